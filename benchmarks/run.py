@@ -1,4 +1,4 @@
-"""Measure the speed targets of docs/benchmarks.md. Run nothing else beside it.
+"""Measure the figures of docs/benchmarks.md. Run nothing else beside it.
 
 DTSPMS_BENCHMARKS=FOLDER python benchmarks/run.py [PART ...]
 
@@ -128,7 +128,7 @@ def apx() -> None:
 def dapx() -> None:
     _, instance, _ = next(public(132, stacks=2))
     _, ours = timed(dtspms.solve, instance, "dapx")
-    with patch("dtspms.matching.RUSTWORKX_BITS", 0):  # sends every matching to networkx
+    with patch("dtspms.tsp.matchings.RUSTWORKX_BITS", 0):  # sends every matching to networkx
         _, theirs = timed(dtspms.solve, instance, "dapx")
     print(f"dapx, 132 orders: {ours:.1f} s; on networkx {theirs:.0f} s, {theirs / ours:.0f} times")
 

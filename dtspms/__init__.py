@@ -1,18 +1,23 @@
 """The Double TSP with Multiple Stacks: an executable companion to Alfandari & Toulouse (2020)."""
 
+import sys as _sys
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
 from . import apx, completions, dapx, families, generate, insertion, reductions, tsp
-from .adversary import WorstCase, worst_case
-from .exact import worst
+from ._aliases import MOVED as _MOVED
 from .files.sources import from_frames, from_graphs, read
 from .files.store import load, save
-from .instance import TSP, Instance
-from .limits import TooLargeError
-from .methods import solve
-from .plans import conflict_graph, find_plan, min_stacks, obstruction
-from .quality import Extremes, Interval, Report, extremes, ratios
-from .solution import Guarantee, Plan, Solution, violation
-from .sweeps import sweep
-from .tours import best_tours
+from .measure.methods import solve
+from .measure.ratios import Extremes, Interval, Report, extremes, ratios
+from .measure.worst_cases import WorstCase, worst_case
+from .problem.instance import TSP, Instance
+from .problem.limits import TooLargeError
+from .problem.plans import conflict_graph, find_plan, min_stacks, obstruction
+from .problem.solution import Guarantee, Plan, Solution, violation
+from .problem.tours import best_tours
+from .runs.sweeps import sweep
+from .solvers.exact import worst
 
 __all__ = [
     "TSP",
@@ -51,3 +56,18 @@ __all__ = [
     "worst",
     "worst_case",
 ]
+
+# Public too, but loaded at first use, because some of them bring in matplotlib.
+_LAZY_MODULES = "claims", "lesson", "plots", "widgets"
+
+_sys.modules.update({old: _import_module(new) for old, new in _MOVED.items()})
+
+
+def __getattr__(name: str) -> _ModuleType:
+    if name in _LAZY_MODULES or f"dtspms.{name}" in _MOVED:
+        return _import_module(f"dtspms.{name}")
+    raise AttributeError(f"module 'dtspms' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_LAZY_MODULES]

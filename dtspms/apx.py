@@ -8,12 +8,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from .distances import Array, Edge, Number, arcs, divide, weight
-from .instance import Instance, Tour, as_vertices
 from .lanes import Lanes, best_loading, require_two_lanes
-from .limits import whole_number
-from .matching import Matching, normalised, optimal_matching
-from .solution import Guarantee, Solution
+from .problem.distances import Array, Edge, Number, arcs, divide, weight
+from .problem.instance import Instance, Tour, as_vertices
+from .problem.limits import whole_number
+from .problem.solution import Guarantee, Solution
+from .tsp.matchings import Matching, normalised, optimal_matching
 
 __all__ = [
     "Construction",

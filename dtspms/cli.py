@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .exact import fits_in_memory, two_tsp_bound
 from .files.sources import read
 from .files.store import solution_fields, to_json
 from .files.text import write_atomically
-from .methods import METHODS, solve
-from .reproduce import init, reproduce
-from .solution import Solution
+from .measure.methods import METHODS, solve
+from .problem.solution import Solution
+from .runs.reproduce import init, reproduce
+from .solvers.exact import fits_in_memory, two_tsp_bound
 
 EXACT_BY_DEFAULT = 18
 BOUND_SECONDS = 10

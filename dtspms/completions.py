@@ -5,8 +5,8 @@ As in the paper, lane 1 is (i₁, i₂, …) and lane 2 is (j₁, j₂, …). Cy
 
 from collections.abc import Iterable, Sequence
 
-from .distances import Edge
 from .lanes import Lanes
+from .problem.distances import Edge
 
 __all__ = [
     "N_P",

@@ -8,10 +8,10 @@ from typing import Any
 from .apx import Ties, components_of, construct, unpack_ties
 from .completions import exchange
 from .insertion import allowed_edges, candidate_plans
-from .instance import Instance
 from .lanes import Lanes, best_loading, require_two_lanes
-from .matching import matchings_without_each_vertex
-from .solution import Guarantee, Solution, best_of
+from .problem.instance import Instance
+from .problem.solution import Guarantee, Solution, best_of
+from .tsp.matchings import matchings_without_each_vertex
 
 __all__ = ["differential_ratio", "odd_candidates"]
 

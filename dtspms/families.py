@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from . import tsp
-from .distances import Array, Number, as_number, divide
-from .exact import exact, two_tsp_bound
-from .instance import Instance
-from .limits import require_orders, whole_number
-from .quality import standard_of
-from .solution import Solution, there_and_back
+from .measure.ratios import standard_of
+from .problem.distances import Array, Number, as_number, divide
+from .problem.instance import Instance
+from .problem.limits import require_orders, whole_number
+from .problem.solution import Solution, there_and_back
+from .solvers.exact import exact, two_tsp_bound
 
 __all__ = ["MatchingTight", "MetricTight", "differential_tight", "matching_tight", "metric_tight"]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .distances import Array, Number, as_number, metric_closure
-from .instance import Instance
-from .limits import require_orders, whole_number
+from .problem.distances import Array, Number, as_number, metric_closure
+from .problem.instance import Instance
+from .problem.limits import require_orders, whole_number
 
 __all__ = ["asymmetric", "by_name", "clustered", "euclidean", "metric", "symmetric", "two_valued"]
 CLASSES = [name for name in __all__ if name != "by_name"]

@@ -11,8 +11,8 @@ from typing import Any
 
 from .apx import Component, load
 from .completions import exchange, plan_P, plan_Q
-from .distances import Edge
 from .lanes import Lanes
+from .problem.distances import Edge
 
 __all__ = ["allowed_edges", "candidate_plans", "crossed_plan"]
 

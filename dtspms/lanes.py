@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .instance import Instance, reverse
-from .solution import Plan, Solution, best_of, padded
-from .tours import best_climb, best_tours, table_entries
+from .problem.instance import Instance, reverse
+from .problem.solution import Plan, Solution, best_of, padded
+from .problem.tours import best_climb, best_tours, table_entries
 
 Lanes = tuple[tuple[int, ...], tuple[int, ...]]
 # The k-stack dynamic program runs only below this fixed size, so the time is polynomial whatever k is.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from . import tsp as algorithms
-from .distances import Array, Number, as_number, divide
-from .instance import TSP, Instance, Tour, as_tour, reverse
-from .solution import Guarantee, Solution, best_of, there_and_back
+from .problem.distances import Array, Number, as_number, divide
+from .problem.instance import TSP, Instance, Tour, as_tour, reverse
+from .problem.solution import Guarantee, Solution, best_of, there_and_back
 
 __all__ = ["flipped", "from_tsp", "made_metric", "stack_by_stack", "tour_from_solution"]
 

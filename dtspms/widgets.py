@@ -13,13 +13,13 @@ import matplotlib.pyplot as plt
 
 from . import apx, families, plots
 from .dapx import even_candidates
-from .display import number
-from .distances import arcs, divide
-from .instance import Instance
-from .methods import solve
-from .quality import extremes, ratios
-from .solution import Solution
-from .tours import best_tours
+from .measure.methods import solve
+from .measure.ratios import extremes, ratios
+from .problem.distances import arcs, divide
+from .problem.html import number
+from .problem.instance import Instance
+from .problem.solution import Solution
+from .problem.tours import best_tours
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import dtspms
 from dtspms import apx, families, generate, reductions, tsp
-from dtspms.distances import weight
+from dtspms.problem.distances import weight
 
 
 def check_guarantee(instance, solution):

@@ -12,7 +12,7 @@ import urllib.request
 
 import pytest
 
-from dtspms.reproduce import init
+from dtspms.runs.reproduce import init
 
 pytestmark = pytest.mark.browser
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

@@ -19,7 +19,9 @@ def test_every_numbered_statement_holds():
 
 
 def test_a_broken_algorithm_fails_the_ledger(monkeypatch):
-    monkeypatch.setitem(dtspms.methods.METHODS, "dapx", lambda instance, **_: dtspms.worst(instance).on(instance))
+    monkeypatch.setitem(
+        dtspms.measure.methods.METHODS, "dapx", lambda instance, **_: dtspms.worst(instance).on(instance)
+    )
     monkeypatch.setattr(ledger_module, "CLAIMS", [c for c in ledger_module.CLAIMS if c.label == "Theorem A.3"])
     assert claims.ledger(instances=5).verdict[0] == "FAILS in 5 cases"
 

@@ -46,9 +46,9 @@ def test_narrow_bands_find_the_optimum_from_a_poor_start(monkeypatch, seed, goal
     instance = generate.euclidean(13, seed, stacks=2 + seed % 2, rounded=seed < 2, goal=goal)
     found, optimum = dtspms.solve(instance, "search").value, dtspms.solve(instance).value
     assert brute.same(found, optimum) if goal == "min" else found <= optimum
-    monkeypatch.setattr("dtspms.exact.search", lambda instance, **_: dtspms.solve(instance, "random"))
+    monkeypatch.setattr("dtspms.solvers.exact.search", lambda instance, **_: dtspms.solve(instance, "random"))
     assert brute.same(dtspms.solve(instance).value, optimum)
-    monkeypatch.setattr("dtspms.exact.BANDS", 1)
+    monkeypatch.setattr("dtspms.solvers.exact.BANDS", 1)
     assert brute.same(dtspms.solve(instance).value, optimum)
 
 

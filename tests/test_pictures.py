@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import dtspms
-from dtspms import display, generate, plots, widgets
+from dtspms import generate, plots, widgets
 from dtspms.lesson import Lesson
+from dtspms.problem.html import layout
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +34,7 @@ def test_displays_are_well_formed_and_compact(instance):
 
 def test_the_layout_recovers_a_plane():
     source = generate.euclidean(300, rounded=False)
-    points = display.layout(dtspms.Instance(source.pickup, source.delivery))[0]
+    points = layout(dtspms.Instance(source.pickup, source.delivery))[0]
     apart = np.linalg.norm(points[:, None] - points, axis=2)
     assert np.allclose(apart / apart.max(), source.pickup / source.pickup.max())
 

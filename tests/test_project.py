@@ -7,18 +7,27 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.util import resolve_name
 from pathlib import Path
 
+import networkx as nx
 import pytest
 import yaml
 
 ROOT = Path(__file__).parents[1]
+# Each folder or top-level module may import those of earlier lines. The paper's algorithms also import each other.
+PAPER = "reductions apx dapx completions insertion lanes"
 LAYERS = [
-    "limits display distances instance solution workers",
-    "tours plans matching tsp",
-    "lanes apx completions insertion dapx reductions search_loops search exact_loops exact methods",
-    "quality families generate claims adversary",
-    "files sweeps plots widgets lesson pages reproduce cli __main__ __init__",
+    "_aliases problem",
+    "tsp",
+    f"{PAPER} solvers generate",
+    "measure",
+    "families",
+    "claims files plots",
+    "widgets lesson",
+    "runs",
+    "cli",
+    "__init__ __main__",
 ]
 
 
@@ -32,14 +41,32 @@ def test_environment_and_constraints_match_the_project():
     assert {re.split("[>=]", each)[0] for each in project["dependencies"]} <= {pin.split("==")[0] for pin in pins}
 
 
+def imported_parts(path):
+    """The folders and top-level modules of the package that a file imports."""
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            source = "." * node.level + (node.module or "") if isinstance(node, ast.ImportFrom) else ""
+            prefix = f"{resolve_name(source, package)}." if source else ""
+            names = (prefix + alias.name for alias in node.names)
+            yield from (name.split(".")[1] for name in names if name.startswith("dtspms."))
+
+
 def test_imports_run_one_way():
-    order = " ".join(LAYERS).split()
+    layer = {part: number for number, line in enumerate(LAYERS) for part in line.split()}
+    imports = nx.DiGraph()
     for path in (ROOT / "dtspms").rglob("*.py"):
-        parts = path.relative_to(ROOT / "dtspms").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                    assert order.index(name.split(".")[0]) < order.index(parts[0]), f"{path.name} imports {name}"
+        own = path.relative_to(ROOT / "dtspms").with_suffix("").parts[0]
+        for other in set(imported_parts(path)) - {own}:
+            assert layer[other] < layer[own] or {own, other} <= set(PAPER.split()), f"{path.name} imports {other}"
+            imports.add_edge(own, other)
+    assert set(imports) == set(layer) and nx.is_directed_acyclic_graph(imports)
+
+
+def test_each_folder_says_what_it_holds_and_may_import():
+    for path in ROOT.glob("dtspms/*/__init__.py"):
+        _holds, imports = ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))).splitlines()
+        assert "import" in imports, path
 
 
 def test_the_algorithms_load_no_plotting_or_table_library():

@@ -26,8 +26,8 @@ def test_intervals_contain_the_truth_without_the_exact_solver(iterations, instan
     solution = dtspms.solve(instance, "random")
     truth = dtspms.ratios(instance, solution)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("dtspms.quality.solve_exactly", None)
-        patch.setattr("dtspms.quality.default_iterations", lambda n: iterations)
+        patch.setattr("dtspms.measure.ratios.solve_exactly", None)
+        patch.setattr("dtspms.measure.ratios.default_iterations", lambda n: iterations)
         report = dtspms.ratios(instance, solution, exact=False)
     for name in "opt", "wor", "standard", "differential":
         assert getattr(truth, name).low in getattr(report, name)

@@ -10,7 +10,7 @@ import dtspms
 from dtspms import apx, dapx, generate, insertion
 from dtspms.claims import structural_checks, structure
 from dtspms.claims.structure import admits_completions, matchings_of
-from dtspms.matching import matchings_without_each_vertex
+from dtspms.tsp.matchings import matchings_without_each_vertex
 
 
 @pytest.mark.parametrize("stacks", [2, 3, 4, 5, 6, 7, 13, 20])

@@ -11,8 +11,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import dtspms
 from dtspms import TSP, generate, tsp
-from dtspms.distances import arcs, metric_closure
-from dtspms.matching import matchings_without_each_vertex, optimal_matching, optimal_two_factor
+from dtspms.problem.distances import arcs, metric_closure
+from dtspms.tsp.matchings import matchings_without_each_vertex, optimal_matching, optimal_two_factor
 
 
 def exact_weight(matrix, edges):

@@ -1,4 +1,6 @@
-"""The paper's numbered statements, each with a check that can fail. A finite check is evidence, not proof."""
+"""The paper's numbered statements, each with a check that can fail. A finite check is evidence, not proof.
+It may import families, measure/ and all that they may.
+"""
 
 from .corrections import CASES, corrections
 from .ledger import ledger, markdown

@@ -13,13 +13,13 @@ from .. import families, reductions, tsp
 from ..apx import construct, load, standard_ratio
 from ..completions import C
 from ..dapx import even_candidates
-from ..distances import divide, metric_closure
-from ..instance import TSP, Instance, reverse
-from ..methods import solve
-from ..plans import min_stacks
-from ..quality import ratios
-from ..solution import best_of, there_and_back
-from ..tours import best_tours
+from ..measure.methods import solve
+from ..measure.ratios import ratios
+from ..problem.distances import divide, metric_closure
+from ..problem.instance import TSP, Instance, reverse
+from ..problem.plans import min_stacks
+from ..problem.solution import best_of, there_and_back
+from ..problem.tours import best_tours
 from .structure import completes, matchings_of
 
 if TYPE_CHECKING:

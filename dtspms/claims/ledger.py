@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..limits import whole_number
+from ..problem.limits import whole_number
 from . import measured_checks as measured
 from . import structural_checks as structural
 from .corrections import CASES

@@ -15,14 +15,14 @@ import numpy as np
 from .. import families, generate, reductions, tsp
 from ..apx import standard_ratio
 from ..dapx import differential_ratio
-from ..distances import Array, Number, arcs, divide, weight
-from ..instance import Instance, Tour, goal_sign, reverse
-from ..matching import matchings_without_each_vertex
-from ..methods import solve
-from ..plans import find_plan
-from ..quality import differential_of, extremes, ratios
-from ..solution import Solution, positions, there_and_back, violation
-from ..tours import best_tours
+from ..measure.methods import solve
+from ..measure.ratios import differential_of, extremes, ratios
+from ..problem.distances import Array, Number, arcs, divide, weight
+from ..problem.instance import Instance, Tour, goal_sign, reverse
+from ..problem.plans import find_plan
+from ..problem.solution import Solution, positions, there_and_back, violation
+from ..problem.tours import best_tours
+from ..tsp.matchings import matchings_without_each_vertex
 
 Margins = Iterator[bool | Number]
 SYMMETRIC = (

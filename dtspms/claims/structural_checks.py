@@ -8,12 +8,12 @@ from typing import Any
 from ..apx import load, tour_through
 from ..completions import N_P, N_Q, A, A_prime, B, B_prime, exchange, plan_P, plan_Q
 from ..dapx import even_candidates
-from ..distances import arcs
 from ..insertion import allowed_edges, candidate_plans, crossed_plan
-from ..instance import reverse
 from ..lanes import cut
-from ..matching import cycles_of, normalised
-from ..solution import violation
+from ..problem.distances import arcs
+from ..problem.instance import reverse
+from ..problem.solution import violation
+from ..tsp.matchings import cycles_of, normalised
 from . import structure
 from .structure import completes, cycle_shapes, matchings_of, merged
 

@@ -10,11 +10,11 @@ from itertools import chain, product
 import numpy as np
 
 from ..apx import Component, matchings_of
-from ..distances import Edge, arcs
-from ..instance import Instance, Tour, reverse
 from ..lanes import Lanes, cut
-from ..matching import Matching, cycles_of, normalised
-from ..plans import find_plan
+from ..problem.distances import Edge, arcs
+from ..problem.instance import Instance, Tour, reverse
+from ..problem.plans import find_plan
+from ..tsp.matchings import Matching, cycles_of, normalised
 
 Shape = tuple[Component, ...]
 

@@ -5,11 +5,12 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .. import display, generate, tsp
-from ..distances import Number, divide
-from ..instance import goal_sign
-from ..limits import whole_number
-from ..methods import solve
+from .. import generate, tsp
+from ..measure.methods import solve
+from ..problem import html
+from ..problem.distances import Number, divide
+from ..problem.instance import goal_sign
+from ..problem.limits import whole_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +58,7 @@ def theorem_3_4(orders: int = 9, stacks: int = 2, instances: int = 50) -> "pd.Da
     for row in ROWS:
         bounds, measured = zip(*_measure(row, orders, stacks, whole_number(instances, "instances")))
         worst = max if row.goal == "min" else min
-        ours = display.number(worst(bounds))
+        ours = html.number(worst(bounds))
         table.append((row.restriction, row.printed, row.algorithm.__name__, ours, round(float(worst(measured)), 4)))
     return pd.DataFrame(
         table, columns=["restriction", "paper's ratio", "our TSP algorithm", "our ratio", "worst measured"]

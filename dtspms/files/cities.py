@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..distances import Array, as_points
-from ..instance import Instance
-from ..limits import require_orders, whole_number
+from ..problem.distances import Array, as_points
+from ..problem.instance import Instance
+from ..problem.limits import require_orders, whole_number
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..distances import as_number, euclidean
-from ..instance import Instance
-from ..limits import require_orders
+from ..problem.distances import as_number, euclidean
+from ..problem.instance import Instance
+from ..problem.limits import require_orders
 from . import store, tables, tsplib
 from .cities import City, combine
 from .text import PathLike, read_lines

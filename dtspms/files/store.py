@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..adversary import WorstCase
 from ..apx import Ties
-from ..distances import as_number
-from ..instance import Instance, goal_sign
-from ..solution import Guarantee, Solution
+from ..measure.worst_cases import WorstCase
+from ..problem.distances import as_number
+from ..problem.instance import Instance, goal_sign
+from ..problem.solution import Guarantee, Solution
 from .text import PathLike, read_lines, write_atomically
 
 VERSION = 1

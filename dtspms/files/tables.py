@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ..distances import euclidean
-from ..limits import require_orders
+from ..problem.distances import euclidean
+from ..problem.limits import require_orders
 from .cells import Row, is_numeric, number_reader, split_rows, usual_width
 from .cities import City
 from .text import LineError

@@ -6,7 +6,7 @@ import re
 import uuid
 from pathlib import Path
 
-from ..limits import TooLargeError
+from ..problem.limits import TooLargeError
 
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 2**29

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ..distances import Array, Number, euclidean, squared_distances, whole
-from ..limits import MAX_ORDERS
+from ..problem.distances import Array, Number, euclidean, squared_distances, whole
+from ..problem.limits import MAX_ORDERS
 from .cities import City
 from .text import LineError
 

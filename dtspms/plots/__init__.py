@@ -1,4 +1,6 @@
-"""Pictures of computed objects. Each function draws on ``ax``, or on a new figure, and returns the axes."""
+"""Pictures of computed objects. Each function draws on ``ax``, or on a new figure, and returns the axes.
+It may import families, measure/ and all that they may.
+"""
 
 from .charts import curves, ratios, scale
 from .drawings import city, container, lanes, ring, solution

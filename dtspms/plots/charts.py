@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..display import COLOURS, number
-from ..quality import Report
+from ..measure.ratios import Report
+from ..problem.html import COLOURS, number
 from .style import MARKERS, axes_or_new, literal
 
 # Each built-in method keeps its colour and marker in every figure.

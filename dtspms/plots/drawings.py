@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from ..display import TINTS, layout, number
-from ..distances import Array, Edge, arcs
-from ..instance import Instance
-from ..solution import Solution
+from ..problem.distances import Array, Edge, arcs
+from ..problem.html import TINTS, layout, number
+from ..problem.instance import Instance
+from ..problem.solution import Solution
 from .style import LINES, axes_or_new, panels
 
 EdgeSet = tuple[str, Iterable[Edge]]

@@ -5,7 +5,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from ..display import COLOURS
+from ..problem.html import COLOURS
 
 MARKERS = "osD^vPX"
 STYLE: dict[Any, Any] = {

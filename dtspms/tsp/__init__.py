@@ -1,6 +1,8 @@
-"""TSP algorithms. Each is a plain function from a ``TSP`` to a ``Result``."""
+"""TSP algorithms, each a plain function from a ``TSP`` to a ``Result``, and the matchings behind them.
+It may import problem/.
+"""
 
-from ..instance import TSP
+from ..problem.instance import TSP
 from .approximate import christofides, patch_cycle_cover, patch_two_factor, repeated_cycle_covers, serdyukov
 from .optimum import exact
 from .result import Result

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import distances
-from ..distances import Array, Edge, Number, divide
-from ..instance import TSP
-from ..matching import cycles_of, optimal_cycle_cover, optimal_matching, optimal_two_factor
-from ..solution import Guarantee
+from ..problem import distances
+from ..problem.distances import Array, Edge, Number, divide
+from ..problem.instance import TSP
+from ..problem.solution import Guarantee
+from .matchings import cycles_of, optimal_cycle_cover, optimal_matching, optimal_two_factor
 from .result import Result, best_result
 
 

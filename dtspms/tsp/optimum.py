@@ -12,12 +12,12 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
-from ..distances import FLOAT_TOLERANCE, Array, arcs
-from ..instance import TSP, Tour, unscale
-from ..limits import TooLargeError
-from ..matching import cycles_of, optimal_cycle_cover
-from ..solution import OPTIMAL, Guarantee
-from ..workers import Clock, status_line
+from ..problem.clock import Clock, status_line
+from ..problem.distances import FLOAT_TOLERANCE, Array, arcs
+from ..problem.instance import TSP, Tour, unscale
+from ..problem.limits import TooLargeError
+from ..problem.solution import OPTIMAL, Guarantee
+from .matchings import cycles_of, optimal_cycle_cover
 from .result import Result, from_depot
 from .subsets import completion_table, shortest_tour
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..distances import Number
-from ..instance import TSP, Tour
-from ..solution import Guarantee
+from ..problem.distances import Number
+from ..problem.instance import TSP, Tour
+from ..problem.solution import Guarantee
 
 
 @dataclass(frozen=True)

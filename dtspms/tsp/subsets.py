@@ -6,8 +6,8 @@ import numpy as np
 from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..distances import Array
-from ..instance import Tour
+from ..problem.distances import Array
+from ..problem.instance import Tour
 
 # Padded rows suit vector instructions; no wider table would fit in memory.
 WIDTH = 32

@@ -14,6 +14,8 @@ from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
 
+from dtspms.methods import METHODS
+
 import dtspms
 from dtspms import apx, cli, families, generate, tsp
 
@@ -50,8 +52,6 @@ def public_names():
 
 
 def method_options():
-    from dtspms.methods import METHODS
-
     return {name: arguments(function) for name, function in METHODS.items()}
 
 

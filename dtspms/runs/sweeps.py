@@ -1,34 +1,27 @@
 """Methods × instances × seeds, in parallel and resumable."""
 
-import hashlib
-import json
-import site
-import sysconfig
 import time
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
 
-from .distances import Number
-from .files.store import to_json
-from .files.text import PathLike, write_atomically
-from .instance import Instance
-from .limits import whole_number
-from .methods import Method, resolve, solve
-from .quality import Extremes, extremes
-from .quality import ratios as rate
+from ..files.text import PathLike
+from ..measure.methods import Method, resolve, solve
+from ..measure.ratios import Extremes, extremes
+from ..measure.ratios import ratios as rate
+from ..problem.distances import Number
+from ..problem.instance import Instance
+from ..problem.limits import whole_number
+from . import checkpoints
+from .checkpoints import Row
 
 if TYPE_CHECKING:
     import pandas as pd
 
-CHECKPOINT_VERSION = 1
 RESULT_COLUMNS = "value", "optimal", "guaranteed_standard", "guaranteed_differential"
 RATIO_COLUMNS = [f"{name}_{end}" for name in ("opt", "wor", "standard", "differential") for end in ("low", "high")]
-Row = dict[str, Any]
 
 
 def sweep(
@@ -71,11 +64,11 @@ def sweep(
     runs = [(case, name, seed) for case in cases for name in named for seed in dict.fromkeys(seeds)]
     files: dict[Any, Path] = {}
     if folder:
-        settings = CHECKPOINT_VERSION, version("dtspms"), ratios
-        digests = {name: _digest((settings, method)) for name, method in named.items()}
-        contents = {case: _digest(instance) for case, instance in cases.items()}
-        files = {run: folder / f"{_digest((contents[run[0]], digests[run[1]], run[2]))}.json" for run in runs}
-    done = {run: row for run, file in files.items() if (row := _stored(file))}
+        digests = {name: checkpoints.method_digest(method, ratios) for name, method in named.items()}
+        contents = {case: checkpoints.digest(instance) for case, instance in cases.items()}
+        for case, name, seed in runs:
+            files[case, name, seed] = checkpoints.row_file(folder, contents[case], digests[name], seed)
+    done = {run: row for run, file in files.items() if (row := checkpoints.read_row(file))}
     todo = [run for run in runs if run not in done]
     unrated = list(dict.fromkeys(case for case, _, _ in todo)) if rated else []
 
@@ -91,7 +84,7 @@ def sweep(
         for run, row in parallel(calls):
             done[run] = row
             if folder and not row["error"]:
-                write_atomically(files[run], to_json({"version": CHECKPOINT_VERSION, "row": row}).encode(), True)
+                checkpoints.write_row(files[run], row)
             bar.update()
 
     rows = [
@@ -154,59 +147,3 @@ def _row(instance: Instance, method: Method, options: Row, seed: int, known: Ext
 
 def _plain(value: Number | None) -> float | None:
     return value if value is None or isinstance(value, int) else float(value)
-
-
-def _stored(file: Path) -> Row | None:
-    try:
-        return json.loads(file.read_text())["row"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-
-
-def _digest(value: Any) -> str:
-    return hashlib.sha256(repr(_describe(value, ())).encode()).hexdigest()[:32]
-
-
-def _describe(value: Any, inside: tuple[int, ...]) -> Any:
-    """What decides a result, in a form that is the same in every process.
-
-    A user's function counts with its code and with all that it refers to, so an edit makes new rows.
-    """
-    from joblib import hash as content_hash
-
-    if id(value) in inside:
-        return "recursion"
-    parts: Any
-    if isinstance(value, FunctionType) and not _is_installed(value):
-        used = {name: value.__globals__[name] for name in _names(value.__code__) if name in value.__globals__}
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        parts = value.__code__, value.__defaults__, value.__kwdefaults__, cells, used
-    elif isinstance(value, CodeType):
-        parts = value.co_code, value.co_consts, value.co_names
-    elif isinstance(value, partial):
-        parts = value.func, value.args, value.keywords
-    elif isinstance(value, Instance):
-        parts = value._container(), repr(value.pickup.tolist()), repr(value.delivery.tolist())
-    elif isinstance(value, dict):
-        parts = list(value.items())
-    elif isinstance(value, set | frozenset):
-        parts = sorted(value, key=repr)
-    elif isinstance(value, list | tuple):
-        parts = value
-    elif isinstance(value, ModuleType):
-        return value.__name__
-    else:
-        return value if isinstance(value, str | bytes | int | float | None) else content_hash(value)
-    return [_describe(part, (*inside, id(value))) for part in parts]
-
-
-def _is_installed(function: FunctionType) -> bool:
-    roots = (sysconfig.get_path("stdlib"), str(Path(__file__).parent), *site.getsitepackages())
-    return function.__closure__ is None and function.__code__.co_filename.startswith(roots)
-
-
-def _names(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
-    ]

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from . import display
+from . import html
 from .distances import Number, arcs, as_number, weight
 from .instance import Instance, Tour, as_tour, as_vertices, goal_sign, require_instance, require_permutation, reverse
 
@@ -14,7 +14,7 @@ class Plan(tuple[tuple[int, ...], ...]):
     __slots__ = ()
 
     def _repr_html_(self) -> str:
-        return display.plan_html(self)
+        return html.plan_html(self)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Guarantee:
 
     def __str__(self) -> str:
         named = {"standard": self.standard, "differential": self.differential}
-        parts = [f"{name} ratio {display.number(ratio)}" for name, ratio in named.items() if ratio is not None]
+        parts = [f"{name} ratio {html.number(ratio)}" for name, ratio in named.items() if ratio is not None]
         return f"{', '.join(parts) or 'none'} ({self.reason})"
 
 
@@ -101,7 +101,7 @@ class Solution:
         return Solution(instance, self.plan, self.pickup, self.delivery)
 
     def _repr_html_(self) -> str:
-        return display.solution_html(self)
+        return html.solution_html(self)
 
 
 def positions(tour: Tour) -> list[int]:

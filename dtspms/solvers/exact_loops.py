@@ -3,43 +3,64 @@
 Orders are numbered from 0 here, as bits of a set, and tours leave the depot out.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from .distances import Array
-from .plans import bounded_colouring
-from .tsp.subsets import row
+from ..problem.distances import Array
+from ..problem.plans import bounded_colouring
+from ..tsp.subsets import row
 
 BLOCK = 64  # tours that share one search of the other city: one bit each
 
 
+class City(NamedTuple):
+    """A city's costs, and its table of cheapest completions."""
+
+    cost: Array
+    table: Array
+
+
+class Rules(NamedTuple):
+    """The container, and whether reversing both tours leaves the value as it is."""
+
+    stacks: int
+    capacity: int
+    symmetric: bool
+
+
+class Band(NamedTuple):
+    """List the tours that cost in [low, high). Only a pair of tours cheaper than ``best`` matters."""
+
+    low: Any
+    high: Any
+    best: Any
+
+
+class Walk(NamedTuple):
+    """A paused depth-first listing of a city's tours. ``depth`` is -1 when no listing is under way."""
+
+    depth: int
+    path: Array  # the order chosen at each depth
+    untried: Array  # the set of orders still to try at each depth
+    spent: Array  # the cost of the path before each depth
+    pair: Array  # the best pair found: this city's tour, then the other's
+
+
 @njit(cache=True, nogil=True)
 def sweep_band(
-    cost: Array,
-    table: Array,
-    other_cost: Array,
-    other_table: Array,
-    band: tuple[Any, Any, Any],
-    cursor: Array,
-    spent: Array,
-    container: tuple[int, int],
-    mirrored: bool,
-    work: int,
-    pair: Array,
-    stop: Array,
-) -> Any:
-    """Pair each tour that costs in [low, high) with the other city, for about ``work`` steps.
+    city: City, other: City, rules: Rules, band: Band, walk: Walk, work: int, stop: Array
+) -> tuple[Any, int]:
+    """Go on pairing the tours of ``band`` with the other city, for about ``work`` steps.
 
-    ``band`` is (low, high, best): only a pair cheaper than ``best`` matters. It is written to ``pair`` and
-    its cost returned. ``cursor`` (the path, the untried orders at each depth, the depth) and ``spent``
-    let the next call go on; the depth is -1 when the band is done.
+    Returns the cost of the best pair known, and the depth at which the walk paused.
     """
+    cost, table = city
     low, high, best = band
+    depth, path, untried, spent, pair = walk
     n = table.shape[1]
-    path, untried, depth = cursor[0], cursor[1], cursor[2, 0]
     left = (1 << n) - 1
     for place in range(depth):
         left ^= 1 << path[place]
@@ -56,7 +77,7 @@ def sweep_band(
             so_far = spent[depth] + cost[path[depth - 1] + 1 if depth else 0, v + 1]
             length = so_far + table[row(table, left), v]
             # Reversing both tours of a symmetric instance changes nothing, so let order 0 precede order 1.
-            if length >= high or (mirrored and v == 1 and left & 1):
+            if length >= high or (rules.symmetric and v == 1 and left & 1):
                 continue
             path[depth] = v
             if depth < n - 1:
@@ -75,22 +96,14 @@ def sweep_band(
                     tours[place, i] = path[i]
                 count += 1
         if count == BLOCK or (count and (depth < 0 or work < -100_000)):
-            best, steps = _pair_block(tours[:count], lengths, other_cost, other_table, best, container, pair, stop)
+            best, steps = _pair_block(tours[:count], lengths, other, rules, best, pair, stop)
             work, count = work - steps, 0
-    cursor[2, 0] = depth
-    return best
+    return best, depth
 
 
 @njit(cache=True, nogil=True)
 def _pair_block(
-    tours: Array,
-    lengths: Array,
-    cost: Array,
-    table: Array,
-    best: Any,
-    container: tuple[int, int],
-    pair: Array,
-    stop: Array,
+    tours: Array, lengths: Array, city: City, rules: Rules, best: Any, pair: Array, stop: Array
 ) -> tuple[Any, int]:
     """Search this city depth-first for all ``tours`` of the other at once. Bit t of a mask is tour t.
 
@@ -98,7 +111,8 @@ def _pair_block(
     pairwise, or when it is too dear to beat ``best`` even with the cheapest completion.
     """
     count, n = tours.shape
-    k, capacity = container
+    cost, table = city
+    k, capacity = rules.stacks, rules.capacity
     conflict = np.zeros((n, n), np.int64)
     for t in range(count):
         for i in range(n):

@@ -5,10 +5,12 @@ ends, and the stack of each order. Heights follow from the tours. Indices are ca
 in the hot loops, which spares numba's test for negative ones.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba import njit
 
-from .distances import Array
+from ..problem.distances import Array
 
 U = np.uint64
 COST_BITS = 40
@@ -16,6 +18,25 @@ STEP = 1 << COST_BITS + 4  # more than any detour
 MOST_REMOVED = 25
 LONGEST_STRING = 8
 JUMP = 0.3  # how often the next string is taken anywhere, not near an earlier one
+
+
+class Landscape(NamedTuple):
+    """An instance as the search sees it. The first index of each array is the city."""
+
+    cost: Array
+    transposed: Array
+    near: Array  # each order's nearest orders
+    stacks: int
+    capacity: int
+
+
+class Episode(NamedTuple):
+    """A stretch of annealing, in units of cost. ``least_fine`` is for each order over a stack's capacity."""
+
+    first_temperature: float
+    last_temperature: float
+    least_fine: float
+    iterations: int
 
 
 @njit(cache=True, nogil=True)
@@ -136,21 +157,10 @@ def _overflow(load: Array, capacity: int) -> int:
 
 
 @njit(cache=True, nogil=True)
-def anneal(
-    cost: Array,
-    transposed: Array,
-    near: Array,
-    container: tuple[int, int],
-    state: Array,
-    best: Array,
-    temperatures: tuple[float, float],
-    least_fine: float,
-    iterations: int,
-    rng: Array,
-    stop: Array,
-) -> int:
+def anneal(landscape: Landscape, episode: Episode, state: Array, best: Array, rng: Array, stop: Array) -> int:
     """Ruin and recreate ``state`` in place. Keep the best feasible state in ``best``, and return its cost."""
-    k, capacity = container
+    cost, transposed, near, k, capacity = landscape
+    temperature, last_temperature, least_fine, iterations = episode
     n = state.shape[1] - 2
     trial, removed, load = state.copy(), np.empty(n, np.int64), np.empty(k, np.int64)
     rows = (2, n + 2)
@@ -158,8 +168,7 @@ def anneal(
     record = _measure(cost, best, n, arc, load)
     length = _measure(cost, state, n, arc, load)
     overflow, fine = _overflow(load, capacity), least_fine
-    temperature = temperatures[0]
-    cooling = (temperatures[1] / temperatures[0]) ** (1 / iterations)
+    cooling = (last_temperature / temperature) ** (1 / iterations)
     for _ in range(iterations):
         if stop[0]:
             break

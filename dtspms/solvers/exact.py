@@ -7,22 +7,22 @@ cities sum to the gap, no better solution is left. Until then their sum is a low
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from . import tsp
-from .distances import FLOAT_TOLERANCE, Array, Number
-from .exact_loops import sweep_band
-from .instance import Instance, Tour, goal_sign, require_instance, reverse, unscale
-from .limits import memory_limit, require_memory
-from .plans import find_plan
+from .. import tsp
+from ..problem.clock import Clock, status_line
+from ..problem.distances import FLOAT_TOLERANCE, Array, Number
+from ..problem.instance import Instance, Tour, goal_sign, require_instance, reverse, unscale
+from ..problem.limits import memory_limit, require_memory
+from ..problem.plans import find_plan
+from ..problem.solution import OPTIMAL, Guarantee, Solution, best_of, there_and_back
+from ..tsp.subsets import completion_table, shortest_tour, table_bytes
+from .exact_loops import Band, City, Rules, Walk, sweep_band
 from .search import search
-from .solution import OPTIMAL, Guarantee, Solution, best_of, there_and_back
-from .tsp.subsets import completion_table, shortest_tour, table_bytes
-from .workers import Clock, status_line
 
 BANDS = 24  # the gap is covered in about this many steps
 LONGEST_ROUND = 1 << 24  # steps between two exchanges of the incumbent, about a tenth of a second
@@ -119,68 +119,77 @@ def _certified(solution: Solution, bound: Number) -> Solution:
     return replace(solution, optimal=False, bound=bound, guarantee=Guarantee(reason="stopped before a proof"))
 
 
-@dataclass
-class _City:
-    """One city's listing: every tour cheaper than ``done`` is paired; those up to ``target`` are under way."""
+class _Listing:
+    """One city's tours by rising cost: those cheaper than ``done`` are paired, those up to ``target`` under way."""
 
-    cost: Array
-    table: Array
-    tour: Tour = field(init=False)
-    done: Any = field(init=False)
-    target: Any = field(init=False)
-
-    def __post_init__(self) -> None:
-        n = len(self.cost) - 1
-        self.tour, self.done = shortest_tour(self.cost, self.table)
+    def __init__(self, city: City) -> None:
+        n = len(city.cost) - 1
+        self.city = city
+        self.shortest, self.done = shortest_tour(*city)
         self.target = self.done
-        self.cursor = np.full((3, n), -1)
-        self.spent = np.zeros(n, self.cost.dtype)
-        self.pair = np.zeros((2, n), np.int64)
+        path, untried = np.full((2, n), -1)
+        self.walk = Walk(-1, path, untried, np.zeros(n, city.cost.dtype), np.zeros((2, n), np.int64))
 
-    def aim(self, step: Any, best: Any, other: "_City") -> None:
-        if self.cursor[2, 0] < 0:
-            self.cursor[1, 0], self.cursor[2, 0] = (1 << len(self.spent)) - 1, 0
+    @property
+    def under_way(self) -> bool:
+        return self.walk.depth >= 0
+
+    def cost_of(self, tour: Tour) -> Any:
+        return self.city.cost[tour, [*tour[1:], 0]].sum().item()
+
+    def next_band(self, step: Any, best: Any, slack: Any, other: "_Listing") -> Band:
+        """The band under way, or else a new one of width ``step``, less the tours that cannot beat ``best``."""
+        to_beat = best - slack
+        if not self.under_way:
+            self.walk = self.walk._replace(depth=0)
+            self.walk.untried[0] = (1 << len(self.walk.path)) - 1
             # Leave to the other city what it has begun, unless nothing else is left.
-            unclaimed = best - other.target
+            unclaimed = to_beat - other.target
             self.target = min(self.done + step, unclaimed) if unclaimed > self.done else self.done + step
-        self.target = min(self.target, best - other.done)
+        self.target = min(self.target, to_beat - other.done)
+        return Band(self.done - slack / 2, self.target, to_beat)
+
+    def pause_at(self, depth: int, interrupted: bool) -> None:
+        self.walk = self.walk._replace(depth=depth)
+        if not self.under_way and not interrupted:
+            self.done = self.target
+
+    def best_pair(self) -> list[Tour]:
+        """This city's tour, then the other's."""
+        return [(0, *orders) for orders in (self.walk.pair + 1).tolist()]
 
 
 def _close_gap(
     instance: Instance, tables: list[Array], start: Solution | None, clock: Clock, show: Callable[[str], None]
 ) -> Solution:
     costs = instance._costs
-    cities = _City(costs.pickup, tables[0]), _City(costs.delivery, tables[1])
-    sides = cities, cities[::-1]
-    incumbent = best_of([there_and_back(instance, city.tour) for city in cities] if start is None else [start])
-    tours: tuple[Tour, ...] = incumbent.pickup, reverse(incumbent.delivery)
-    best = sum(city.cost[tour, [*tour[1:], 0]].sum().item() for city, tour in zip(cities, tours))
-    floor = cities[0].done + cities[1].done
-    container = instance.stacks, min(instance.capacity, instance.n)
+    pickup, delivery = listings = _Listing(City(costs.pickup, tables[0])), _Listing(City(costs.delivery, tables[1]))
+    rules = Rules(instance.stacks, min(instance.capacity, instance.n), instance.symmetric)
+    incumbent = start or best_of([there_and_back(instance, listing.shortest) for listing in listings])
+    tours = [incumbent.pickup, reverse(incumbent.delivery)]
+    best = pickup.cost_of(tours[0]) + delivery.cost_of(tours[1])
+    floor = pickup.done + delivery.done
+    bands = BANDS if instance.n > 12 else 2
     work = 1 << 15
     while True:
         # With floats, equal tours differ by rounding; they must neither count as better nor fall between bands.
         slack = FLOAT_TOLERANCE * abs(best) if isinstance(best, float) else 0
-        bound = cities[0].done + cities[1].done
-        if bound >= best - 2 * slack or not clock.left:
+        bound = pickup.done + delivery.done
+        proved = bound >= best - 2 * slack
+        if proved or not clock.left:
             break
         show(f"best {unscale(best, costs.scale)}, bound {unscale(bound, costs.scale)}")
-        bands = BANDS if instance.n > 12 else 2
         step = (best - floor) / bands if isinstance(best, float) else -((floor - best) // bands)
         tasks = []
-        for city, other in sides:
-            city.aim(step, best - slack, other)
-            band = city.done - slack / 2, city.target, best - slack
-            both = city.cost, city.table, other.cost, other.table
-            rest = container, instance.symmetric, work, city.pair, clock.stop
-            tasks.append(partial(sweep_band, *both, band, city.cursor, city.spent, *rest))
-        found = clock.run(tasks, brief=instance.n <= 12 and work < 1 << 18)
-        for (city, _), cost, turn in zip(sides, found, (1, -1)):
+        for listing, other in (pickup, delivery), (delivery, pickup):
+            band = listing.next_band(step, best, slack, other)
+            tasks.append(partial(sweep_band, listing.city, other.city, rules, band, listing.walk, work, clock.stop))
+        results = clock.run(tasks, brief=instance.n <= 12 and work < 1 << 18)
+        for listing, (cost, depth) in zip(listings, results):
+            listing.pause_at(depth, interrupted=clock.stop[0])
             if cost < best - slack:
-                best, tours = cost, tuple((0, *row) for row in (city.pair[::turn] + 1).tolist())
-            if city.cursor[2, 0] < 0 and not clock.stop[0]:
-                city.done = city.target
-        if all(city.cursor[2, 0] >= 0 for city in cities):
+                best, tours = cost, listing.best_pair() if listing is pickup else listing.best_pair()[::-1]
+        if pickup.under_way and delivery.under_way:
             work = min(2 * work, LONGEST_ROUND)
     solution = _from_tours(instance, tours[0], reverse(tours[1]))
-    return _certified(solution, solution.value if bound >= best - 2 * slack else unscale(bound, costs.scale))
+    return _certified(solution, solution.value if proved else unscale(bound, costs.scale))

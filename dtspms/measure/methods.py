@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .apx import apx
-from .dapx import dapx
-from .exact import exact
-from .instance import Instance, require_instance
-from .limits import seconds, whole_number
-from .reductions import tsp_best, tsp_sum
-from .search import search
-from .solution import Solution, padded
-from .tours import best_tours
+from ..apx import apx
+from ..dapx import dapx
+from ..problem.instance import Instance, require_instance
+from ..problem.limits import seconds, whole_number
+from ..problem.solution import Solution, padded
+from ..problem.tours import best_tours
+from ..reductions import tsp_best, tsp_sum
+from ..solvers.exact import exact
+from ..solvers.search import search
 
 Method = str | Callable[..., Any]
 

@@ -9,20 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .apx import Ties
-from .distances import Array, Number, arcs, as_number, metric_closure
-from .exact import exact
-from .instance import Instance, goal_sign, reverse
-from .limits import TooLargeError, whole_number
+from ..apx import Ties
+from ..problem.clock import Clock, status_line
+from ..problem.distances import Array, Number, arcs, as_number, metric_closure
+from ..problem.instance import Instance, goal_sign, reverse
+from ..problem.limits import TooLargeError, whole_number
+from ..problem.solution import Solution
+from ..solvers.exact import exact
 from .methods import Method, options_of, solve
-from .quality import differential_of, ratios, standard_of
-from .solution import Solution
-from .workers import Clock, status_line
+from .ratios import differential_of, ratios, standard_of
 
 MOST_ORDERS = 14
 RUN = 2500  # evaluations from one random start
 # Each run draws its distances from 0..top. Few levels make many ties, where worst cases tend to live.
 TOPS = 1, 1, 3, 1, 1, 8
+UNBEATABLE = 0, math.inf  # no ratio is worse than these
 
 
 @dataclass(frozen=True)
@@ -77,56 +78,95 @@ def worst_case(
         raise ValueError(f"ratio must be 'standard' or 'differential', got {ratio!r}")
     if whole_number(orders, "orders") > MOST_ORDERS:
         raise TooLargeError(f"worst_case solves every instance exactly, so it takes at most {MOST_ORDERS} orders")
-    budget, sign = whole_number(budget, "budget"), goal_sign(goal)
+    budget = whole_number(budget, "budget")
     alphabet = None if values is None else _alphabet(values, metric)
-    steerable = "ties" in options_of(method) and "ties" not in options
+    kind = _InstanceClass(orders, stacks, capacity, goal, symmetric, metric, alphabet)
+    judge = _Judge(method, options, ratio, kind)
     rng = np.random.default_rng(whole_number(seed, "seed", 0))
-    evaluations = 0
-
-    def steering(ties: Ties) -> dict[str, Any]:
-        return options | ({"ties": ties} if steerable else {})
-
-    @lru_cache(maxsize=8)  # a change of ties leaves the instance as it was
-    def optimum_of(instance: Instance) -> Solution:
-        return exact(instance)
-
-    def evaluate(levels: Array, ties: Ties) -> _Trial:
-        nonlocal evaluations
-        evaluations += 1
-        cities = levels * ~np.eye(orders + 1, dtype=bool) if alphabet is None else alphabet[levels]
-        pickup, delivery = map(metric_closure, cities) if metric and alphabet is None else cities
-        instance = Instance(pickup, delivery.T, stacks, capacity, goal)
-        solution, optimum = solve(instance, method, **steering(ties)), optimum_of(instance)
-        badness: Number
-        if ratio == "standard":
-            badness = sign * standard_of(solution.value, optimum.value)
-        elif solution.value == optimum.value:
-            badness = -1
-        else:
-            badness = -differential_of(solution.value, optimum.value, optimum_of(instance.opposite()).value)
-        return _Trial(levels, ties, badness, solution, optimum)
-
-    clock, found = Clock(), []
     shrinking = min(budget // 10, 300)
-    runs = -(-(budget - shrinking) // RUN)
-    with status_line("worst case", clock, progress) as show:
-        for run in range(runs):
-            top = 1 if alphabet is not None else TOPS[run % len(TOPS)] * (3 if metric else 1)
-            moves = _Moves(rng, orders + 1, top, symmetric, run % 2 == 0, steerable, sign)
-            found.append(_anneal(evaluate, moves, (budget - shrinking) // runs))
-            worst = max(found, key=lambda trial: trial.badness)
-            show(f"{evaluations} of {budget}, ratio {float(abs(worst.badness)):.4f}")
-            if worst.badness in (0, math.inf):  # nothing can be worse
-                break
+    with status_line("worst case", Clock(), progress) as show:
+        for worst in _restarts(judge, rng, budget - shrinking):
+            show(f"{judge.evaluations} of {budget}, ratio {float(abs(worst.badness)):.4f}")
         if alphabet is None:
-            worst = _shrink(evaluate, worst, symmetric, shrinking)
+            worst = _shrink(judge.evaluate, worst, symmetric, shrinking)
+    return judge.verified(worst)
 
-    instance = worst.solution.instance
-    solution = solve(instance, method, **steering(worst.ties))
-    verified = getattr(ratios(instance, solution, time_limit=None), ratio).low
-    if verified != abs(worst.badness):
-        raise ValueError("the method gave two results for one instance: take its randomness from a seed argument")
-    return WorstCase(instance, solution, verified, {"ties": worst.ties} if steerable else {}, evaluations)
+
+@dataclass(frozen=True)
+class _InstanceClass:
+    """The instances that a search ranges over. ``alphabet`` holds the two distances of a two-valued class."""
+
+    orders: int
+    stacks: int
+    capacity: int | None
+    goal: str
+    symmetric: bool
+    metric: bool
+    alphabet: Array | None
+
+    def instance(self, levels: Array) -> Instance:
+        if self.alphabet is not None:
+            pickup, delivery = self.alphabet[levels]
+        else:
+            cities = levels * ~np.eye(self.orders + 1, dtype=bool)
+            pickup, delivery = map(metric_closure, cities) if self.metric else cities
+        return Instance(pickup, delivery.T, self.stacks, self.capacity, self.goal)
+
+    def top_level(self, run: int) -> int:
+        if self.alphabet is not None:
+            return 1
+        return TOPS[run % len(TOPS)] * (3 if self.metric else 1)
+
+
+class _Judge:
+    """Runs the method on instances of a class. A trial's badness is its ratio, signed so that larger is worse."""
+
+    def __init__(self, method: Method, options: dict[str, Any], ratio: str, kind: _InstanceClass) -> None:
+        self.method, self.options, self.ratio, self.kind = method, options, ratio, kind
+        self.sign = goal_sign(kind.goal)
+        self.steerable = "ties" in options_of(method) and "ties" not in options
+        self.optimum_of = lru_cache(maxsize=8)(exact)  # a change of ties leaves the instance as it was
+        self.evaluations = 0
+
+    def evaluate(self, levels: Array, ties: Ties) -> _Trial:
+        self.evaluations += 1
+        instance = self.kind.instance(levels)
+        solution = solve(instance, self.method, **self.options, **self._steering(ties))
+        optimum = self.optimum_of(instance)
+        return _Trial(levels, ties, self._badness(solution, optimum), solution, optimum)
+
+    def verified(self, trial: _Trial) -> WorstCase:
+        """The trial as a result, once a second run and ``ratios`` have confirmed it."""
+        instance, steering = trial.solution.instance, self._steering(trial.ties)
+        solution = solve(instance, self.method, **self.options, **steering)
+        ratio = getattr(ratios(instance, solution, time_limit=None), self.ratio).low
+        if ratio != abs(trial.badness):
+            raise ValueError("the method gave two results for one instance: take its randomness from a seed argument")
+        return WorstCase(instance, solution, ratio, steering, self.evaluations)
+
+    def _steering(self, ties: Ties) -> dict[str, Any]:
+        return {"ties": ties} if self.steerable else {}
+
+    def _badness(self, solution: Solution, optimum: Solution) -> Number:
+        if self.ratio == "standard":
+            return self.sign * standard_of(solution.value, optimum.value)
+        if solution.value == optimum.value:  # no need for WOR
+            return -1
+        worst = self.optimum_of(solution.instance.opposite())
+        return -differential_of(solution.value, optimum.value, worst.value)
+
+
+def _restarts(judge: _Judge, rng: np.random.Generator, budget: int) -> Iterator[_Trial]:
+    """Anneal from one random start after another, and yield the worst trial so far after each."""
+    kind, runs, found = judge.kind, -(-budget // RUN), []
+    for run in range(runs):
+        twins = run % 2 == 0
+        moves = _Moves(rng, kind.orders + 1, kind.top_level(run), kind.symmetric, twins, judge.steerable, judge.sign)
+        found.append(_anneal(judge.evaluate, moves, budget // runs))
+        worst = max(found, key=lambda trial: trial.badness)
+        yield worst
+        if worst.badness in UNBEATABLE:
+            return
 
 
 def _alphabet(values: Any, metric: bool) -> Array:
@@ -204,7 +244,7 @@ class _Moves:
 def _anneal(evaluate: Callable[[Array, Ties], _Trial], moves: _Moves, steps: int) -> _Trial:
     current = worst = evaluate(*moves.start())
     for step in range(1, steps):
-        if worst.badness in (0, math.inf):
+        if worst.badness in UNBEATABLE:
             break
         temperature = 0.015 * (1 - step / steps) * max(1, float(worst.badness))
         trial = evaluate(*moves.change(current))

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from . import display, tsp
-from .distances import Number, divide
-from .exact import exact as solve_exactly
-from .exact import fits_in_memory, two_tsp_bound
-from .instance import Instance, goal_sign, require_instance
-from .search import default_iterations, search
-from .solution import Solution, best_of
-from .workers import Clock
+from .. import tsp
+from ..problem import html
+from ..problem.clock import Clock
+from ..problem.distances import Number, divide
+from ..problem.instance import Instance, goal_sign, require_instance
+from ..problem.solution import Solution, best_of
+from ..solvers.exact import exact as solve_exactly
+from ..solvers.exact import fits_in_memory, two_tsp_bound
+from ..solvers.search import default_iterations, search
 
 EXACT_ORDERS = 20
 
@@ -32,7 +33,7 @@ class Interval:
         return self.low <= value <= self.high
 
     def __str__(self) -> str:
-        return display.interval(self.low, self.high)
+        return html.interval(self.low, self.high)
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Report:
     differential: Interval
 
     def _repr_html_(self) -> str:
-        return display.report_html(self)
+        return html.report_html(self)
 
 
 def ratios(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from . import display, distances
+from . import distances, html
 from .distances import Array, Number
 from .limits import MAX_STACKS, TooLargeError, whole_number
 
@@ -245,7 +245,7 @@ class Instance:
         return "Instance(n={}, stacks={}, capacity={}, goal={!r})".format(*self._container())
 
     def _repr_html_(self) -> str:
-        return display.instance_html(self)
+        return html.instance_html(self)
 
 
 def require_instance(value: Any) -> Instance:

@@ -7,8 +7,8 @@ import rustworkx as rx
 from scipy.optimize import linear_sum_assignment, linprog
 from scipy.sparse import csc_array
 
-from .distances import Array, Edge
-from .instance import TSP
+from ..problem.distances import Array, Edge
+from ..problem.instance import TSP
 
 Matching = tuple[Edge, ...]
 # rustworkx computes in 128 bits; wider weights go to networkx, which is slow but unbounded.

@@ -15,9 +15,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ..files.text import write_atomically
+from ..lesson import parse_value, shipped_course, working_folder
 from . import pages
-from .files.text import write_atomically
-from .lesson import parse_value, shipped_course, working_folder
 
 KERNEL = "dtspms-own-environment"
 CELL_SECONDS = 3600

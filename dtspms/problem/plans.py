@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numba import njit
 
+from .clock import Clock
 from .distances import Array
 from .instance import Instance, Tour, as_tour, as_vertices, require_instance
 from .limits import TooLargeError, memory_limit
 from .solution import Plan, padded, positions
-from .workers import Clock
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -1,0 +1,189 @@
+"""A heuristic for any k, capacity and goal: ruin and recreate under simulated annealing.
+
+One iteration removes up to 25 orders, as short strings of either tour, and puts each back at its best
+stack, height and two tour positions. A stack may overflow for a fine, which lets orders pass between full
+stacks. Two chains first roam at a temperature at which they still change valleys; then the best solutions
+that they passed are cooled, fewer and fewer of them.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ..problem.clock import Clock, status_line
+from ..problem.distances import Array
+from ..problem.instance import Instance, reverse
+from ..problem.limits import whole_number
+from ..problem.solution import Solution, best_of, padded, there_and_back
+from .search_loops import COST_BITS, Episode, Landscape, anneal
+
+CHAINS = 2  # fixed, so that a seed gives the same result on any number of cores
+POOL = 8  # how many of the best states are kept for cooling
+ROAMING_SHARE = 0.7
+# In units of the distance between neighbours; tuned on generated Euclidean instances of 66 and 132 orders.
+ROAMING, COOLING, FINE = (1.8, 1.2), (0.9, 0.2), 0.25
+
+
+def search(
+    instance: Instance,
+    *,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    start: Solution | None = None,
+    progress: bool = True,
+) -> Solution:
+    """A good solution, never worse than ``start``, with no guarantee. An iteration takes O(kn) an order.
+
+    Each of two chains runs ``iterations``, or ``time_limit`` seconds if only that is given. The same seed
+    and iterations give the same result, unless the time limit cuts the run.
+
+    >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> search(Instance(d, d), iterations=100).value
+    8
+    """
+    clock, n = Clock(time_limit), instance.n
+    if iterations is not None:
+        iterations = whole_number(iterations, "iterations", 0)
+    elif clock.limit == math.inf:
+        iterations = default_iterations(n)
+    if start is not None and not isinstance(start, Solution):
+        raise ValueError(f"start must be a Solution, such as best_tours(instance, plan); got {start!r}")
+    start = start.on(instance) if start else there_and_back(instance, _nearest_neighbours(instance))
+    annealing = _Annealing(instance, seed, iterations, clock)
+    with status_line("search", clock, progress) as show:
+        annealing.roam(_state(start), show)
+        annealing.cool(show)
+    return best_of([start, *(_solution(instance, found.state) for found in annealing.pool[:1])])
+
+
+class _Found(NamedTuple):
+    cost: int
+    state: Array
+
+
+class _Annealing:
+    """The chains of one search, their budget, and the ``pool`` of the best states that they passed, best first."""
+
+    def __init__(self, instance: Instance, seed: int, iterations: int | None, clock: Clock) -> None:
+        self.n, self.iterations, self.clock = instance.n, iterations, clock
+        self.landscape, self.spread = _landscape(instance)
+        self.floor = _assignment_bound(self.landscape.cost) if self.n <= 500 else 0
+        seeds = np.random.SeedSequence(seed).generate_state(CHAINS, np.uint64) | np.uint64(1)
+        # Sixteen columns keep the chains' generators on separate cache lines.
+        self.rngs = seeds[:, None].repeat(16, axis=1)
+        self.done = 0
+        self.pool: list[_Found] = []
+
+    def roam(self, origin: Array, show: Callable[[str], None]) -> None:
+        """Let the chains wander from ``origin`` at a slowly falling heat."""
+        chains = [origin.copy() for _ in range(CHAINS)]
+        while (part := self._share_spent() / ROAMING_SHARE) < 1:
+            heat = ROAMING[0] + part * (ROAMING[1] - ROAMING[0])
+            self._run_episode(chains, [origin] * CHAINS, (heat, heat), longest=max(60 * self.n, 500))
+            del self.pool[POOL:]
+            show(f"{self._share_spent():.0%}")
+
+    def cool(self, show: Callable[[str], None]) -> None:
+        """Cool the states of the pool in turn: at first all of them, and in the end only the best two."""
+        for turn in count():
+            if (part := self._share_spent()) >= 1:
+                return
+            halvings_left = math.ceil(math.log2(POOL) * (1 - part) / (1 - ROAMING_SHARE))
+            width = min(len(self.pool), 2**halvings_left)
+            chosen = [self.pool[(CHAINS * turn + i) % width].state for i in range(CHAINS)]
+            # A state leaves the pool while it is cooled, so that its copies do not crowd out the others.
+            self.pool = [found for found in self.pool if not any(found.state is state for state in chosen)]
+            self._run_episode([state.copy() for state in chosen], chosen, COOLING, longest=4 * self.n**2 + 500)
+            show(f"{self._share_spent():.0%}")
+
+    def _run_episode(self, chains: list[Array], to_beat: list[Array], heat: tuple[float, float], longest: int) -> None:
+        """Anneal each chain in place. Its best state joins the pool, or a copy of ``to_beat`` if that is better."""
+        unit = self._temperature_unit()
+        episode = Episode(heat[0] * unit, heat[1] * unit, FINE * unit, self._episode_length(longest))
+        bests = [state.copy() for state in to_beat]
+        tasks = [
+            partial(anneal, self.landscape, episode, chain, best, rng, self.clock.stop)
+            for chain, best, rng in zip(chains, bests, self.rngs)
+        ]
+        costs = self.clock.run(tasks, brief=episode.iterations * self.n * self.landscape.stacks < 20_000)
+        self.pool = sorted([*self.pool, *map(_Found, costs, bests)], key=lambda found: found.cost)
+        self.done += episode.iterations
+
+    def _temperature_unit(self) -> float:
+        if not self.pool:
+            return self.spread
+        # Where solutions lie close to the bound, as for Euclidean maximisation, so must the temperature.
+        return min(self.spread, 2.2 * max(self.pool[0].cost - self.floor, 1) / self.n)
+
+    def _share_spent(self) -> float:
+        if not self.clock.left or self.iterations == 0:
+            return 1
+        return self.clock.elapsed / self.clock.limit if self.iterations is None else self.done / self.iterations
+
+    def _episode_length(self, longest: int) -> int:
+        """A tenth of the whole run, which under a time limit is estimated from the pace so far."""
+        if self.iterations:
+            length = min(0.1 * self.iterations, self.iterations - self.done)
+        elif self.done:
+            length = 0.1 * self.done * self.clock.limit / self.clock.elapsed
+        else:
+            length = 20  # enough to learn the pace
+        return max(1, int(min(length, longest)))
+
+
+def default_iterations(orders: int) -> int:
+    """A few seconds' worth at most."""
+    return min(20 * orders**2 + 500, 20_000_000 // orders)
+
+
+def _landscape(instance: Instance) -> tuple[Landscape, float]:
+    """The instance in integer costs, and the unit of temperature."""
+    cost = np.array(instance._costs[:2], dtype=float)
+    apart = ~np.eye(instance.n + 1, dtype=bool)
+    cost = (cost - cost[:, apart].min()) * apart
+    cost = np.rint(cost / (cost.max() or 1) * 2**COST_BITS)
+    # What a vertex costs whoever comes before it, every tour pays; it says nothing of who is near.
+    relative = np.where(apart, cost - np.median(cost, axis=1, keepdims=True), np.inf)[:, :, 1:]
+    near = np.argsort(relative, axis=2, kind="stable")[:, :, : max(1, min(8, instance.n - 1))]
+    ranked = np.take_along_axis(relative, near, axis=2)[:, 1:]
+    spread = np.median(ranked[:, :, -1] - ranked[:, :, 0]) if instance.n > 1 else 0
+    unit = 0.85 * spread or cost.mean() / math.sqrt(instance.n) or 1
+    whole = cost.astype(np.int64)
+    stacks, capacity = min(instance.stacks, instance.n), min(instance.capacity, instance.n)
+    return Landscape(whole, np.ascontiguousarray(whole.transpose(0, 2, 1)), near + 1, stacks, capacity), float(unit)
+
+
+def _assignment_bound(cost: Array) -> float:
+    cities = np.where(np.eye(cost.shape[1], dtype=bool), np.inf, cost)
+    return sum(city[linear_sum_assignment(city)].sum() for city in cities)
+
+
+def _nearest_neighbours(instance: Instance) -> tuple[int, ...]:
+    total = (instance._costs.pickup + instance._costs.delivery).astype(float)
+    tour = [0]
+    for _ in range(instance.n):
+        total[:, tour[-1]] = np.inf
+        tour.append(int(total[tour[-1]].argmin()))
+    return tuple(tour)
+
+
+def _state(solution: Solution) -> Array:
+    state = np.zeros((3, len(solution.pickup) + 1), np.int32)
+    state[:2, :-1] = solution.pickup, reverse(solution.delivery)
+    state[2, 0] = -1
+    for s, stack in enumerate(filter(None, solution.plan)):
+        state[2, list(stack)] = s
+    return state
+
+
+def _solution(instance: Instance, state: Array) -> Solution:
+    pickup, delivery = (tuple(tour) for tour in state[:2, :-1].tolist())
+    orders = state[0, 1:-1]
+    plan = padded(instance, [orders[state[2, orders] == s] for s in range(state[2].max() + 1)])
+    return Solution(instance, plan, pickup, reverse(delivery))

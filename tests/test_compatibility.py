@@ -1,0 +1,119 @@
+"""What is released stays released: the interface and the stored files, against the records in tests/released/."""
+
+import importlib.metadata
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from released import record
+
+import dtspms
+from dtspms._aliases import MOVED
+
+RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("released/*/interface.json"))]
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def interface(release):
+    return json.loads((release / "interface.json").read_text())
+
+
+def accepts_old_calls(old, new):
+    """Whether every call that fitted the arguments ``old`` still fits ``new``, with the same defaults."""
+    old_positional, new_positional = ([name for name, kind, _ in each if "POSITIONAL" in kind] for each in (old, new))
+    old_defaults, new_defaults = ({name: default for name, _, default in each} for each in (old, new))
+    kept = all(name in new_defaults and default in (None, new_defaults[name]) for name, default in old_defaults.items())
+    required = {name for name, kind, default in new if default is None and not kind.startswith("VAR")}
+    return new_positional[: len(old_positional)] == old_positional and kept and required <= old_defaults.keys()
+
+
+@pytest.mark.parametrize(
+    ("new", "accepted"),
+    [
+        (lambda a, b=1, d=0, *, c=2, e=3: 0, True),
+        (lambda a, b=1, c=2: 0, True),
+        (lambda a, b=1: 0, False),
+        (lambda a, b=2, *, c=2: 0, False),
+        (lambda a, b, *, c=2: 0, False),
+        (lambda a, *, b=1, c=2: 0, False),
+        (lambda a, d=0, b=1, *, c=2: 0, False),
+        (lambda a, b=1, *, c=2, d: 0, False),
+    ],
+)
+def test_the_comparison_notices_a_break(new, accepted):
+    assert accepts_old_calls(record.arguments(lambda a, b=1, *, c=2: 0), record.arguments(new)) == accepted
+
+
+def test_public_names_keep_their_arguments(interface):
+    now = record.public_names() | record.method_options()
+    for name, old in (interface["names"] | interface["methods"]).items():
+        assert name in now
+        assert old is None or accepts_old_calls(old, now[name]), name
+
+
+def test_commands_keep_their_flags(interface):
+    for command, flags in interface["flags"].items():
+        assert set(flags) <= set(record.flags()[command])
+
+
+def test_lessons_keep_their_names_parameters_and_results(interface, root):
+    now = record.course(root)
+    for lesson, parameters in interface["lessons"].items():
+        assert set(parameters) <= set(now["lessons"][lesson]), lesson
+    assert set(interface["results"]) <= set(now["results"])
+
+
+def test_every_module_still_imports(interface):
+    for name in interface["modules"]:
+        assert import_module(name).__name__ == MOVED.get(name, name)
+    for old, new in MOVED.items():
+        assert reduce(getattr, old.split(".")[1:], dtspms) is import_module(new)
+    subprocess.run([sys.executable, "-c", "from dtspms.quality import ratios; from dtspms import pages"], check=True)
+
+
+def test_completion_offers_only_public_names():
+    assert set(dir(dtspms)) == {*dtspms.__all__, "claims", "lesson", "plots", "widgets"}
+    assert all(hasattr(dtspms, name) for name in dir(dtspms)) and not hasattr(dtspms, "nothing")
+
+
+@pytest.mark.parametrize("name", ["instance", "solution", "worst-case"])
+def test_saved_files_open_whole(release, name, tmp_path):
+    def holds(new, old):
+        return all(holds(new[key], old[key]) for key in old.keys() - {"version"}) if type(old) is dict else new == old
+
+    dtspms.save(dtspms.load(release / f"{name}.json"), tmp_path / "again.json")
+    assert holds(*(json.loads(path.read_text()) for path in (tmp_path / "again.json", release / f"{name}.json")))
+
+
+def test_pickles_load_and_work(release):
+    old = pickle.loads((release / "objects.pickle").read_bytes())
+    assert old["instance"] == dtspms.load(release / "instance.json")
+    assert old["solution"] == dtspms.load(release / "solution.json")
+    instance, case = old["dapx"].instance, old["worst-case"]
+    assert dtspms.ratios(instance, old["dapx"], known=old["extremes"]) == old["report"]
+    assert dtspms.solve(instance).value == old["report"].opt.low and "<svg" in old["dapx"]._repr_html_()
+    assert dtspms.solve(case.instance, "apx", **case.options).value == case.solution.value
+    assert old["tsp"].length(old["tour"].tour) == old["tour"].value
+    assert old["construction"].lanes == dtspms.apx.construct(instance).lanes
+    for family in old["metric family"], old["matching family"]:
+        assert family.measured_opt() == family.expected_opt
+    assert isinstance(old["error"], dtspms.TooLargeError) and old["functions"][0] is dtspms.solve
+
+
+def test_checkpoints_resume_in_any_version_without_a_run(release, tmp_path, monkeypatch):
+    version = importlib.metadata.version
+    monkeypatch.setattr(importlib.metadata, "version", lambda name: "99.0" if name == "dtspms" else version(name))
+    monkeypatch.setattr("dtspms.runs.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
+    table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"))
+    assert table.to_csv(index=False).splitlines() == (release / "sweep.csv").read_text().splitlines()
