@@ -3,13 +3,13 @@ BIN := .venv/bin
 
 .PHONY: figures test lab lint test-browser test-install benchmark
 
-figures: .venv/installed
+figures: .venv/compiled
 	$(BIN)/dtspms reproduce
 
-test: .venv/installed
+test: .venv/compiled
 	$(BIN)/pytest -n 2 --dist worksteal
 
-lab: .venv/installed
+lab: .venv/compiled
 	$(BIN)/jupyter lab notebooks/01-start-here.ipynb --ServerApp.root_dir=.
 
 lint: .venv/installed
@@ -17,7 +17,7 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-browser: .venv/installed
+test-browser: .venv/compiled
 	$(BIN)/pytest -m browser tests/test_browser.py
 
 test-install: .venv/installed
@@ -26,6 +26,10 @@ test-install: .venv/installed
 benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
 	$(BIN)/python benchmarks/run.py
+
+.venv/compiled: .venv/installed $(wildcard dtspms/problem/*.py dtspms/solvers/*.py dtspms/tsp/*.py)
+	$(BIN)/dtspms compile
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'dtspms needs Python 3.11 or later')"

@@ -7,6 +7,7 @@ dependencies:
   - ipywidgets>=8.1
   - joblib>=1.4
   - jupyterlab>=4.2
+  - latex2mathml>=3.81
   - matplotlib>=3.10
   - nbconvert>=7.16
   - networkx>=3.3

@@ -58,7 +58,7 @@ __all__ = [
 ]
 
 # Public too, but loaded at first use, because some of them bring in matplotlib.
-_LAZY_MODULES = "claims", "lesson", "plots", "widgets"
+_LAZY_MODULES = "claims", "lesson", "plots", "teaching", "widgets"
 
 _sys.modules.update({old: _import_module(new) for old, new in _MOVED.items()})
 

@@ -18,6 +18,7 @@ from .tsp.matchings import Matching, normalised, optimal_matching
 __all__ = [
     "Construction",
     "Ties",
+    "components_of",
     "consecutive_cycles",
     "construct",
     "load",
@@ -155,7 +156,7 @@ def load(components: Iterable[Component]) -> Lanes:
 
 
 def tour_through(lanes: Lanes, matching: Iterable[Edge]) -> Tour:
-    """A tour that contains ``matching`` and climbs both lanes level by level, as in Figure 4."""
+    """A tour that contains ``matching`` and climbs both lanes level by level, as in docs/more-stacks.md."""
     level = {0: 0} | {v: height for lane in lanes for height, v in enumerate(lane, 1)}
     blocks = [sorted(edge, key=level.__getitem__) for edge in matching]
     blocks += [[v] for v in sorted(level.keys() - {v for block in blocks for v in block})]

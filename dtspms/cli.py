@@ -1,4 +1,4 @@
-"""The command line: ``dtspms solve``, ``dtspms reproduce`` and ``dtspms init``."""
+"""The command line: ``dtspms solve``, ``reproduce``, ``init`` and ``compile``."""
 
 import argparse
 import io
@@ -15,6 +15,7 @@ from .measure.methods import METHODS, solve
 from .problem.solution import Solution
 from .runs.reproduce import init, reproduce
 from .solvers.exact import fits_in_memory, two_tsp_bound
+from .solvers.precompile import compile_loops
 
 EXACT_BY_DEFAULT = 18
 BOUND_SECONDS = 10
@@ -53,10 +54,14 @@ def _parser() -> argparse.ArgumentParser:
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="such as 5, 3/2 or [6,8]")
     add("--quick", action="store_true", help="small parameters, for a trial")
     add("--out", type=Path, metavar="DIR", help="default: here, or scratch/ with --quick or -p")
-    add("--html", action="store_true", help="also write the executed notebooks to html/")
+    add("--html", action="store_true", help="also write the executed notebooks to html/, as a small site")
+    add("--no-solutions", action="store_true", help="with --html: leave out the worked answers")
 
     add = command("init", _init, "Copy the notebooks, manual and sample data; existing files are kept.")
     add("folder", type=Path, metavar="DIR")
+    add("--no-solutions", action="store_true", help="leave the worked answers out of the notebooks")
+
+    command("compile", lambda _: compile_loops(), "Compile the inner loops now, so that no first call waits for it.")
     return parser
 
 
@@ -117,11 +122,16 @@ def _describe(solution: Solution, method: str) -> str:
 
 
 def _reproduce(arguments: Any) -> None:
-    out = reproduce(arguments.notebooks, dict(arguments.p), arguments.quick, arguments.out, arguments.html)
+    if arguments.no_solutions and not arguments.html:
+        raise ValueError("--no-solutions is about the hand-outs: add --html")
+    options = arguments.quick, arguments.out, arguments.html
+    out = reproduce(arguments.notebooks, dict(arguments.p), *options, solutions=not arguments.no_solutions)
     print(f"Wrote figures and tables under {out}")
+    if arguments.html:
+        print(f"The hand-outs start at {out / 'html' / 'index.html'}")
 
 
 def _init(arguments: Any) -> None:
-    written, kept = init(arguments.folder)
+    written, kept = init(arguments.folder, solutions=not arguments.no_solutions)
     print(f"Wrote {len(written)} files to {arguments.folder}" + f", and kept {len(kept)} that were there" * bool(kept))
     print("In that folder, run: jupyter lab notebooks/01-start-here.ipynb")

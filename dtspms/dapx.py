@@ -17,7 +17,7 @@ __all__ = ["differential_ratio", "odd_candidates"]
 
 
 def dapx(instance: Instance, *, matchings: Any = None, components: Any = None, ties: Ties | None = None) -> Solution:
-    """Differential ratio 1/2 for even |V|, in O(|V|³), and 1/2 − 2/|V| for odd |V|, in O(|V|⁴).
+    """Differential ratio 1/2 for even |V|, in O(|V|³), and 1/2 − 1/|V| for odd |V|, in O(|V|⁴).
 
     Needs symmetric distances and k ≥ 2. The other arguments are those of ``apx.construct``.
 
@@ -25,7 +25,7 @@ def dapx(instance: Instance, *, matchings: Any = None, components: Any = None, t
     >>> dapx(Instance(d, d)).guarantee.differential
     Fraction(1, 2)
 
-    Reference: Algorithm 2 and Theorem 5.5; Algorithm 3 and the proof of Theorem A.3.
+    Reference: Algorithm 2 and Theorem 5.5; Algorithm 3 and Theorem A.3, with our proof from lesson 8.
     """
     require_two_lanes(instance, "dapx")
     if instance.n % 2:
@@ -36,7 +36,7 @@ def dapx(instance: Instance, *, matchings: Any = None, components: Any = None, t
         source = "Theorem 5.5"
     elif matchings is None and components is None:
         solution = best_loading(instance, list(dict.fromkeys(odd_candidates(instance, ties))))
-        source = "the proof of Theorem A.3"
+        source = "our sharper proof of Theorem A.3"
     else:
         raise ValueError("with an even number of orders 'dapx' has two matchings a vertex: steer it with ties=")
     if (instance.n, instance.stacks) == (6, 3):  # the one gap in docs/more-stacks.md
@@ -49,8 +49,11 @@ def dapx(instance: Instance, *, matchings: Any = None, components: Any = None, t
 
 
 def differential_ratio(vertices: int) -> Fraction:
-    """The ratio proved for |V| = ``vertices``. Theorem A.3 states 1/2 for odd |V|; its proof gives this."""
-    return max(Fraction(1, 2) - Fraction(2, vertices) * (vertices % 2), Fraction(0))
+    """The ratio proved for |V| = ``vertices``.
+
+    For odd |V| Theorem A.3 states 1/2 and its proof gives 1/2 − 2/|V|. Ours, in lesson 8, gives 1/2 − 1/|V|.
+    """
+    return max(Fraction(1, 2) - Fraction(1, vertices) * (vertices % 2), Fraction(0))
 
 
 def even_candidates(lanes: Lanes) -> list[Lanes]:

@@ -1,15 +1,21 @@
 """What a notebook needs beside the algorithms: its parameters, and a place for its figures and tables."""
 
+import base64
 import io
 import re
 from fractions import Fraction
+from html import escape
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .files.store import save
 from .files.text import PathLike, write_atomically
 
 __all__ = ["Lesson"]
+
+DPI, SCREEN_DPI = 160, 100
 
 
 def shipped_course() -> Path:
@@ -66,7 +72,11 @@ class Lesson:
         return {pickup.relative_to(root).as_posix()[:-5]: (pickup, delivery) for pickup, delivery in pairs.items()}
 
     def figure(self, figure: Any, name: str, caption: str) -> None:
-        """Save figures/NAME.pdf and .png, the same bytes on every run. The gallery reads the PNG's notes."""
+        """Show a figure with its caption under it, and save figures/NAME.pdf and .png, the same bytes on every run.
+
+        ``figure`` may also be the axes that ``plots`` returns. The gallery reads the PNG's notes.
+        """
+        figure = np.ravel(figure)[0].figure
         settings = ", ".join(f"{key}={_spelt(value)}" for key, value in self.settings.items())
         notes = {
             "pdf": {"Title": caption, "CreationDate": None},
@@ -74,8 +84,9 @@ class Lesson:
         }
         for kind, metadata in notes.items():
             data = io.BytesIO()
-            figure.savefig(data, format=kind, dpi=160, metadata=metadata, bbox_inches="tight")
+            figure.savefig(data, format=kind, dpi=DPI, metadata=metadata, bbox_inches="tight")
             write_atomically(self.folder / "figures" / f"{name}.{kind}", data.getvalue(), overwrite=True)
+        _show(figure, data, caption)
 
     def table(self, table: Any, name: str) -> None:
         """Save data/results/NAME.csv."""
@@ -96,6 +107,24 @@ def use_style() -> None:
     from .plots.style import STYLE
 
     rcParams.update(STYLE)
+
+
+def _show(figure: Any, png: io.BytesIO, caption: str) -> None:
+    """In a notebook, show the saved picture in place of the bare figure."""
+    import matplotlib.pyplot as plt
+    from IPython import get_ipython
+    from IPython.display import display
+    from PIL import Image
+
+    if get_ipython() is None:
+        return
+    plt.close(figure)
+    width = Image.open(png).width * SCREEN_DPI // DPI
+    source, text = base64.b64encode(png.getvalue()).decode(), escape(caption)
+    image = f'<img src="data:image/png;base64,{source}" alt="{text}" width="{width}" style="max-width:100%">'
+    numbered = re.sub(r"^\w+ [\d.]+\.", r"<b>\g<0></b>", text)
+    html = f'<figure style="margin:8px 0;text-align:center">{image}<figcaption>{numbered}</figcaption></figure>'
+    display({"text/html": html, "text/plain": caption}, raw=True)
 
 
 def _spelt(value: Any) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from . import tsp as algorithms
 from .problem.distances import Array, Number, as_number, divide
 from .problem.instance import TSP, Instance, Tour, as_tour, reverse
-from .problem.solution import Guarantee, Solution, best_of, there_and_back
+from .problem.solution import OPTIMAL, Guarantee, Solution, best_of, there_and_back
 
 __all__ = ["flipped", "from_tsp", "made_metric", "stack_by_stack", "tour_from_solution"]
 
@@ -41,20 +41,27 @@ def tsp_sum(
     """
     use = tsp or _default(instance, metric_helps=True)
     tour, inner = _run(use, instance.tsp_sum, standard, differential)
-    ratio: Number | None = None
-    sources = []
-    if instance.goal == "min":
-        if inner.standard is not None and instance.metric:
-            ratio = instance.stacks * inner.standard
-            sources.append("Proposition 3.3")
-        else:
-            sources.append(f"Proposition 3.3 {instance._broken_triangle or 'needs a standard TSP ratio'}")
-    half = None if inner.differential is None else divide(inner.differential, 2)
-    sources.append("Proposition 5.2" + (" needs a differential TSP ratio" if half is None else ""))
-    if instance.goal == "max":
-        ratio = half  # WOR ≥ 0
-    guarantee = Guarantee(ratio, half, "; ".join([*sources, f"TSP: {inner.reason}"]))
+    guarantee = _sum_guarantee(instance, inner)
     return replace(there_and_back(instance, tour), guarantee=guarantee)
+
+
+def _sum_guarantee(instance: Instance, inner: Guarantee) -> Guarantee:
+    half = None if inner.differential is None else divide(inner.differential, 2)
+    if instance.goal == "max":
+        if half is None:
+            return Guarantee(reason="Proposition 5.2 needs a differential ratio for the TSP")
+        return Guarantee(half, half, f"Proposition 5.2{_applied_to(inner)}")  # WOR ≥ 0
+    if inner.standard is not None and instance.metric:
+        source = "Proposition 3.3" if half is None else "Propositions 3.3 and 5.2"
+        return Guarantee(instance.stacks * inner.standard, half, source + _applied_to(inner))
+    lack = f"Proposition 3.3 {instance._broken_triangle or 'needs a standard ratio for the TSP'}"
+    if half is None:
+        return Guarantee(reason=f"{lack}, and Proposition 5.2 needs a differential ratio for the TSP")
+    return Guarantee(None, half, f"Proposition 5.2{_applied_to(inner)}. No standard ratio follows, because {lack}")
+
+
+def _applied_to(inner: Guarantee) -> str:
+    return f", applied to {'an optimal tour' if inner == OPTIMAL else inner.reason}"
 
 
 def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: Number | None = None) -> Solution:
@@ -74,13 +81,13 @@ def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: N
         guarantee = Guarantee(reason="Proposition 3.2 needs maximisation or two positive distances")
     elif first.standard is None or second.standard is None:
         reason = (first if first.standard is None else second).reason
-        guarantee = Guarantee(reason=f"Proposition 3.2 needs a standard TSP ratio; TSP: {reason}")
+        guarantee = Guarantee(reason=f"Proposition 3.2 needs a standard ratio for the TSP ({reason})")
     else:
         if instance.goal == "max":
             ratio = min(first.standard, second.standard) + (divide(a, b) if b else 1)
         else:
             ratio = max(first.standard, second.standard) + divide(b, a)
-        guarantee = Guarantee(divide(ratio, 2), None, f"Proposition 3.2; TSP: {first.reason}")
+        guarantee = Guarantee(divide(ratio, 2), None, f"Proposition 3.2{_applied_to(first)}")
     return replace(solution, guarantee=guarantee)
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import ipywidgets as w
@@ -18,7 +19,7 @@ from .measure.ratios import extremes, ratios
 from .problem.distances import arcs, divide
 from .problem.html import number
 from .problem.instance import Instance
-from .problem.solution import Solution
+from .problem.solution import Solution, require_solution
 from .problem.tours import best_tours
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
@@ -28,13 +29,19 @@ WEIGHTS = [Fraction(text) for text in "0 1/10 1/5 1/3 1/2 1 3/2 2 3 5".split()] 
 
 
 class Panel(w.VBox):
-    """Controls, a sentence and a picture. ``draw`` takes the controls' values; its ValueError is the sentence."""
+    """A goal, controls, a sentence and a picture. ``draw`` takes the controls' values; its ValueError is the sentence.
 
-    def __init__(self, draw: Callable[..., View], controls: dict[str, Any], extra: tuple[Any, ...] = ()) -> None:
+    It returns a figure, or ``None`` to keep the last one, and the sentence.
+    """
+
+    def __init__(
+        self, draw: Callable[..., View], controls: dict[str, Any], extra: tuple[Any, ...] = (), goal: str = ""
+    ) -> None:
         self.draw, self.controls = draw, controls
+        self.goal = w.HTMLMath(f"<b>{escape(goal, quote=False)}</b>")
         self.sentence, self.picture = w.HTML(), w.Image(format="png", layout={"max_width": "min(100%, 820px)"})
         row = w.HBox([*extra, *controls.values()], layout={"flex_flow": "row wrap"})
-        super().__init__([row, self.sentence, self.picture])
+        super().__init__([self.goal, row, self.sentence, self.picture])
         for control in controls.values():
             control.continuous_update = False
             control.observe(self.refresh, "value")
@@ -45,7 +52,8 @@ class Panel(w.VBox):
             figure, text = self.draw(**{name: control.value for name, control in self.controls.items()})
         except ValueError as error:
             self.picture.layout.visibility, text = "hidden", f"That is not possible: {error}."
-        else:
+            figure = None
+        if figure is not None:
             png = io.BytesIO()
             figure.savefig(png, format="png", dpi=110)
             plt.close(figure)
@@ -54,7 +62,8 @@ class Panel(w.VBox):
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         picture = base64.b64encode(self.picture.value).decode()
-        static = f'<p>{self.sentence.value}</p><img alt="first view" src="data:image/png;base64,{picture}">'
+        static = f"<p>{self.goal.value} <i>(The controls work in JupyterLab. This is the first view.)</i></p>"
+        static += f'<p>{self.sentence.value}</p><img alt="first view" src="data:image/png;base64,{picture}">'
         return super()._repr_mimebundle_(**options) | {"text/html": static, "text/plain": "an interactive panel"}
 
 
@@ -63,7 +72,7 @@ def _weight_slider(name: str, value: Any) -> Any:
 
 
 def _beside_bound(ax: Any, measured: Any, bound: Any) -> None:
-    bars = ax.bar(["measured", "bound"], [float(measured), float(bound)], color=["#0072B2", "0.75"], width=0.6)
+    bars = ax.bar(["measured", "bound"], [float(measured), float(bound)], color=["0.3", "0.75"], width=0.6)
     ax.bar_label(bars, [number(measured), number(bound)])
     ax.set_title("ratio")
     ax.margins(y=0.12)
@@ -76,17 +85,18 @@ def metric_family() -> Panel:
         family = families.metric_tight(lam, k, c)
         opt, summed, solution = family.measured_opt(), family.measured_tsp_sum(), family.solution
         figure, (left, right) = plots.panels(1, 2, (3.6, 3.6), width_ratios=(2, 1))
-        tours = {"solid": ("pickup", arcs(solution.pickup)), "dashed": ("delivery", arcs(solution.delivery))}
+        tours: Any = {"solid": ("pickup", arcs(solution.pickup)), "dashed": ("delivery", arcs(solution.delivery))}
         plots.ring(solution.pickup, left, None, **tours)
         _beside_bound(right, divide(summed, opt), k)
         return figure, f"OPT(I_Σ) = {summed} and OPT(I) = {opt}: ratio {divide(summed, opt)}, bound {k}."
 
+    goal = "We minimise. Bring the quotient OPT(I_Σ)/OPT(I) as close to its bound k as you can."
     sizes = {"k": w.IntSlider(2, 2, 4, description="k"), "c": w.IntSlider(3, 2, 10, description="c")}
-    return Panel(draw, {"lam": _weight_slider("λ", Fraction(1, 2))} | sizes)
+    return Panel(draw, {"lam": _weight_slider("λ", Fraction(1, 2))} | sizes, goal=goal)
 
 
 def matching_family() -> Panel:
-    """Sliders for λ, μ and n: Algorithm 1 on I(λ,μ,n), beside the bound of Theorem 4.1."""
+    """Sliders for λ, μ and q: Algorithm 1 on I(λ,μ,q), which has 4q orders, beside the bound of Theorem 4.1."""
 
     def draw(lam: Fraction, mu: Fraction, n: int) -> View:
         family = families.matching_tight(lam, mu, n)
@@ -104,7 +114,8 @@ def matching_family() -> Panel:
         )
 
     weights = {"lam": _weight_slider("λ", 1), "mu": _weight_slider("μ", 0)}
-    return Panel(draw, weights | {"n": w.IntSlider(2, 1, 6, description="n")})
+    goal = "We maximise if λ > μ, and minimise otherwise. Find out when Algorithm 1 lands exactly on its bound."
+    return Panel(draw, weights | {"n": w.IntSlider(2, 1, 6, description="q")}, goal=goal)
 
 
 def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
@@ -119,7 +130,7 @@ def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
             figure, axes = plots.panels(1, 2)
             plots.city(instance, "pickup", ax=axes[0], solid=pickup)
             plots.city(instance, "delivery", ax=axes[1], dashed=delivery)
-            return figure, "Each city gets an optimal matching, which takes no account of the other."
+            return figure, "Each city gets a best matching, which takes no account of the other."
         if step == "components":
             ax = plots.ring([v for component in steps.components for v in component], solid=pickup, dashed=delivery)
             return ax.figure, f"Laid over each other, the matchings fall into {', '.join(map(str, steps.components))}."
@@ -133,20 +144,21 @@ def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
         return plots.solution(solution)[0].figure, f"The best tours for the plan have value {number(solution.value)}."
 
     choice = w.Dropdown(options=[1, 2], value=algorithm, description="Algorithm", layout={"width": "150px"})
-    return Panel(
-        draw, {"algorithm": choice, "step": w.ToggleButtons(options=["matchings", "components", "plan", "tours"])}
-    )
+    step = w.ToggleButtons(options=["matchings", "components", "plan", "tours"])
+    goal = f"We {instance.goal}imise. Follow the algorithm from its matchings to its tours."
+    return Panel(draw, {"algorithm": choice, "step": step}, goal=goal)
 
 
 def loading(solution: Solution) -> Panel:
     """Play through the pickup and the delivery, one order at a time."""
+    require_solution(solution, "widgets.loading")
     instance, n = solution.instance, solution.instance.n
 
     def draw(step: int) -> View:
         picked, delivered = solution.pickup[: min(step, n) + 1], solution.delivery[: max(step - n, 0) + 1]
         figure, axes = plots.panels(1, 3, (2.6, 3), width_ratios=(2, 1, 2))
         for ax, which, path, kind in (axes[0], "pickup", picked, "solid"), (axes[2], "delivery", delivered, "dashed"):
-            driven = {kind: ("", list(zip(path, path[1:])))}
+            driven = {kind: ("", arcs(path) if len(path) > n else list(pairwise(path)))}
             plots.city(instance, which, (), solution.plan, ax, **driven)
         aboard = [[v for v in stack if v in picked and v not in delivered] for stack in solution.plan]
         plots.container(aboard, min(instance.capacity, n), axes[1], marked=picked[-1] if step <= n else 0)
@@ -154,11 +166,12 @@ def loading(solution: Solution) -> Panel:
             return figure, "The container is empty. Press play, or move the slider."
         v = picked[-1] if step <= n else delivered[-1]
         s = next(s for s, stack in enumerate(solution.plan, 1) if v in stack)
-        return figure, f"Order {v} {'goes on top of' if step <= n else 'leaves the top of'} stack {s}."
+        move = f"Order {v} {'goes on top of' if step <= n else 'leaves the top of'} stack {s}"
+        return figure, f"{move}, and the truck returns to the depot." if step % n == 0 else f"{move}."
 
     slider, play = w.IntSlider(0, 0, 2 * n, description="step"), w.Play(0, min=0, max=2 * n, interval=900)
     w.jslink((play, "value"), (slider, "value"))
-    return Panel(draw, {"step": slider}, (play,))
+    return Panel(draw, {"step": slider}, (play,), "Watch how every order leaves from the top of its stack.")
 
 
 def puzzle(instance: Instance, method: str = "apx") -> Panel:
@@ -167,7 +180,11 @@ def puzzle(instance: Instance, method: str = "apx") -> Panel:
 
     def draw(**stacks: str) -> View:
         words = [re.findall(r"[^\s,;]+", text) for text in stacks.values()]
-        mine = best_tours(instance, [[int(word) if word.isdecimal() else word for word in stack] for stack in words])
+        plan = [[int(word) if word.isdecimal() else word for word in stack] for stack in words]
+        try:
+            mine = best_tours(instance, plan)
+        except ValueError as fault:  # as in the middle of every move between stacks
+            return None, f"Keep editing: {fault}. The picture shows your last complete plan."
         reports = {name: ratios(instance, each, known=known) for name, each in (("you", mine), (method, rival))}
         figure, axes = plt.subplot_mosaic(
             "PPCDD;SSSSS", figsize=(7.6, 4.5), height_ratios=(2.3, 1), layout="constrained"
@@ -181,4 +198,6 @@ def puzzle(instance: Instance, method: str = "apx") -> Panel:
         return figure, f"Your plan has value {number(mine.value)}: {verdict} {method}."
 
     boxes = (w.Text(" ".join(map(str, stack)), description=f"stack {s}") for s, stack in enumerate(rival.plan, 1))
-    return Panel(draw, {box.description: box for box in boxes})
+    room = f"Each stack is listed from the bottom, and holds at most {instance.capacity} orders."
+    goal = f"We {instance.goal}imise. Find a plan that beats the value {number(rival.value)} of {method}. {room}"
+    return Panel(draw, {box.description: box for box in boxes}, goal=goal)

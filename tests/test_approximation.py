@@ -150,3 +150,12 @@ def test_two_stack_results_do_not_depend_on_the_cut():
         steps = apx.construct(generate.symmetric(orders, capacity=orders))
         assert steps.solution.plan == steps.lanes
         assert steps.solution.value == dtspms.best_tours(steps.solution.instance, steps.lanes).value
+
+
+def test_a_guarantee_says_what_holds_before_what_does_not():
+    text = str(dtspms.solve(generate.symmetric(8), "tsp-sum").guarantee)
+    assert text.startswith(
+        "The differential ratio 1/3 is guaranteed by Proposition 5.2, applied to 2-factor patching. No"
+    )
+    assert str(dtspms.solve(generate.symmetric(8), "apx").guarantee).startswith("No ratio is guaranteed, because")
+    assert "standard ratio 1/2 and the differential ratio 1/2 are" in str(dtspms.Guarantee(*[Fraction(1, 2)] * 2, "x"))

@@ -39,7 +39,7 @@ def test_a_broken_algorithm_fails_the_ledger(monkeypatch):
         ("both_distances", Fraction(1, 2), 0),
         ("first_edge_of_c", False, True),
         ("four_cycle", 2, 3),
-        ("stated_half", Fraction(1, 2), Fraction(5, 18)),
+        ("stated_half", Fraction(1, 2), Fraction(7, 18)),
     ],
 )
 def test_each_correction_has_its_small_case(name, printed, computed):

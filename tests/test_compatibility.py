@@ -83,7 +83,7 @@ def test_every_module_still_imports(interface):
 
 
 def test_completion_offers_only_public_names():
-    assert set(dir(dtspms)) == {*dtspms.__all__, "claims", "lesson", "plots", "widgets"}
+    assert set(dir(dtspms)) == {*dtspms.__all__, "claims", "lesson", "plots", "teaching", "widgets"}
     assert all(hasattr(dtspms, name) for name in dir(dtspms)) and not hasattr(dtspms, "nothing")
 
 

@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from IPython.core.formatters import DisplayFormatter
 
 import dtspms
 from dtspms import generate, plots, widgets
@@ -97,3 +98,31 @@ def test_the_puzzle():
     assert "&lt;b&gt;" in change(panel, stack_1="1 <b>")[0]
     assert "is optimal" in change(panel, stack_1=str(best[0])[1:-1], stack_2=str(best[1])[1:-1])[0]
     assert not plt.get_fignums()
+
+
+def test_the_puzzle_keeps_its_picture_in_the_middle_of_a_move():
+    panel = widgets.puzzle(generate.euclidean(7, seed=2))
+    *rest, moved = panel.controls["stack 1"].value.split()
+    sentence, redrawn = change(panel, stack_1=" ".join(rest))
+    assert f"{moved} is missing" in sentence and not redrawn and panel.picture.layout.visibility == "visible"
+    assert change(panel, stack_2=f"{panel.controls['stack 2'].value} {moved}")[1]
+
+
+def test_both_trucks_return_to_the_depot():
+    panel = widgets.loading(dtspms.solve(generate.euclidean(3)))
+    figure, sentence = panel.draw(step=6)
+    assert "returns to the depot" in sentence and [len(figure.axes[city].lines) for city in (0, 2)] == [4, 4]
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_a_panel_states_its_goal(goal):
+    for panel in widgets.puzzle, widgets.algorithm_steps:
+        assert f"We {goal}imise" in panel(generate.euclidean(3, goal=goal))._repr_mimebundle_()["text/html"]
+
+
+def test_a_plan_is_not_taken_for_a_solution():
+    solution = dtspms.solve(generate.euclidean(3))
+    for show in plots.solution, widgets.loading:
+        with pytest.raises(ValueError, match=r"needs a Solution, such as best_tours\(instance, plan\)"):
+            show(solution.plan)
+    assert DisplayFormatter().format(plots.solution(solution)) == ({}, {})

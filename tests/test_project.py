@@ -24,7 +24,7 @@ LAYERS = [
     "measure",
     "families",
     "claims files plots",
-    "widgets lesson",
+    "widgets lesson teaching",
     "runs",
     "cli",
     "__init__ __main__",

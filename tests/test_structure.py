@@ -3,6 +3,8 @@
 from fractions import Fraction
 from itertools import product
 
+import brute
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -54,7 +56,7 @@ def test_lemma_a_2_after_the_cut_and_its_one_gap(stacks, size):
     )
     assert holds == ((stacks, size) != (3, 7))
     guarantee = dtspms.solve(generate.symmetric(size - 1, stacks=stacks), "dapx").guarantee
-    assert guarantee.differential == (Fraction(1, 2) - Fraction(2, size) if holds else None)
+    assert guarantee.differential == (Fraction(1, 2) - Fraction(1, size) if holds else None)
 
 
 @pytest.mark.parametrize("stacks", range(2, 12))
@@ -122,3 +124,34 @@ def test_the_algorithm_evaluates_the_plans_of_the_best_edge(monkeypatch, seed):
         best = [edge for edge in detour if detour[edge] == pick(detour.values())]
         usable = [(e, plans) for e in best if set(plans := insertion.candidate_plans(shape, x, e)) <= set(evaluated)]
         assert any(admits_completions(plans, matchings, (x, edge)) for edge, plans in usable)
+
+
+def averaging_holds(instance, value):
+    """Whether ``value`` meets the steps of lesson 8's proof, with matchings from networkx and every tour listed."""
+    size, total = instance.n + 1, instance.tsp_sum.distances
+    opt, wor = dtspms.solve(instance).value, dtspms.worst(instance).value
+    worst = min(brute.tours(instance.n), key=lambda tour: brute.length(total, tour))
+    matched, detours = [], []
+    for place, x in enumerate(worst):
+        graphs = [nx.from_numpy_array(d + 1) for d in (instance.pickup, instance.delivery)]
+        pairs = [nx.max_weight_matching(graph.subgraph(set(graph) - {x}), maxcardinality=True) for graph in graphs]
+        matched.append(sum(d[e] for d, edges in zip((instance.pickup, instance.delivery), pairs) for e in edges))
+        i, j = worst[place - 1], worst[(place + 1) % size]
+        detours.append(total[i, x] + total[x, j] - total[i, j])
+    assert 2 * sum(matched) >= (size - 1) * opt and sum(detours) >= 2 * wor - opt
+    return all(2 * value >= 2 * weight + wor + detour for weight, detour in zip(matched, detours))
+
+
+def test_the_proof_of_the_sharper_odd_ratio_holds_and_can_fail():
+    for seed in range(40):
+        make = (generate.symmetric, generate.two_valued)[seed % 2]
+        instance = make(2 + 2 * (seed % 3), seed, goal="max")
+        assert averaging_holds(instance, dtspms.solve(instance, "dapx").value)
+    # Algorithm 1 buries order 3, whose edge to the depot is the only thing to gain.
+    d = np.full((7, 7), 2)
+    d[0] = d[:, 0] = 0, 0, 0, 1, 0, 0, 0
+    hard = dtspms.Instance(d, d, goal="max")
+    pairs = (1, 2), (3, 4), (5, 6)
+    buried = dtspms.solve(hard, "apx", matchings=(pairs, pairs), components=[(0,), *pairs])
+    assert averaging_holds(hard, dtspms.solve(hard, "dapx").value) and not averaging_holds(hard, buried.value)
+    assert dtspms.solve(hard, "dapx").guarantee.differential == Fraction(1, 2) - Fraction(1, 7)

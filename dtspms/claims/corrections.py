@@ -29,32 +29,42 @@ Case = tuple[Any, Any]
 
 
 def modulus() -> Case:
-    """I(λ,k,c) takes indices modulo kc+1. Vertices that steps of c = 3 reach, for k = 2: modulo 6, modulo 7."""
+    """The indices of I(λ,k,c) must run modulo kc+1. For k = 2 and c = 3, steps of c reach only 2 vertices modulo 6,
+    as printed, but all 7 modulo 7.
+    """
     return len({3 * i % 6 for i in range(7)}), len(families.metric_tight(1, 2, 3).solution.delivery)
 
 
 def undirected_closure() -> Case:
-    """I(λ,k,c) closes the undirected cycles. OPT(I_Σ) of I(1/10,2,3): by the formula, and if they are directed."""
+    """The shortest paths of I(λ,k,c) may use its cycles in both directions. We compare the paper's formula for
+    OPT(I_Σ) of I(1/10,2,3) with the optimum if the cycles are one-way.
+    """
     lam = Fraction(1, 10)
     pickup, delivery = (metric_closure(np.where(np.roll(np.eye(7), step, axis=1), 1, 7)) for step in (1, 3))
     return families.metric_tight(lam, 2, 3).expected_tsp_sum, tsp.exact(Instance(pickup * lam, delivery).tsp_sum).value
 
 
 def introduction_ratio() -> Case:
-    """The introduction's ratio 3 is 3k/2 for k = 2. That 3, and what an optimal tour of I_Σ gives on I(3/7,4,8)."""
+    """The introduction promises the ratio 3 for every k, but that is 3k/2 for k = 2 only. With four stacks, on
+    I(3/7,4,8), even an optimal tour of I_Σ has a larger ratio.
+    """
     family = families.metric_tight(Fraction(3, 7), 4, 8)
     return 3, divide(tsp.exact(family.instance.tsp_sum).value, family.solution.value)
 
 
 def halved_twice() -> Case:
-    """Section 3.2 halves d_P + d_D once too often. On a unit triangle: the halved value, and each tour's length."""
+    """Section 3.2 halves d_P + d_D once too often. On a triangle with sides of 1, its display puts the halved value
+    between the lengths of two tours, although every tour has the computed length.
+    """
     triangle = TSP(np.ones((3, 3), int))
     solution = solve(reductions.from_tsp(triangle))
     return divide(solution.value, 2), triangle.length(solution.pickup)
 
 
 def symmetric_only() -> Case:
-    """Theorem 4.1 is about symmetric distances. Its bound at 9 orders, and the ratio with one-way edges."""
+    """Theorem 4.1 needs symmetric distances. We compare its bound for 9 orders with the ratio of Algorithm 1's plan
+    on an instance whose valuable edges are one-way.
+    """
     cycle = tuple(range(10))
     matchings = matchings_of((cycle,))
     level = {0: 0} | {v: height for lane in load([cycle]) for height, v in enumerate(lane, 1)}
@@ -67,19 +77,25 @@ def symmetric_only() -> Case:
 
 
 def tight_from_two() -> Case:
-    """I(λ,μ,n) is tight only for n ≥ 2. Algorithm 1 on I(1,0,1): by the formula, and as run."""
+    """I(λ,μ,n) is tight only for n ≥ 2. On I(1,0,1) we compare the value that the paper's formula predicts for
+    Algorithm 1 with the value that it returns.
+    """
     family = families.matching_tight(1, 0, 1)
     return family.expected_apx, solve(family.instance, "apx", **family.tie_breaks).value
 
 
 def ratio_is_halved() -> Case:
-    """Theorem 5.3 follows as 3/8 − ε. The printed 3/4, and what an optimal tour of I_Σ gives on I(1,3,3)."""
+    """Theorem 5.3 prints 3/4 − ε, but Proposition 5.2 halves that to 3/8 − ε. On I(1,3,3) even an optimal tour of
+    I_Σ has a differential ratio below 3/4.
+    """
     instance = families.metric_tight(1, 3, 3).instance
     return Fraction(3, 4), ratios(instance, there_and_back(instance, tsp.exact(instance.tsp_sum).tour)).differential.low
 
 
 def both_distances() -> Case:
-    """Algorithm 2 means d_P, d_D. Its 1/2, and the ratio if both matchings come from a d_P of zeros."""
+    """Algorithm 2 passes d_P twice, where it means d_P and d_D. We compare its guarantee with its ratio on an
+    instance where d_P is all zeros and decides both matchings.
+    """
     family = families.differential_tight(9)
     flat = family.instance.replace(pickup=np.zeros((10, 10), int), delivery=np.zeros((10, 10), int))
     lanes = construct(flat, **family.tie_breaks).lanes
@@ -92,19 +108,25 @@ def both_distances() -> Case:
 
 
 def first_edge_of_c() -> Case:
-    """C and C′ each lack their edge from the depot. Whether M ∪ C is a tour: as printed, and with that edge."""
+    """The printed completions C and C′ each lack their edge from the depot. We test whether a matching and C make a
+    tour, first as printed and then with that edge.
+    """
     lanes, (matching, _) = load([(1, 2), (3, 4)]), matchings_of(((1, 2), (3, 4)))
     return completes(lanes, matching, C(lanes)[1:]), completes(lanes, matching, C(lanes))
 
 
 def four_cycle() -> Case:
-    """Lemma A.2 for W₀ = (0,a,b,c) puts x on the edge ac. The stacks that there are, and that the tours need."""
+    """For W₀ = (0,a,b,c), the proof of Lemma A.2 puts x on the edge ac. The container has two stacks, and we
+    compute how many the resulting tours need.
+    """
     a, b, c, x = 1, 2, 3, 4
     return 2, min_stacks((0, a, x, c, b, 5, 6), reverse((0, c, x, a, b, 5, 6)))
 
 
 def stated_half() -> Case:
-    """Theorem A.3 states 1/2, and its proof gives 1/2 − 2/|V|. Both at |V| = 9; we know no instance below 1/2."""
+    """Theorem A.3 states 1/2, but its proof gives 1/2 − 2/|V|, and ours 1/2 − 1/|V|. We compare the stated ratio
+    with ours at |V| = 9. We know no instance below 1/2.
+    """
     return Fraction(1, 2), solve(families.matching_tight(1, 0, 2).instance, "dapx").guarantee.differential
 
 
@@ -130,5 +152,5 @@ def corrections() -> "pd.DataFrame":
     """Run every small case. The source of each, in this module, is a few lines to read and change."""
     import pandas as pd
 
-    rows = [(name, case.__doc__, *map(str, case())) for name, case in CASES.items()]
+    rows = [(name, " ".join(str(case.__doc__).split()), *map(str, case())) for name, case in CASES.items()]
     return pd.DataFrame(rows, columns=["case", "correction", "printed", "computed"])

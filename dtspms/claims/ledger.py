@@ -67,7 +67,7 @@ CLAIMS = (
           "dapx.odd_candidates", RANDOM, measured.lemma_a_1),
     Claim("Lemma A.2", "F_x meets every tour, and each of its edges has two plans whose completions merge into feasible tours.",
           "insertion.candidate_plans", SHAPES + " and every edge of F_x", structural.lemma_a_2, ("first_edge_of_c", "four_cycle"), "vertices"),
-    Claim("Theorem A.3", "For odd |V|, Algorithm 3 has differential ratio 1/2 − 2/|V|.",
+    Claim("Theorem A.3", "For odd |V|, Algorithm 3 has differential ratio 1/2 − 2/|V|, and by our proof 1/2 − 1/|V|.",
           "solve(…, 'dapx')", RANDOM, measured.theorem_a_3, ("stated_half",)),
     Claim("Fact 1", "B and B′ complete both matchings on Q, and together make Γ and one more cycle.",
           "completions.B, completions.B_prime", SHAPES, structural.fact_1, effort="vertices"),

@@ -10,7 +10,7 @@ from ..problem import html
 from ..problem.clock import Clock
 from ..problem.distances import Number, divide
 from ..problem.instance import Instance, goal_sign, require_instance
-from ..problem.solution import Solution, best_of
+from ..problem.solution import Solution, best_of, require_solution
 from ..solvers.exact import exact as solve_exactly
 from ..solvers.exact import fits_in_memory, two_tsp_bound
 from ..solvers.search import default_iterations, search
@@ -80,8 +80,7 @@ def ratios(
     >>> str(report.standard), str(report.differential)
     ('5/4', '1/2')
     """
-    if not isinstance(solution, Solution):
-        raise ValueError(f"ratios needs a Solution, such as best_tours(instance, plan); got {solution!r}")
+    require_solution(solution, "ratios")
     value = solution.on(instance).value
     known = known or extremes(instance, exact=exact, time_limit=time_limit, start=solution)
     if known.best.instance != instance:

@@ -1,25 +1,36 @@
 """Cities, containers and edge sets.
 
-Edge sets are given as ``solid``, ``dashed``, ``dotted`` and ``faint``, each a pair (legend label, edges).
+Edge sets are given as ``solid``, ``dashed``, ``dotted``, ``faint``, ``plain`` and ``marked``, each a pair
+(legend label, edges).
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from ..problem.distances import Array, Edge, arcs
-from ..problem.html import TINTS, layout, number
-from ..problem.instance import Instance
-from ..problem.solution import Solution
+from ..problem.html import HIGHLIGHT, TINTS, layout, number
+from ..problem.instance import Instance, require_instance, reverse
+from ..problem.solution import Solution, require_solution
 from .style import LINES, axes_or_new, panels
 
 EdgeSet = tuple[str, Iterable[Edge]]
 Stacks = Sequence[Sequence[int]]
 LABELLED = 45
+TOP_DEPOT = -1  # the depot's second place in the drawing of a plan
+
+
+class _QuietAxes(np.ndarray):
+    """An array of axes that prints nothing when it ends a notebook cell."""
+
+    def _ipython_display_(self) -> None:
+        pass
 
 
 def city(
@@ -34,15 +45,14 @@ def city(
     if which not in ("pickup", "delivery"):
         raise ValueError(f"which must be 'pickup' or 'delivery', got {which!r}")
     ax, delivery = axes_or_new(ax), which == "delivery"
-    points = layout(instance)[delivery]
+    points = layout(require_instance(instance))[delivery]
     _edge_sets(ax, dict(enumerate(points)), edges, clearance=0)
     if len(tour):
         style: Any = LINES["dashed" if delivery else "solid"] | {"linewidth": 1.3 if len(tour) < 200 else 0.4}
         ax.plot(*points[[*tour, tour[0]]].T, **style)
         for u, v in arcs(tour) if len(tour) <= LABELLED else ():
-            head, tail = (points[u] + share * (points[v] - points[u]) for share in (0.58, 0.57))
-            arrow = {"arrowstyle": "-|>", "color": style["color"], "shrinkA": 0, "shrinkB": 0}
-            ax.annotate("", head, tail, arrowprops=arrow, zorder=2, fontsize=9)
+            tail, head = (points[u] + share * (points[v] - points[u]) for share in (0.57, 0.58))
+            _arrowhead(ax, tail, head, style["color"])
     _vertices(ax, dict(enumerate(points)), plan)
     ax.set_title(which)
     return ax
@@ -50,6 +60,8 @@ def city(
 
 def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None, marked: int = 0) -> Axes:
     """The stacks side by side, bottom order lowest, with the order ``marked`` outlined."""
+    if isinstance(plan, Solution):
+        raise ValueError("plots.container needs a plan, such as solution.plan")
     ax = axes_or_new(ax, (2.2, 3))
     shown = max(min(len(plan), 12), sum(map(bool, plan)))
     tallest = max(1, *map(len, plan))
@@ -73,81 +85,138 @@ def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None,
 
 def solution(solved: Solution, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     """The pickup city, the container and the delivery city, on three axes."""
+    require_solution(solved, "plots.solution")
     if axes is None:
-        axes = panels(1, 3, (3.1, 3.4), width_ratios=(2, 1, 2))[1]
+        axes = panels(1, 3, (3, 3.2), width_ratios=(2, 1, 2))[1].view(_QuietAxes)
     city(solved.instance, "pickup", solved.pickup, solved.plan, axes[0])
     container(solved.plan, solved.instance.capacity, axes[1]).set_title(f"value {number(solved.value)}")
     city(solved.instance, "delivery", solved.delivery, solved.plan, axes[2])
     return axes
 
 
+def climbs(tour: Sequence[int], plan: Stacks) -> bool:
+    return all([v for v in tour if v in stack] == list(stack) for stack in plan)
+
+
 def lanes(
-    plan: Stacks, ax: Axes | None = None, names: Mapping[int, str] | None = None, tints: Stacks = (), **edges: EdgeSet
+    plan: Stacks,
+    ax: Axes | None = None,
+    names: Mapping[int, str] | None = None,
+    tints: Stacks = (),
+    *,
+    tour: Sequence[int] = (),
+    highlight: Iterable[int] = (),
+    **edges: EdgeSet,
 ) -> Axes:
     """A plan on its side, bottom on the left, with edges between its orders.
 
-    The depot is drawn at both ends, so that a tour reads from left to right. ``names`` replace
-    vertex numbers, and ``tints`` is another plan whose stacks colour the orders.
+    The depot is drawn at both ends, so that a pickup tour reads from left to right. ``names`` replace vertex
+    numbers, and ``tints`` is another plan whose stacks colour the orders. Edges of ``tour`` get its arrows;
+    it must fit the plan, as a pickup or as a delivery tour.
     """
     height = max(map(len, plan))
-    ax = axes_or_new(ax, (0.62 * height + 2.4, 0.6 * len(plan) + 1))
+    ax = axes_or_new(ax, (0.62 * height + 2.9, 0.6 * len(plan) + 1))
     points = {v: np.array([level, -s]) for s, stack in enumerate(plan) for level, v in enumerate(stack, 1)}
-    points[0], points[-1] = (np.array([x, (1 - len(plan)) / 2]) for x in (-0.1, height + 1.1))
+    points[0], points[TOP_DEPOT] = (np.array([x, (1 - len(plan)) / 2]) for x in (-0.1, height + 1.1))
+    route = _route(plan, tour)
     tops = {stack[-1] for stack in plan if len(stack) > 1}
 
-    def nearer_depot(u: int, v: int) -> Edge:
-        return (u + v, -1) if 0 in (u, v) and (u + v in tops or points[u + v][0] > (height + 1) / 2) else (u, v)
+    def placed(u: int, v: int) -> Edge:
+        order = u + v
+        if 0 not in (u, v):
+            return u, v
+        if route:
+            return order, TOP_DEPOT if {(order, TOP_DEPOT), (TOP_DEPOT, order)} & set(route) else 0
+        return order, TOP_DEPOT if order in tops or points[order][0] > (height + 1) / 2 else 0
 
-    rerouted = {kind: (label, [nearer_depot(*e) for e in pairs]) for kind, (label, pairs) in edges.items()}
-    if not any(-1 in edge for _, pairs in rerouted.values() for edge in pairs):
-        del points[-1]
-    for s, stack in enumerate(plan):
-        ax.add_patch(Rectangle((0.62, -s - 0.27), len(stack) - 0.24 if stack else 0, 0.54, color="0.95", zorder=0))
-    _edge_sets(ax, points, rerouted, clearance=0.3)
-    _vertices(ax, points, tints or plan, names)
-    ax.update_datalim([(-0.1, 0.3), (height + 1.1, 0.7 - len(plan))])
-    ax.margins(0.04, 0.06)
+    rerouted = {kind: (label, [placed(*e) for e in pairs]) for kind, (label, pairs) in edges.items()}
+    if not any(TOP_DEPOT in edge for _, pairs in rerouted.values() for edge in pairs):
+        del points[TOP_DEPOT]
+    _stack_outlines(ax, plan)
+    _edge_sets(ax, points, rerouted, clearance=0.3, directed=route)
+    _vertices(ax, points, tints or plan, names, highlight)
+    ax.update_datalim([(-1.3, 0.55), (height + 1.3, 0.7 - len(plan))])
+    ax.margins(0.01, 0.02)
     return ax
 
 
+def _route(plan: Stacks, tour: Sequence[int]) -> list[Edge]:
+    """The arcs of ``tour`` from one drawing of the depot to the other."""
+    if not len(tour):
+        return []
+    if climbs(tour, plan):
+        return list(pairwise((*tour, TOP_DEPOT)))
+    if climbs(reverse(tuple(tour)), plan):
+        return list(pairwise((TOP_DEPOT, *tour[1:], 0)))
+    raise ValueError(f"the tour {tuple(tour)} does not fit the plan {plan}")
+
+
+def _stack_outlines(ax: Axes, plan: Stacks) -> None:
+    label: dict[str, Any] = {"size": 8.5, "color": "0.35", "va": "center"}
+    for s, stack in enumerate(plan):
+        ax.add_patch(Rectangle((0.62, -s - 0.27), len(stack) - 0.24 if stack else 0, 0.54, color="0.94", zorder=0))
+        ax.add_patch(Rectangle((0.58, -s - 0.27), 0.04, 0.54, color="0.55", zorder=0))
+        ax.text(-0.4, -s, f"stack {s + 1}", ha="right", **label)
+    ax.text(0.58, 0.42, "bottom", ha="left", **label)
+    if len(plan[0]) > 1:
+        ax.text(len(plan[0]) + 0.38, 0.42, "top", ha="right", **label)
+
+
 def ring(
-    order: Sequence[int], ax: Axes | None = None, names: Mapping[int, str] | None = None, **edges: EdgeSet
+    order: Sequence[int],
+    ax: Axes | None = None,
+    names: Mapping[int, str] | None = None,
+    *,
+    highlight: Iterable[int] = (),
+    **edges: EdgeSet,
 ) -> Axes:
     """Vertices clockwise on a circle, with edges between them."""
     ax = axes_or_new(ax)
     angles = 2 * np.pi * np.arange(len(order)) / len(order)
     points = dict(zip(order, np.c_[np.sin(angles), np.cos(angles)]))
     _edge_sets(ax, points, edges, clearance=min(0.1, 1.5 / len(order)))
-    _vertices(ax, points, (), names)
+    _vertices(ax, points, (), names, highlight)
+    ax.margins(0.11)
     return ax
 
 
-def _vertices(ax: Axes, points: Mapping[int, Array], plan: Stacks, names: Mapping[int, str] | None = None) -> None:
-    tint = {v: TINTS[s % len(TINTS)] for s, stack in enumerate(plan) for v in stack}
-    labelled = len(points) <= LABELLED
-    area = (290 if names else 190 if len(points) < 26 else 125) if labelled else 1500 / len(points)
+def _vertices(
+    ax: Axes,
+    points: Mapping[int, Array],
+    plan: Stacks,
+    names: Mapping[int, str] | None = None,
+    highlight: Iterable[int] = (),
+) -> None:
+    tint: dict[int, Any] = {v: TINTS[s % len(TINTS)] for s, stack in enumerate(plan) for v in stack}
+    highlight = set(highlight)
+    tint |= dict.fromkeys(highlight, tuple((1 + np.array(to_rgb(HIGHLIGHT))) / 2))
+    labelled, few = len(points) <= LABELLED, len(points) < 22
+    area = (330 if names else 270 if few else 170 if len(points) < 26 else 125) if labelled else 1500 / len(points)
     orders = [v for v in points if v > 0]
     colours = [tint.get(v, "white") for v in orders]
     xs, ys = np.reshape([points[v] for v in orders], (-1, 2)).T
     ax.scatter(xs, ys, area, colours, edgecolors="0.25", linewidths=0.7, zorder=3)
     for v, (x, y) in points.items():
         if v <= 0:
-            ax.scatter(x, y, max(0.8 * area, 70), "0.2", marker="s", zorder=3)
+            ax.scatter(x, y, max(0.8 * area, 70), HIGHLIGHT if 0 in highlight else "0.2", marker="s", zorder=3)
         if labelled or v <= 0:
-            name, size = (names or {}).get(v, str(max(v, 0))), 8 if len(points) < 26 else 6.5
+            name, size = (names or {}).get(v, str(max(v, 0))), 9.5 if few else 8 if len(points) < 26 else 6.5
             ax.text(x, y, name, ha="center", va="center_baseline", size=size, color="black" if v > 0 else "white")
     ax.margins(0.08)
     ax.set_aspect("equal")
     ax.set_axis_off()
 
 
-def _edge_sets(ax: Axes, points: Mapping[int, Array], sets: Mapping[str, EdgeSet], clearance: float) -> None:
+def _edge_sets(
+    ax: Axes, points: Mapping[int, Array], sets: Mapping[str, EdgeSet], clearance: float, directed: Sequence[Edge] = ()
+) -> None:
     """Draw each edge as straight as it can be without hiding a vertex or an earlier edge."""
     if unknown := sets.keys() - LINES.keys():
         raise ValueError(f"unknown line style {min(unknown)!r}: choose from {', '.join(LINES)}")
-    t, taken, handles = np.linspace(0, 1, 33)[:, None], set(), []
+    t, taken = np.linspace(0, 1, 33)[:, None], set()
     centre = np.mean(list(points.values()), axis=0)
-    for kind, (label, edges) in sets.items():
+    for kind, (_, edges) in sets.items():
+        underlay = kind == "marked"  # it lies beneath the edge that it marks, and takes no room
         for u, v in map(sorted, edges):
             a, b = points[u], points[v]
             normal = np.array([a[1] - b[1], b[0] - a[0]])
@@ -156,14 +225,27 @@ def _edge_sets(ax: Axes, points: Mapping[int, Array], sets: Mapping[str, EdgeSet
             paths = {
                 bend: a + t * (b - a) + 4 * t * (1 - t) * bend * normal
                 for bend in (0, 0.1, -0.1, 0.16, -0.16, 0.22, -0.22, 0.3, -0.3)
-                if (u, v, bend) not in taken and not (bend and abs(bend) * np.hypot(*normal) < 0.45 * clearance)
+                if (underlay or (u, v, bend) not in taken)
+                and not (bend and abs(bend) * np.hypot(*normal) < 0.45 * clearance)
             }
             clear = (b for b, path in paths.items() if (np.linalg.norm(path - others, axis=2) >= clearance).all())
             bend = next(clear, next(iter(paths)))
-            taken.add((u, v, bend))
-            ax.plot(*paths[bend].T, **LINES[kind], zorder=1 if kind == "faint" else 2)
-        if label:
-            handles.append(Line2D([], [], label=label, **LINES[kind]))
-    if handles:
+            if not underlay:
+                taken.add((u, v, bend))
+            ax.plot(*paths[bend].T, **LINES[kind], zorder=1 if kind in ("faint", "marked") else 2)
+            if (u, v) in directed or (v, u) in directed:
+                tail, head = paths[bend][:: 1 if (u, v) in directed else -1][18:20]
+                _arrowhead(ax, tail, head, LINES[kind]["color"])
+    if labels := {kind: label for kind, (label, _) in sets.items() if label}:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02), "ncols": 3}
-        ax.legend(handles=handles, frameon=False, fontsize=8, columnspacing=1.2, handlelength=2.4, **place)
+        ax.legend(handles=line_legend(labels), frameon=False, fontsize=9, columnspacing=1.2, handlelength=2.4, **place)
+
+
+def line_legend(labels: Mapping[str, str]) -> list[Line2D]:
+    """Legend entries, from line styles to their meanings."""
+    return [Line2D([], [], label=label, **LINES[kind]) for kind, label in labels.items()]
+
+
+def _arrowhead(ax: Axes, tail: Array, head: Array, colour: str) -> None:
+    arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", tuple(head), tuple(tail), arrowprops=arrow, zorder=2, fontsize=12)

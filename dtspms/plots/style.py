@@ -5,25 +5,28 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from ..problem.html import COLOURS
+from ..problem.html import DELIVERY, HIGHLIGHT, PICKUP
 
 MARKERS = "osD^vPX"
 STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.titlesize": 10,
+    "font.size": 10,
+    "axes.titlesize": 10.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": 9.5,
     "figure.dpi": 100,
     "pdf.fonttype": 42,
 }
 # The paper's conventions: pickup solid, delivery dashed, completions dotted.
+# An edge of neither city is plain or faint, and marked if the text points at it.
 LINES: dict[str, dict[str, Any]] = {
-    "solid": {"color": COLOURS[0], "linestyle": "-", "linewidth": 1.8},
-    "dashed": {"color": COLOURS[1], "linestyle": (0, (4, 2)), "linewidth": 1.6},
+    "solid": {"color": PICKUP, "linestyle": "-", "linewidth": 1.8},
+    "dashed": {"color": DELIVERY, "linestyle": (0, (4, 2)), "linewidth": 1.6},
     "dotted": {"color": "black", "linestyle": (0, (1, 1.6)), "linewidth": 1.5},
     "faint": {"color": "0.72", "linestyle": "-", "linewidth": 0.9},
+    "plain": {"color": "0.25", "linestyle": "-", "linewidth": 1.5},
+    "marked": {"color": HIGHLIGHT, "linestyle": "-", "linewidth": 4.5, "alpha": 0.45},
 }
 
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# Okabe and Ito's palette, which stays distinct for colour-blind readers.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-TINTS = ("#BFDCEC", "#F7D2B3", "#BFE7DC", "#F2DDE9", "#F9E7BF", "#E4E4E4")
+# One colour has one meaning. These three are from Okabe and Ito's palette for colour-blind readers.
+PICKUP, DELIVERY, HIGHLIGHT = "#0072B2", "#D55E00", "#009E73"
+TINTS = ("#FBEFA6", "#DCD6E8", "#F6D5DF", "#DCCBB0", "#BDBDBD", "#F2F2F2")  # one for each stack
 LABELLED_VERTICES = 26
 
 
@@ -86,7 +86,7 @@ def solution_html(solution: Any) -> str:
     elif solution.bound is not None:
         title += f", bound {number(solution.bound)}"
     elif guarantee != type(guarantee)():
-        title += f"; guarantee: {escape(str(guarantee))}"
+        title += f". {escape(str(guarantee))}"
     stack_of = {v: s for s, stack in enumerate(solution.plan) for v in stack}
     cities = _cities(solution.instance, (solution.pickup, solution.delivery), stack_of)
     return _panel(title, cities + plan_html(solution.plan))
@@ -100,7 +100,7 @@ def report_html(report: Any) -> str:
     scale = (
         '<svg width="400" height="62" font-size="12" text-anchor="middle" fill="currentColor" role="img">'
         '<path d="M40 22v16M40 30h320M360 22v16" stroke="currentColor"/>'
-        f'<path d="M{x(low)} 30H{x(high)}" stroke="{COLOURS[1]}" stroke-width="12" stroke-linecap="round"/>'
+        f'<path d="M{x(low)} 30H{x(high)}" stroke="{HIGHLIGHT}" stroke-width="12" stroke-linecap="round"/>'
         f'<text x="{x((low + high) / 2)}" y="15">value {number(report.value)}</text>'
         '<text x="40" y="54">WOR</text><text x="360" y="54">OPT</text></svg>'
     )
@@ -128,18 +128,19 @@ def _city(name: str, points: NDArray[Any], tour: Sequence[int], stack_of: dict[i
     centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
     xy = np.rint(centred / (abs(centred).max() or 1) * (98, -98) + (110, 128)).astype(int)
     parts = [f'<text x="110" y="12" fill="currentColor" font-size="12">{name}</text>']
+    colour = PICKUP if name == "pickup" else DELIVERY
     if tour:
         corners = " ".join(f"{x},{y}" for x, y in xy[list(tour)])
         width = 1.2 if len(xy) < 200 else 0.3
-        parts.append(f'<polygon points="{corners}" fill="none" stroke="#888" stroke-width="{width}"/>')
+        parts.append(f'<polygon points="{corners}" fill="none" stroke="{colour}" stroke-width="{width}"/>')
     if len(xy) > LABELLED_VERTICES:
         dots = "".join(f"M{x} {y}h0" for x, y in xy[1:])
         width = 5 if len(xy) < 200 else 2.5
-        parts.append(f'<path d="{dots}" stroke="{COLOURS[0]}" stroke-width="{width}" stroke-linecap="round"/>')
+        parts.append(f'<path d="{dots}" stroke="#777" stroke-width="{width}" stroke-linecap="round"/>')
     else:
         for (x, y), (dx, dy) in ((xy[u] / 2 + xy[v] / 2, xy[v] - xy[u]) for u, v in zip(tour, [*tour[1:], 0])):
             turn = f"translate({x} {y}) rotate({math.degrees(math.atan2(dy, dx)):.0f})"
-            parts.append(f'<path d="M4 0L-4 3V-3Z" fill="#888" transform="{turn}"/>')
+            parts.append(f'<path d="M4 0L-4 3V-3Z" fill="{colour}" transform="{turn}"/>')
         for v, (x, y) in enumerate(xy[1:], 1):
             tint = TINTS[stack_of.get(v, -1) % len(TINTS)]
             parts.append(f'<circle cx="{x}" cy="{y}" r="8" fill="{tint}" stroke="#555"/>')

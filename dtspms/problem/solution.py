@@ -19,7 +19,10 @@ class Plan(tuple[tuple[int, ...], ...]):
 
 @dataclass(frozen=True)
 class Guarantee:
-    """The ratios proved for a result on its instance. ``reason`` gives their source, or why one is ``None``."""
+    """The ratios proved for a result on its instance. ``reason`` gives their source, or why one is ``None``.
+
+    It prints as plain sentences, what holds before what does not.
+    """
 
     standard: Number | None = None
     differential: Number | None = None
@@ -28,7 +31,13 @@ class Guarantee:
     def __str__(self) -> str:
         named = {"standard": self.standard, "differential": self.differential}
         parts = [f"{name} ratio {html.number(ratio)}" for name, ratio in named.items() if ratio is not None]
-        return f"{', '.join(parts) or 'none'} ({self.reason})"
+        if self == OPTIMAL:
+            return "The solution is proved optimal, so both ratios are 1."
+        if self == Guarantee():
+            return "No ratio is proved for this method."
+        if not parts:
+            return f"No ratio is guaranteed, because {self.reason}."
+        return f"The {' and the '.join(parts)} {'are' if parts[1:] else 'is'} guaranteed by {self.reason}."
 
 
 OPTIMAL = Guarantee(1, 1, "proved optimal")
@@ -102,6 +111,11 @@ class Solution:
 
     def _repr_html_(self) -> str:
         return html.solution_html(self)
+
+
+def require_solution(value: Any, caller: str) -> None:
+    if not isinstance(value, Solution):
+        raise ValueError(f"{caller} needs a Solution, such as best_tours(instance, plan); got {value!r}")
 
 
 def positions(tour: Tour) -> list[int]:

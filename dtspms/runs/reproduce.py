@@ -18,18 +18,25 @@ from typing import Any
 from ..files.text import write_atomically
 from ..lesson import parse_value, shipped_course, working_folder
 from . import pages
+from .gallery import write_gallery
 
 KERNEL = "dtspms-own-environment"
 CELL_SECONDS = 3600
 
 
 def reproduce(
-    names: Sequence[str], overrides: Mapping[str, str], quick: bool = False, out: Path | None = None, html: bool = False
+    names: Sequence[str],
+    overrides: Mapping[str, str],
+    quick: bool = False,
+    out: Path | None = None,
+    html: bool = False,
+    solutions: bool = True,
 ) -> Path:
     """Run notebooks and return the folder written to. Nothing there changes unless all of them succeed."""
     root = working_folder()
     course = root if any(map(_is_lesson, root.glob("notebooks/*.ipynb"))) else shipped_course()
-    notebooks = _choose(names, sorted(filter(_is_lesson, course.glob("notebooks/*.ipynb"))))
+    lessons = sorted(filter(_is_lesson, course.glob("notebooks/*.ipynb")))
+    notebooks = _choose(names, lessons)
     settings = _settings(notebooks, overrides, quick)
     altered = quick or bool(overrides)
     out = (out or (root / "scratch" if altered else root)).resolve()
@@ -37,22 +44,46 @@ def reproduce(
         raise ValueError("--quick and -p would replace the project's own figures: choose another --out")
     if not next(folder for folder in (out, *out.parents) if folder.exists()).is_dir():
         raise ValueError(f"--out {out} is not a folder")
+    site = _site(course, lessons, notebooks, out / "html", solutions) if html else None
     with tempfile.TemporaryDirectory() as temporary, _own_kernel(Path(temporary)):
         staged = Path(temporary, "staged")
         for number, notebook in enumerate(notebooks, 1):
             started, label = time.monotonic(), f"[{number}/{len(notebooks)}] {notebook.stem}"
             executed = _execute(notebook, settings[notebook] | {"out": str(staged)}, Path(temporary), label)
-            if html:
-                page = pages.handout(executed, notebook.stem, settings[notebook])
+            if site:
+                if not solutions:
+                    pages.remove_solutions(executed)
+                page = site.lesson_page(notebook, executed, _notice(settings[notebook], quick) if altered else "")
                 write_atomically(staged / "html" / f"{notebook.stem}.html", page.encode(), overwrite=True)
             print(f"{label}: {time.monotonic() - started:.0f} s", flush=True)
+        for name, page in site.other_pages() if site else ():
+            write_atomically(staged / "html" / f"{name}.html", page.encode(), overwrite=True)
         for file in sorted(path for path in staged.rglob("*") if path.is_file()):
             write_atomically(out / file.relative_to(staged), file.read_bytes(), overwrite=True)
-    pages.write_gallery(out / "figures")
+    write_gallery(out / "figures")
     return out
 
 
-def init(folder: Path) -> tuple[list[Path], list[Path]]:
+def _site(course: Path, lessons: list[Path], running: list[Path], folder: Path, solutions: bool) -> pages.Site:
+    """The site of the notebooks that run now, and of the lessons that have a page from an earlier run."""
+    fresh = {notebook.stem for notebook in running}
+    earlier = {each: folder / f"{each.stem}.html" for each in lessons if each.stem not in fresh}
+    earlier = {lesson: page for lesson, page in earlier.items() if page.is_file()}
+    for page in () if solutions else earlier.values():
+        if b"<summary>Solution</summary>" in page.read_bytes():
+            raise ValueError(f"{page}, from an earlier run, has solutions: run all lessons, or choose another --out")
+    return pages.plan_site(course, sorted([*running, *earlier], key=lambda path: path.name), folder)
+
+
+def _notice(settings: Mapping[str, Any], quick: bool) -> str:
+    start = f"This page was made with {'--quick' if quick else '-p'}"
+    if not settings:
+        return f"{start}, which changes none of this lesson's parameters."
+    values = ", ".join(f"{name} = {value}" for name, value in settings.items())
+    return f"{start}: {values}. The text describes the default parameters, so it may not match the results shown."
+
+
+def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     """Copy the notebooks, manual and sample data to ``folder``. Returns the files written, and those kept."""
     course = shipped_course()
     patterns = "notebooks/*.ipynb", "notebooks/README.md", "docs/*.md", "data/README.md", "data/instances/*.*"
@@ -62,9 +93,18 @@ def init(folder: Path) -> tuple[list[Path], list[Path]]:
         if os.path.lexists(target):
             kept.append(target)
         else:
-            write_atomically(target, source.read_bytes(), overwrite=False)
+            whole = solutions or source.suffix != ".ipynb"
+            write_atomically(target, source.read_bytes() if whole else _without_solutions(source), overwrite=False)
             written.append(target)
     return written, kept
+
+
+def _without_solutions(path: Path) -> bytes:
+    import nbformat
+
+    notebook = nbformat.read(path, 4)
+    pages.remove_solutions(notebook)
+    return nbformat.writes(notebook).encode()
 
 
 def _read(notebook: Path) -> Any:

@@ -116,7 +116,9 @@ def _from_tours(instance: Instance, pickup: Tour, delivery: Tour) -> Solution:
 def _certified(solution: Solution, bound: Number) -> Solution:
     if goal_sign(solution.instance.goal) * (solution.value - bound) <= 0:
         return replace(solution, optimal=True, bound=solution.value, guarantee=OPTIMAL)
-    return replace(solution, optimal=False, bound=bound, guarantee=Guarantee(reason="stopped before a proof"))
+    return replace(
+        solution, optimal=False, bound=bound, guarantee=Guarantee(reason="the solver stopped before a proof")
+    )
 
 
 class _Listing:

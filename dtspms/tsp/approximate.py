@@ -31,7 +31,7 @@ def christofides(tsp: TSP) -> Result:
     odd = [v for v in range(tsp.size) if graph.degree(v) % 2]
     graph.add_edges_from((odd[i], odd[j]) for i, j in optimal_matching(cost[np.ix_(odd, odd)]))
     tour = list(dict.fromkeys(v for v, _ in nx.eulerian_circuit(graph, 0)))
-    return best_result(tsp, [tour], _if_metric(tsp, Fraction(3, 2), "Christofides"))
+    return best_result(tsp, [tour], _if_metric(tsp, Fraction(3, 2), "Christofides' algorithm"))
 
 
 def repeated_cycle_covers(tsp: TSP) -> Result:
@@ -48,7 +48,7 @@ def repeated_cycle_covers(tsp: TSP) -> Result:
         kept = list(walks)
         cover = optimal_cycle_cover(cost[np.ix_(kept, kept)])
         walks = {kept[cycle[0]]: [v for i in cycle for v in walks[kept[i]]] for cycle in cover}
-    return best_result(tsp, [walks[0]], _if_metric(tsp, math.log2(tsp.size), "repeated cycle covers"))
+    return best_result(tsp, [walks[0]], _if_metric(tsp, math.log2(tsp.size), "repeated cycle covering"))
 
 
 def patch_cycle_cover(tsp: TSP) -> Result:
@@ -93,9 +93,9 @@ def serdyukov(tsp: TSP) -> Result:
     Reference: Serdyukov (1984).
     """
     _require_symmetry(tsp)
-    guarantee = Guarantee(Fraction(3, 4), None, "Serdyukov")
+    guarantee = Guarantee(Fraction(3, 4), None, "Serdyukov's algorithm")
     if tsp.goal != "max":
-        guarantee = Guarantee(reason="Serdyukov needs maximisation")
+        guarantee = Guarantee(reason="Serdyukov's algorithm needs maximisation")
     cycles = optimal_two_factor(tsp) if tsp.size > 2 else [[0, 1]]
     if len(cycles) == 1:
         return best_result(tsp, cycles, guarantee)

@@ -57,7 +57,9 @@ def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -
     if bound + rounding >= _cost(cost, tour):
         return Result(tour, value, OPTIMAL, True, value)
     bound -= rounding
-    return Result(tour, value, Guarantee(reason="stopped before a proof"), False, max(unscale(bound, scale), 0))
+    return Result(
+        tour, value, Guarantee(reason="the solver stopped before a proof"), False, max(unscale(bound, scale), 0)
+    )
 
 
 def _cost(cost: Array, cycle: Any) -> Any:

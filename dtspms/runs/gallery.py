@@ -1,0 +1,35 @@
+"""The gallery: a README.md that lists a folder's figures, from the notes inside their PNG files."""
+
+from html import escape
+from pathlib import Path
+
+from ..files.text import write_atomically
+
+GALLERY_MARK = "<!-- Written by dtspms reproduce, from the notes inside the PNG files. -->"
+GALLERY_INTRO = """# Gallery
+
+The paper's source has captions but no images, so Figures 1 to 12 are reconstructions. Each Picture is
+ours, and numbered within its lesson. All are also here as a PDF, and the table behind each chart is in
+`data/results/`. To rebuild one with other values: `dtspms reproduce NOTEBOOK -p NAME VALUE`.
+"""
+
+
+def write_gallery(folder: Path) -> None:
+    """List the figures of ``folder`` in its README.md, unless that file is someone's own."""
+    from PIL import Image
+
+    page = folder / "README.md"
+    if page.exists() and not page.read_bytes().startswith(GALLERY_MARK.encode()):
+        return
+    entries = []
+    for path in sorted(folder.glob("*.png"), key=lambda path: (not path.name.startswith("figure-"), path.name)):
+        try:
+            with Image.open(path) as image:
+                title, source, settings = (image.info[key] for key in ("Title", "Source", "Description"))
+        except (KeyError, OSError):  # not one of ours
+            continue
+        title, settings = escape(title, quote=False).replace("_", r"\_"), settings.replace("`", "'")
+        links = f"Notebook `{source}`, with `{settings}`. [PDF]({path.stem}.pdf)"
+        entries.append(f"\n## {title}\n\n![{path.stem}]({path.name})\n\n{links}\n")
+    if entries:
+        write_atomically(page, "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode(), overwrite=True)

@@ -1,0 +1,62 @@
+"""The parts that the lessons' figures share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..claims.structure import hamiltonian_cycle
+from ..plots.drawings import Stacks, climbs, line_legend
+from ..problem.distances import Edge
+from ..problem.instance import Tour, reverse
+
+LINE_OF = {"pickup": "solid", "delivery": "dashed"}
+
+
+def plan_rows(count: int, plan: Stacks) -> tuple[Figure, Any]:
+    """``count`` panels under each other, each of the size that a drawing of ``plan`` needs."""
+    size = 0.62 * max(map(len, plan)) + 2.9, 0.62 * len(plan) + 0.3
+    figure, axes = plots.panels(count, 1, size, squeeze=False)
+    return figure, axes[:, 0]
+
+
+def with_legend(figure: Figure, **labels: str) -> Figure:
+    """One legend for all panels, from line styles to their meanings."""
+    figure.legend(handles=line_legend(labels), loc="outside lower center", ncols=len(labels), frameon=False)
+    return figure
+
+
+def unlabelled(**edges: Iterable[Edge]) -> dict[str, Any]:
+    return {kind: ("", pairs) for kind, pairs in edges.items()}
+
+
+def driven(plan: Stacks, edges: Sequence[Edge], city: str) -> Tour:
+    """The tour that ``edges`` make, in the direction in which the truck of ``city`` can drive it."""
+    cycle = hamiltonian_cycle(edges, sum(map(len, plan)) + 1)
+    for tour in (cycle, reverse(cycle)) if cycle else ():
+        if climbs(tour, plan):
+            return tour if city == "pickup" else reverse(tour)
+    raise ValueError(f"these edges do not make a tour that fits the plan {plan}")
+
+
+def tour_on_plan(
+    ax: Axes,
+    title: str,
+    plan: Stacks,
+    city: str,
+    edges: Mapping[str, Sequence[Edge]],
+    names: Mapping[int, str] | None = None,
+    highlight: Iterable[int] = (),
+) -> None:
+    """Edge sets, by line style, that together are a tour of ``city``. The title spells the tour out."""
+    tour = driven(plan, [edge for pairs in edges.values() for edge in pairs], city)
+    plots.lanes(plan, ax, names, tour=tour, highlight=highlight, **unlabelled(**edges))
+    stops = " ".join((names or {}).get(v, str(v)) for v in (*tour, 0))
+    ax.set_title(f"{title}:  {stops}", loc="left")
+
+
+def matchings_on_plan(ax: Axes, title: str, plan: Stacks, matchings: Sequence[Any], **options: Any) -> None:
+    plots.lanes(plan, ax, **options, **unlabelled(solid=matchings[0], dashed=matchings[1]))
+    ax.set_title(title, loc="left")
