@@ -75,7 +75,8 @@ WRONG = [
     ("least_toll", [lambda d: (d - one_stop_only(d + 999 * np.eye(len(d), dtype=int))).max() - 1], "the least toll"),
     ("ratios_disagree", [dtspms.solve(FLAT)], "standard ratio is only 1"),
     ("ratios_disagree", [dtspms.worst(bad := families.matching_tight(1, 99, 2).instance).on(bad)], "ratio of 0"),
-    ("tsp_best", [unreversed], "the better candidate"),
+    ("tsp_best", [unreversed], "neither of the two candidates"),
+    ("tsp_best", [lambda i, run: (t := run(i.tsp_pickup).tour, (0, *t[:0:-1]))], "the better candidate"),
     ("halfway", [FLAT], "ratio of 1"),
     ("merged_solution", [any_solution], "loses the edge"),
     ("second_plan_wins", [FLAT], "does not help"),
@@ -90,6 +91,7 @@ WRONG = [
     ("weak_bound", [FLAT], "less than ten times"),
     ("weak_bound", [ZERO], "the bound is 0"),
     ("improve", [lambda instance, plan: plan], "exchanging"),
+    ("improve", [lambda instance, plan: dtspms.solve(instance).plan], "you changed the plan"),
 ]
 
 

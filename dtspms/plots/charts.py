@@ -51,6 +51,8 @@ def ratios(
             x, low, high = place + (i + 0.5) * width - 0.4, rows[f"{ratio}_low"], rows[f"{ratio}_high"]
             ax.vlines(x, low.min(), min(high.max(), np.finfo(np.float32).max), colour, linewidth=0.8)
             ax.vlines(x, low.quantile(0.25), high.quantile(0.75), colour, linewidth=2.6)
+            if not low.equals(high):  # end caps, so that a short interval shows beside its marker
+                ax.plot([x, x], [low.min(), high.max()], "_", color=colour, markersize=10, markeredgewidth=0.8)
             medians.append((x, ((low + high) / 2).median()))
             if (bounds := rows[f"guaranteed_{ratio}"]).notna().all():
                 bars.append((x, bounds.max() if bounds.max() > 1 else bounds.min(), colour, marker))

@@ -132,7 +132,7 @@ def lanes(
     rerouted = {kind: (label, [placed(*e) for e in pairs]) for kind, (label, pairs) in edges.items()}
     if not any(TOP_DEPOT in edge for _, pairs in rerouted.values() for edge in pairs):
         del points[TOP_DEPOT]
-    _stack_outlines(ax, plan)
+    _stack_outlines(ax, plan, "lane" if tints else "stack")
     _edge_sets(ax, points, rerouted, clearance=0.3, directed=route)
     _vertices(ax, points, tints or plan, names, highlight)
     ax.update_datalim([(-1.3, 0.55), (height + 1.3, 0.7 - len(plan))])
@@ -151,12 +151,12 @@ def _route(plan: Stacks, tour: Sequence[int]) -> list[Edge]:
     raise ValueError(f"the tour {tuple(tour)} does not fit the plan {plan}")
 
 
-def _stack_outlines(ax: Axes, plan: Stacks) -> None:
+def _stack_outlines(ax: Axes, plan: Stacks, name: str) -> None:
     label: dict[str, Any] = {"size": 8.5, "color": "0.35", "va": "center"}
     for s, stack in enumerate(plan):
         ax.add_patch(Rectangle((0.62, -s - 0.27), len(stack) - 0.24 if stack else 0, 0.54, color="0.94", zorder=0))
         ax.add_patch(Rectangle((0.58, -s - 0.27), 0.04, 0.54, color="0.55", zorder=0))
-        ax.text(-0.4, -s, f"stack {s + 1}", ha="right", **label)
+        ax.text(-0.4, -s, f"{name} {s + 1}", ha="right", **label)
     ax.text(0.58, 0.42, "bottom", ha="left", **label)
     if len(plan[0]) > 1:
         ax.text(len(plan[0]) + 0.38, 0.42, "top", ha="right", **label)

@@ -132,7 +132,8 @@ def _city(name: str, points: NDArray[Any], tour: Sequence[int], stack_of: dict[i
     if tour:
         corners = " ".join(f"{x},{y}" for x, y in xy[list(tour)])
         width = 1.2 if len(xy) < 200 else 0.3
-        parts.append(f'<polygon points="{corners}" fill="none" stroke="{colour}" stroke-width="{width}"/>')
+        line = f'stroke="{colour}"' + ("" if name == "pickup" else ' stroke-dasharray="5 2"')
+        parts.append(f'<polygon points="{corners}" fill="none" {line} stroke-width="{width}"/>')
     if len(xy) > LABELLED_VERTICES:
         dots = "".join(f"M{x} {y}h0" for x, y in xy[1:])
         width = 5 if len(xy) < 200 else 2.5

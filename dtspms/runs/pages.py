@@ -68,7 +68,7 @@ class Site:
         names = {*self.documents, *(lesson.stem for lesson in self.lessons)}
 
         def relink(link: re.Match[str]) -> str:
-            name = "index" if link[2] == "README.md" else Path(link[2]).stem
+            name = "index" if link[2] in ("README.md", "../notebooks/README.md") else Path(link[2]).stem
             return f"[{link[1]}]({_href(name)}{link[3] or ''})" if name in names else link[1]
 
         return _to_html(LOCAL_LINK.sub(relink, markdown))
@@ -117,8 +117,10 @@ def _to_html(markdown: str) -> str:
     from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
     def mathml(latex: str, display: str) -> str:
+        # The converter lacks "aligned", and its primes are superscripts that some fonts shrink to a speck.
+        plain = latex.replace("{aligned}", "{split}").replace("'", r"\text{′}")
         try:
-            formula = convert(latex.replace("{aligned}", "{split}"), display=display)
+            formula = convert(plain, display=display)
         except Exception:  # the converter's errors share no base class
             return f'<code class="formula-source">{escape(latex)}</code>'
         return formula.replace("<mo>&#x0002F;</mo>", "<mi>/</mi>")  # as an operator, the slash of 1/2 gets wide gaps

@@ -155,7 +155,8 @@ def worst_ratio(function: Function) -> str:
         instances = [generate.symmetric(6, seed, goal=goal) for seed in range(count)]
         measured = [standard_of(solve(each, method).value, solve(each).value) for each in instances]
         worst = max(measured) if goal == "min" else min(measured)
-        attempt(function, (method, instances), partial(_same, worst, f"for the goal {goal!r} the worst ratio"))
+        source = f"generate.symmetric(6, seed, goal={goal!r}) for seed in range({count})"
+        attempt(function, (method, instances), partial(_same, worst, f"for the goal {goal!r} the worst ratio"), source)
     return "you found the worst ratio for both goals"
 
 
@@ -195,12 +196,19 @@ def tsp_best(function: Function) -> str:
         require(len(pair) == 2, "return a pair of tours")
         pickup, delivery = (as_tour(tour, instance.n + 1, "a tour of yours") for tour in pair)
         require(delivery == reverse(pickup), "the delivery tour must be the pickup tour reversed")
+        candidates = algorithm(instance.tsp_pickup).tour, reverse(algorithm(instance.tsp_delivery).tour)
+        require(pickup in candidates, f"your pickup tour is neither of the two candidates, {candidates}")
         value, expected = there_and_back(instance, pickup).value, solve(instance, "tsp-best", tsp=algorithm).value
         require(value == expected, f"your solution has value {value}, but the better candidate has {expected}")
 
     for goal, seed, algorithm in product(("min", "max"), range(8), (tsp.exact, tsp.patch_cycle_cover)):
         instance = generate.asymmetric(6, seed, goal=goal)
-        attempt(function, (instance, algorithm), partial(judge, instance, algorithm))
+        attempt(
+            function,
+            (instance, algorithm),
+            partial(judge, instance, algorithm),
+            f"generate.asymmetric(6, {seed}, goal={goal!r})",
+        )
     return "you chose the better candidate on asymmetric instances, for both goals"
 
 
@@ -234,7 +242,9 @@ def second_plan_wins(instance: Instance) -> str:
     require(instance.n % 2, "Algorithm 2 needs an odd number of orders")
     first, second, opt = solve(instance, "apx"), solve(instance, "dapx"), solve(instance).value
     values = f"Algorithm 1 gets {number(first.value)} on {first.plan}, Algorithm 2 gets {number(second.value)}"
-    require(second.value != first.value, f"{values}, so P′ does not help")
+    require(
+        second.value != first.value, f"the matchings are {construct(instance).matchings}. {values}: P′ does not help"
+    )
     require(second.value == opt, f"{values}, but OPT = {number(opt)}")
     return f"{values}, which is optimal"
 
@@ -293,18 +303,33 @@ def weak_bound(instance: Instance) -> str:
     return values
 
 
+def _better_exchange(instance: Instance, plan: Any) -> tuple[int, int, Any] | None:
+    """Two orders whose exchange improves the plan, and the plan after it."""
+    sign, value = goal_sign(instance.goal), best_tours(instance, plan).value
+    for u, v in combinations(range(1, instance.n + 1), 2):
+        exchanged = best_tours(instance, [[{u: v, v: u}.get(w, w) for w in stack] for stack in plan])
+        if sign * exchanged.value < sign * value:
+            return u, v, exchanged.plan
+    return None
+
+
 @checker
 def improve(function: Function) -> str:
     def judge(instance: Instance, start: Any, result: Any) -> None:
         plan, sign = as_plan(instance, result), goal_sign(instance.goal)
-        value = best_tours(instance, plan).value
-        require(sign * value <= sign * best_tours(instance, start).value, "your plan is worse than the given one")
-        for u, v in combinations(range(1, instance.n + 1), 2):
-            swapped = best_tours(instance, [[{u: v, v: u}.get(w, w) for w in stack] for stack in plan]).value
-            require(sign * value <= sign * swapped, f"exchanging {u} and {v} turns {value} into {swapped}")
+        gain = sign * (best_tours(instance, start).value - best_tours(instance, plan).value)
+        require(gain >= 0, "your plan is worse than the given one")
+        require(plan == start or _better_exchange(instance, start), "no exchange helps here, but you changed the plan")
+        if better := _better_exchange(instance, plan):
+            raise ValueError(f"exchanging {better[0]} and {better[1]} still improves your plan")
 
     for goal, seed in product(("min", "max"), range(5)):
-        instance = generate.symmetric(7, seed, stacks=2 + seed % 2, goal=goal)
-        start = solve(instance, "random", seed=seed).plan
-        attempt(function, (instance, start), partial(judge, instance, start))
+        options: Any = {"stacks": 2 + seed % 2, "goal": goal}
+        instance = generate.symmetric(7, seed, **options)
+        start = stuck = solve(instance, "random", seed=seed).plan
+        while better := _better_exchange(instance, stuck):
+            stuck = better[2]
+        source = f"generate.symmetric(7, {seed}, **{options})"
+        for plan in start, stuck:
+            attempt(function, (instance, plan), partial(judge, instance, plan), source)
     return "no exchange of two orders improves your plans"

@@ -26,6 +26,7 @@ __all__ = [
     "both_ratios",
     "conflicts",
     "differential_family",
+    "folding",
     "halves",
     "insertion",
     "lost_edges",
@@ -52,6 +53,15 @@ def halves(*tours: Tour) -> Figure:
         plots.ring(tour, ax, **unlabelled(plain=paired[::2], dotted=paired[1::2], faint=arcs(tour)[len(paired) :]))
         ax.set_title(f"N = {len(tour)}")
     return with_legend(figure, plain="one matching", dotted="another matching", faint="left over")
+
+
+def folding(plan: Lanes, matchings: Sequence[Sequence[Edge]], imaginary: Edge) -> Figure:
+    """A plan with both matchings, the edges that do not lie within a stack marked, and the edge that closes a chain."""
+    figure, (ax,) = plan_rows(1, plan)
+    figure.set_size_inches(8, 2.4)
+    crossing = [edge for matching in matchings for edge in matching if not any({*edge} <= {*lane} for lane in plan)]
+    plots.lanes(plan, ax, **unlabelled(solid=matchings[0], dashed=matchings[1], faint=[imaginary], marked=crossing))
+    return with_legend(figure, solid="$M_P$", dashed="$M_D$", faint="imaginary edge", marked="bottom and top edges")
 
 
 def lost_edges(plan: Lanes, matching: Sequence[Edge]) -> Figure:
@@ -146,7 +156,7 @@ def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
 
 def both_ratios(table: Any) -> Figure:
     """A sweep's standard and differential ratios, side by side."""
-    figure, axes = plots.panels(1, 2, (4.4, 3.4))
+    figure, axes = plots.panels(1, 2, (4.4, 4.2))
     for ax, ratio in zip(axes, ("standard", "differential")):
         plots.ratios(table, ratio, ax=ax, legend=False)
     return _legend_below(figure)

@@ -57,11 +57,16 @@ def require_class(instance: Any, most_orders: int, goal: str | None = None, stac
     require(stacks in (None, instance.stacks), f"your instance needs stacks={stacks}")
 
 
-def attempt(function: Callable[..., Any], arguments: tuple[Any, ...], judge: Callable[[Any], Any]) -> None:
-    """Call a student's function, and let ``judge`` examine the result. A fault names the call that showed it."""
+def attempt(
+    function: Callable[..., Any], arguments: tuple[Any, ...], judge: Callable[[Any], Any], source: str = ""
+) -> None:
+    """Call a student's function, and let ``judge`` examine the result.
+
+    A fault names the call that showed it, and the ``source`` of any instance in it, so that it can be repeated.
+    """
     shown = (each.tolist() if hasattr(each, "tolist") else each for each in arguments)
     listed = ", ".join(getattr(each, "__name__", None) or repr(each) for each in shown)
-    call = f"{getattr(function, '__name__', 'your function')}({listed})"
+    call = f"{getattr(function, '__name__', 'your function')}({listed})" + f" on {source}" * bool(source)
     try:
         result = function(*deepcopy(arguments))
     except NotImplementedError:
