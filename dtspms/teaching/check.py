@@ -54,6 +54,12 @@ def _same(expected: Any, name: str, got: Any) -> None:
     require(math.isclose(got, expected), f"{name} is {number(expected)}")
 
 
+def _require_positive(instance: Instance) -> None:
+    for city in "pickup", "delivery":
+        for u, v in np.argwhere(getattr(instance, city) == 0):
+            require(u == v, f"the {city} distance from {u} to {v} is 0; make every distance positive")
+
+
 @checker
 def fitting_plan(function: Function) -> str:
     def judge(box: Instance, pickup: Any, delivery: Any, plan: Any) -> None:
@@ -79,9 +85,16 @@ def capacity_matters(pickup: Any, delivery: Any) -> str:
 
 
 def _matrices() -> Iterator[Array]:
+    """Small cities first: with zeros, with halves, metric with room to spare, and with very long shortest paths."""
     for n, seed in product(range(2, 8), range(4)):
-        yield generate.asymmetric(n, seed).pickup ** 2 // 100 + 1 - np.eye(n + 1, dtype=int)
-        yield generate.metric(n, seed).pickup + 9 * (1 - np.eye(n + 1, dtype=int))
+        apart = 1 - np.eye(n + 1, dtype=int)
+        yield generate.asymmetric(n, seed).pickup ** 2 // 100
+        yield generate.asymmetric(n, seed).delivery / 2
+        yield generate.metric(n, seed).pickup + 9 * apart
+    for seed in range(8):
+        cycle, d = np.random.default_rng(seed).permutation(12), 99 * (1 - np.eye(12, dtype=int))
+        d[cycle, np.roll(cycle, 1)] = 1
+        yield d
 
 
 @checker
@@ -99,8 +112,8 @@ def closure(function: Function) -> str:
 @checker
 def one_tour_fails(instance: Instance) -> str:
     require_class(instance, 10, "min", 2)
+    _require_positive(instance)
     opt, summed = solve(instance).value, tsp.exact(instance.tsp_sum).value
-    require(opt > 0, "OPT(I) is 0; make every distance positive")
     values = f"OPT(I) = {number(opt)} and OPT(I_Σ) = {number(summed)}"
     require(summed >= 10 * opt, f"{values}, which is less than ten times as much")
     return values
@@ -140,8 +153,9 @@ def plan_for(function: Function) -> str:
 def fools(instance: Instance, method: Any, factor: float) -> str:
     """A minimisation instance on which ``method`` costs ``factor`` times the optimum."""
     require_class(instance, 12, "min", 2)
+    _require_positive(instance)
+    require(instance.symmetric, "your distances must be symmetric")
     found, opt = solve(instance, method), solve(instance).value
-    require(opt > 0, "OPT is 0; make every distance positive")
     story = f"the plan {found.plan} costs {number(found.value)}, and OPT = {number(opt)}"
     if found.value < factor * opt:
         start = f"the pickup matching is {construct(instance).matchings[0]}, " if method == "apx" else ""
@@ -182,8 +196,8 @@ def least_toll(function: Function) -> str:
 def ratios_disagree(solution: Solution) -> str:
     require(isinstance(solution, Solution), "the answer must be a dtspms.Solution")
     require_class(solution.instance, 10, "min")
+    _require_positive(solution.instance)
     report = ratios(solution.instance, solution.on(solution.instance))
-    require(report.opt.low > 0, "OPT is 0; make every distance positive")
     values = f"the value is {number(report.value)}, OPT = {report.opt} and WOR = {report.wor}"
     require(report.standard.low >= 10, f"{values}, so the standard ratio is only {report.standard}")
     require(report.differential.low >= Fraction(99, 100), f"{values}: a differential ratio of {report.differential}")
@@ -296,8 +310,8 @@ def differential_interval(function: Function) -> str:
 @checker
 def weak_bound(instance: Instance) -> str:
     require_class(instance, 10, "min", 2)
+    _require_positive(instance)
     bound, opt = two_tsp_bound(instance), solve(instance).value
-    require(bound > 0, "the bound is 0; make every distance positive")
     values = f"OPT(I_P) + OPT(I_D) = {number(bound)} and OPT(I) = {number(opt)}"
     require(opt >= 10 * bound, f"{values}, which is less than ten times as much")
     return values
