@@ -16,6 +16,7 @@ from dtspms import Instance, apx, completions, families, generate, insertion, pl
 from dtspms.claims.structure import cycle_shapes
 from dtspms.plots.charts import LOOKS
 from dtspms.plots.style import LINES
+from dtspms.problem.distances import metric_closure
 from dtspms.problem.html import DELIVERY, HIGHLIGHT, PICKUP, TINTS
 from dtspms.teaching import check, draw, paper
 
@@ -58,6 +59,9 @@ WRONG = [
     ("capacity_matters", [STRAIGHT, (0, 5, 4, 3, 2, 1)], "fit the plan"),
     ("capacity_matters", [STRAIGHT, (0, 1, 1, 2, 3, 4)], "1 is repeated"),
     ("closure", [one_stop_only], "the shortest path from"),
+    ("closure", [lambda d: one_stop_only(one_stop_only(one_stop_only(d)))], "the shortest path from"),
+    ("closure", [lambda d: nx.floyd_warshall_numpy(nx.DiGraph(d))], "the shortest path from"),  # drops the zeros
+    ("closure", [lambda d: metric_closure(d).astype(int)], "the shortest path from"),
     ("closure", [lambda d: 0 * d], "the shortest path from"),
     ("closure", [lambda d: d[99]], "raised IndexError"),
     ("one_tour_fails", [FLAT], "less than ten times"),
@@ -81,8 +85,8 @@ WRONG = [
     ("halfway", [FLAT], "ratio of 1"),
     ("merged_solution", [any_solution], "loses the edge"),
     ("second_plan_wins", [FLAT], "does not help"),
-    ("second_plan_wins", [generate.euclidean(9, seed=9, goal="max")], "but OPT"),
-    ("second_plan_wins", [generate.symmetric(4)], "odd number"),
+    ("second_plan_wins", [generate.symmetric(5, seed=3, goal="max")], "but OPT"),
+    ("second_plan_wins", [generate.symmetric(4)], "asks for five"),
     ("matching_without", [lambda tour, x: list(zip(tour[::2], tour[1::2]))], "should be in 0"),
     ("matching_without", [lambda tour, x: zip(*[iter(v for v in tour if v != x)] * 2)], "not an edge of the tour"),
     ("meets_every_tour", [[(0, 1), (2, 3)]], "has none of your edges"),

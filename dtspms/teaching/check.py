@@ -207,7 +207,7 @@ def ratios_disagree(solution: Solution) -> str:
 @checker
 def tsp_best(function: Function) -> str:
     def judge(instance: Instance, algorithm: Function, pair: Any) -> None:
-        require(len(pair) == 2, "return a pair of tours")
+        require(isinstance(pair, tuple | list) and len(pair) == 2, "return a pair (pickup tour, delivery tour)")
         pickup, delivery = (as_tour(tour, instance.n + 1, "a tour of yours") for tour in pair)
         require(delivery == reverse(pickup), "the delivery tour must be the pickup tour reversed")
         candidates = algorithm(instance.tsp_pickup).tour, reverse(algorithm(instance.tsp_delivery).tour)
@@ -252,13 +252,13 @@ def merged_solution(function: Function) -> str:
 
 @checker
 def second_plan_wins(instance: Instance) -> str:
-    require_class(instance, 9, stacks=2)
-    require(instance.n % 2, "Algorithm 2 needs an odd number of orders")
+    require_class(instance, 12, stacks=2)
+    require(instance.n == 5, f"your instance has {instance.n} orders, but the exercise asks for five")
+    steps = construct(instance)
     first, second, opt = solve(instance, "apx"), solve(instance, "dapx"), solve(instance).value
     values = f"Algorithm 1 gets {number(first.value)} on {first.plan}, Algorithm 2 gets {number(second.value)}"
-    require(
-        second.value != first.value, f"the matchings are {construct(instance).matchings}. {values}: P′ does not help"
-    )
+    useless = f"P′ = {exchange(steps.lanes)} does not help"
+    require(second.value != first.value, f"the matchings are {steps.matchings}. {values}: {useless}")
     require(second.value == opt, f"{values}, but OPT = {number(opt)}")
     return f"{values}, which is optimal"
 
