@@ -102,3 +102,26 @@ def test_only_a_cold_call_says_that_it_is_compiling(tmp_path):
     for expected in COMPILING, "":
         run = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
         assert (run.returncode, run.stdout, run.stderr.strip()) == (0, "", expected)
+
+
+def test_nothing_is_left_to_compile_after_the_compile_command():
+    script = """
+import dtspms
+from dtspms import cli, generate
+from dtspms.problem import plans, tours
+from dtspms.solvers import exact_loops, search_loops
+from dtspms.tsp import subsets
+
+def signatures():
+    loops = [each for module in (plans, tours, exact_loops, search_loops, subsets) for each in vars(module).values()]
+    return sum(len(getattr(each, "signatures", ())) for each in loops)
+
+cli.main(["compile"])
+before = signatures()
+for instance in generate.euclidean(14), generate.asymmetric(6, goal="max"), generate.two_valued(9, stacks=3):
+    for method in "exact", "search", "tsp-sum", "random":
+        dtspms.solve(instance, method)
+dtspms.find_plan(generate.symmetric(6), range(7), (0, 5, 6, 4, 3, 2, 1))
+assert signatures() == before > 0
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

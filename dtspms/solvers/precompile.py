@@ -3,13 +3,16 @@
 import numpy as np
 
 from ..problem.instance import Instance
+from ..problem.plans import find_plan
 from ..problem.tours import best_tours
 from .exact import exact
 
 
 def compile_loops() -> None:
-    """Solve one instance for each type of table: small integers, large integers and floats."""
+    """Solve one instance for each type of table (small integers, large integers, floats), and search for a plan."""
     distances = np.random.default_rng(0).integers(1, 100, (2, 12, 12))
     for scale in 1, 10**6, 0.5:
         instance = Instance(distances[0] * scale, distances[1] * scale)
         best_tours(instance, exact(instance, progress=False).plan)
+    # First fit would overfill a stack for these tours, and only then does find_plan use its compiled search.
+    find_plan(instance, range(12), (0, 10, 11, *range(9, 0, -1)))
