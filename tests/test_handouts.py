@@ -118,7 +118,9 @@ def signatures():
 
 cli.main(["compile"])
 before = signatures()
-for instance in generate.euclidean(14), generate.asymmetric(6, goal="max"), generate.two_valued(9, stacks=3):
+base = generate.euclidean(12)
+mixed = [base.replace(**{city: getattr(base, city) * scale}) for city in ("pickup", "delivery") for scale in (999, 0.1)]
+for instance in base, *mixed, generate.asymmetric(6, goal="max"), generate.two_valued(9, stacks=3):
     for method in "exact", "search", "tsp-sum", "random":
         dtspms.solve(instance, method)
 dtspms.find_plan(generate.symmetric(6), range(7), (0, 5, 6, 4, 3, 2, 1))

@@ -1,5 +1,7 @@
 """Compile every loop ahead of its first use. numba keeps the results on disk."""
 
+from itertools import product
+
 import numpy as np
 
 from ..problem.instance import Instance
@@ -9,10 +11,11 @@ from .exact import exact
 
 
 def compile_loops() -> None:
-    """Solve one instance for each type of table (small integers, large integers, floats), and search for a plan."""
+    """Solve one instance for each pair of table types, and search for one plan."""
     distances = np.random.default_rng(0).integers(1, 100, (2, 12, 12))
-    for scale in 1, 10**6, 0.5:
-        instance = Instance(distances[0] * scale, distances[1] * scale)
+    # Each city's table holds small or large integers, unless both hold floats.
+    for pickup_scale, delivery_scale in [*product((1, 10**6), repeat=2), (0.5, 0.5)]:
+        instance = Instance(distances[0] * pickup_scale, distances[1] * delivery_scale)
         best_tours(instance, exact(instance, progress=False).plan)
     # First fit would overfill a stack for these tours, and only then does find_plan use its compiled search.
     find_plan(instance, range(12), (0, 10, 11, *range(9, 0, -1)))
