@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -10,6 +11,7 @@ from bs4 import BeautifulSoup
 
 from dtspms.cli import main
 from dtspms.problem.clock import COMPILING
+from dtspms.runs.pages import plan_site
 
 PROSE = """# {title}
 
@@ -72,6 +74,17 @@ def test_the_pages_are_linked_and_their_formulas_rendered(course, capsys):
     assert "02-b.html, from an earlier run, has solutions" in capsys.readouterr().err
     assert main(["reproduce", "01", "--html"]) == 0
     assert pages_in(course / "html")["index.html"] == pages["index.html"]
+
+
+def test_the_manual_pages_of_the_real_site_show_no_raw_markup(tmp_path):
+    root = Path(__file__).parents[1]
+    pages = dict(plan_site(root, sorted(root.glob("notebooks/*.ipynb")), tmp_path).other_pages())
+    assert {"index", "notation", "more-stacks"} <= set(pages)
+    for name, html in pages.items():
+        page = BeautifulSoup(html, "html.parser").main
+        for code in page.select("pre, code"):
+            code.clear()
+        assert not [markup for markup in ("|---", "](", "$") if markup in page.text], name
 
 
 def test_homework_has_hints_but_no_answers_and_names_its_parameters(course):
