@@ -87,6 +87,7 @@ WRONG = [
     ("second_plan_wins", [FLAT], "does not help"),
     ("second_plan_wins", [generate.symmetric(5, seed=3, goal="max")], "but OPT"),
     ("second_plan_wins", [generate.symmetric(4)], "asks for five"),
+    ("second_plan_wins", [generate.symmetric(13)], "at most 5"),
     ("matching_without", [lambda tour, x: list(zip(tour[::2], tour[1::2]))], "should be in 0"),
     ("matching_without", [lambda tour, x: zip(*[iter(v for v in tour if v != x)] * 2)], "not an edge of the tour"),
     ("meets_every_tour", [[(0, 1), (2, 3)]], "has none of your edges"),

@@ -252,7 +252,7 @@ def merged_solution(function: Function) -> str:
 
 @checker
 def second_plan_wins(instance: Instance) -> str:
-    require_class(instance, 12, stacks=2)
+    require_class(instance, 5, stacks=2)
     require(instance.n == 5, f"your instance has {instance.n} orders, but the exercise asks for five")
     steps = construct(instance)
     first, second, opt = solve(instance, "apx"), solve(instance, "dapx"), solve(instance).value
