@@ -1,9 +1,11 @@
 """Reductions to and from the TSP (sections 3 and 5.1–5.2)."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -109,11 +111,23 @@ def _run(algorithm: TSPAlgorithm, tsp: TSP, standard: Any, differential: Any) ->
             raise ValueError(f"a {name} ratio for the goal {tsp.goal!r} lies in [{low}, {high}], got {ratio}")
     result = algorithm(tsp)
     guarantee = Guarantee(reason="no ratio was stated")
-    if isinstance(result, algorithms.Result):
-        guarantee, result = result.guarantee, result.tour
-    if standard is not None or differential is not None:
-        guarantee = Guarantee(standard, differential, "the ratio that the caller stated")
-    return as_tour(result, tsp.size, "the TSP algorithm's tour"), guarantee
+    reports = isinstance(result, algorithms.Result)
+    tour = as_tour(result.tour if reports else result, tsp.size, "the TSP algorithm's tour")
+    if reports and result.value == tsp.length(tour):  # or else its claims were made for another tour
+        guarantee = result.guarantee
+    if standard is None and differential is None:
+        return tour, guarantee
+    if not _is_ours(algorithm):
+        return tour, Guarantee(standard, differential, "the ratio that the caller stated")
+    if standard not in (None, guarantee.standard) or differential not in (None, guarantee.differential):
+        advice = "standard= and differential= describe a function of your own, given as tsp="
+        warnings.warn(f"the stated ratio is ignored, as dtspms's algorithms report their own: {advice}", stacklevel=4)
+    return tour, guarantee
+
+
+def _is_ours(algorithm: TSPAlgorithm) -> bool:
+    function = algorithm.func if isinstance(algorithm, partial) else algorithm
+    return any(function is getattr(algorithms, name) for name in algorithms.__all__)
 
 
 def from_tsp(tsp: TSP, stacks: int = 2, capacity: int | None = None) -> Instance:

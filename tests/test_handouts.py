@@ -123,10 +123,11 @@ import dtspms
 from dtspms import cli, generate
 from dtspms.problem import plans, tours
 from dtspms.solvers import exact_loops, search_loops
-from dtspms.tsp import subsets
+from dtspms.tsp import assignment, subsets
 
 def signatures():
-    loops = [each for module in (plans, tours, exact_loops, search_loops, subsets) for each in vars(module).values()]
+    modules = plans, tours, exact_loops, search_loops, subsets, assignment
+    loops = [each for module in modules for each in vars(module).values()]
     return sum(len(getattr(each, "signatures", ())) for each in loops)
 
 cli.main(["compile"])
@@ -137,6 +138,8 @@ for instance in base, *mixed, generate.asymmetric(6, goal="max"), generate.two_v
     for method in "exact", "search", "tsp-sum", "random":
         dtspms.solve(instance, method)
 dtspms.find_plan(generate.symmetric(6), range(7), (0, 5, 6, 4, 3, 2, 1))
+for matrix in generate.euclidean(800).pickup, generate.euclidean(800, rounded=False).pickup, base.pickup * 2**44:
+    dtspms.tsp.patch_cycle_cover(dtspms.TSP(matrix))
 assert signatures() == before > 0
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,5 +1,8 @@
 import math
+import pickle
+from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import brute
 import numpy as np
@@ -67,3 +70,51 @@ def test_extremes_of_another_instance_are_refused():
 
 def test_printed_intervals_are_rounded_outwards():
     assert str(Interval(Fraction(2, 3), Fraction(5, 6))) == "[0.6666, 0.8334]"
+
+
+def test_a_claim_belongs_to_the_value_that_it_was_made_for():
+    instance = generate.metric(6)
+    best, other = dtspms.solve(instance), dtspms.solve(instance, "random")
+    parts = {"plan": other.plan, "pickup": other.pickup, "delivery": other.delivery}
+    for claimant in best, dtspms.solve(instance, "dapx"), pickle.loads(pickle.dumps(best)):
+        assert replace(claimant, **parts) == other
+        assert replace(claimant, instance=instance.opposite()) == claimant.on(instance.opposite())
+        assert replace(claimant) == claimant == replace(claimant, instance=instance.replace())
+    assert replace(best, bound=1).optimal and replace(best, bound=1, **parts).bound == 1
+    assert dtspms.ratios(instance, replace(best, **parts)).standard.low == Fraction(other.value, best.value) > 1
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_what_ratios_proves_rests_on_nobodys_word(tmp_path, exact):
+    instance = generate.metric(6)
+    poor, truth = dtspms.solve(instance, "random"), dtspms.solve(instance).value
+    for claims in {"optimal": True}, {"bound": poor.value}:
+        dtspms.save(boast := replace(poor, **claims), tmp_path / "s.json", overwrite=True)
+        for each in boast, dtspms.load(tmp_path / "s.json"):
+            assert truth < poor.value and truth in dtspms.ratios(instance, each, exact=exact).opt
+
+
+def test_a_proof_of_this_process_is_not_repeated():
+    instance = generate.euclidean(14)
+    assert not dtspms.extremes(instance, exact=False).opt.exact
+    assert dtspms.extremes(instance, exact=False, start=dtspms.solve(instance)).opt.exact
+
+
+def test_a_stated_ratio_is_never_attached_to_our_algorithms():
+    instance = generate.metric(8, goal="max")
+    for method, options in product(["tsp-sum", "tsp-best"], [{}, {"tsp": dtspms.tsp.serdyukov}]):
+        with pytest.warns(UserWarning, match="stated ratio is ignored"):
+            assert dtspms.solve(instance, method, standard=1, **options) == dtspms.solve(instance, method, **options)
+
+    def tampered(tsp):
+        return replace(dtspms.tsp.exact(tsp), tour=tuple(range(tsp.size)))
+
+    assert dtspms.solve(instance, "tsp-sum", tsp=tampered).guarantee.differential is None
+
+
+def test_no_cubic_step_runs_once_the_time_is_over(monkeypatch):
+    monkeypatch.setattr(Instance, "metric", property(lambda self: pytest.fail("the whole check was run")))
+    monkeypatch.setattr("dtspms.tsp.assignment.linear_sum_assignment", None)
+    instance = generate.euclidean(800, rounded=False)
+    report = dtspms.ratios(instance, dtspms.solve(instance, "random"), time_limit=0.3)
+    assert 0 < report.opt.low < report.opt.high <= report.value

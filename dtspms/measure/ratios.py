@@ -3,19 +3,21 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from .. import tsp
 from ..problem import html
 from ..problem.clock import Clock
-from ..problem.distances import Number, divide
+from ..problem.distances import Number, broken_triangle, divide
 from ..problem.instance import Instance, goal_sign, require_instance
-from ..problem.solution import Solution, best_of, require_solution
+from ..problem.solution import Solution, best_of, is_certified, require_solution
 from ..solvers.exact import exact as solve_exactly
 from ..solvers.exact import fits_in_memory, two_tsp_bound
 from ..solvers.search import default_iterations, search
 
 EXACT_ORDERS = 20
+QUICK_ORDERS = 300  # up to here, first bounds and the check of the triangle inequality take no time to speak of
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ def extremes(
 
     Beyond, or past about ``time_limit`` seconds, one end of each interval is a solution found by search and
     the other the tightest of the two-TSP bound and Lemmas 3.1 and 5.1. ``start`` is a solution already known.
+    Its ``optimal`` and ``bound`` count only if the exact solver made them in this process.
     """
     require_instance(instance)
     clock = Clock(time_limit)
@@ -126,18 +129,28 @@ def extremes(
         _extreme(side, exact, Clock(clock.share(share)), start, progress) for side, share in zip(sides, (0.4, 0.7))
     )
 
+    @cache
+    def metric() -> bool:
+        if instance.n <= QUICK_ORDERS:
+            return instance.metric
+        share = Clock(clock.share(0.5))
+        return not any(broken_triangle(city, "", lambda: share.left) for city in (instance.pickup, instance.delivery))
+
+    def may_go_on() -> bool:
+        return instance.n <= QUICK_ORDERS or clock.left > 0
+
     def from_least_sum(optimum: Number) -> Number:
         bound = max(floor, 2 * optimum - ceiling)  # Lemma 5.1
         by_stacks = divide(optimum, instance.stacks)  # Lemma 3.1
-        return by_stacks if by_stacks > bound and instance.metric else bound
+        return by_stacks if by_stacks > bound and metric() else bound
 
     def sum_tsp(side: Instance, limit: float | None) -> Any:
         return tsp.exact(side.tsp_sum, time_limit=limit, progress=progress)
 
     # I_Σ is solved only if a quick tour of it shows that its bound could help.
-    if floor < least.value and from_least_sum(sum_tsp(sides[0], 0).value) > floor:
+    if floor < least.value and may_go_on() and from_least_sum(sum_tsp(sides[0], 0).value) > floor:
         floor = from_least_sum(sum_tsp(sides[0], clock.share(0.5)).bound)
-    if ceiling > most.value and 2 * sum_tsp(sides[1], 0).value - floor < ceiling:
+    if ceiling > most.value and may_go_on() and 2 * sum_tsp(sides[1], 0).value - floor < ceiling:
         ceiling = min(ceiling, 2 * sum_tsp(sides[1], clock.share(1)).bound - floor)  # Lemma 5.1, other goal
     low, high = Interval(min(floor, least.value), least.value), Interval(most.value, max(ceiling, most.value))
     return Extremes(low, high, least, most) if instance.goal == "min" else Extremes(high, low, most, least)
@@ -147,7 +160,7 @@ def _extreme(
     instance: Instance, exact: bool, clock: Clock, start: Solution | None, progress: bool
 ) -> tuple[Solution, Number]:
     """The best solution found for this goal, and a bound on the optimum."""
-    given = start if start is not None and start.instance == instance else None
+    given = start if start is not None and start.instance == instance and is_certified(start) else None
     if given is not None and given.optimal:
         return given, given.value
     plain_tsp = instance.stacks == 1 or instance.stacks >= instance.n

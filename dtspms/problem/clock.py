@@ -1,6 +1,5 @@
 """Running compiled loops side by side, so that a deadline or an interrupt can stop them."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -36,23 +35,8 @@ class _WorkingTime(event.Listener):
         return (self.since if self.depth else time.monotonic()) - self.paused
 
 
-class _CompileNotice(event.Listener):
-    """Says once why a first call is slow. numba sends no event for a loop that it finds in its cache."""
-
-    said = False
-
-    def on_start(self, compiling: Any) -> None:
-        if not self.said and str(compiling.data["dispatcher"].py_func.__module__).startswith("dtspms."):
-            self.said = True
-            print(COMPILING, file=sys.stderr, flush=True)
-
-    def on_end(self, _event: Any) -> None:
-        pass
-
-
 _working_time = _WorkingTime()
 event.register("numba:compile", _working_time)
-event.register("numba:compile", _CompileNotice())
 
 
 class Clock:

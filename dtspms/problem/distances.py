@@ -5,7 +5,7 @@ A matrix is a read-only array of int64, of float64, or of ``Fraction`` objects.
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
@@ -137,11 +137,13 @@ def asymmetry(matrix: Array, name: str) -> str | None:
     return f"needs symmetry: {name}[{i},{j}]={matrix[i, j]}, {name}[{j},{i}]={matrix[j, i]}"
 
 
-def broken_triangle(matrix: Array, name: str) -> str | None:
-    """A detour that is shorter than the direct way, or ``None``."""
+def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambda: True) -> str | None:
+    """A detour that is shorter than the direct way, or ``None`` if there is none. The check is cubic."""
     (numbers,), _ = machine_numbers(matrix)
     direct = numbers * (1 - FLOAT_TOLERANCE) if numbers.dtype == np.float64 else numbers
     for via in range(len(numbers)):
+        if not in_time():
+            return "needs the triangle inequality, and there was no time to check it"
         broken = direct > numbers[:, via, None] + numbers[via]
         if broken.any():
             i, j = np.argwhere(broken)[0]

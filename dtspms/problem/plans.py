@@ -6,9 +6,9 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numba import njit
 
 from .clock import Clock
+from .compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, as_tour, as_vertices, require_instance
 from .limits import TooLargeError, memory_limit
@@ -96,7 +96,7 @@ def _first_fit(pickup: Tour, delivered: list[int]) -> list[list[int]]:
     return stacks
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def bounded_colouring(leaves: Array, k: int, c: int, most_states: int, stop: Array) -> tuple[bool, Array]:
     """Whether the search finished, and a stack for each order (empty if there is no plan).
 

@@ -1,7 +1,7 @@
 """Loading plans and solutions. A ``Solution`` verifies itself, so one that exists is feasible."""
 
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
+from typing import Any, NamedTuple
 
 from . import html
 from .distances import Number, arcs, as_number, weight
@@ -71,11 +71,24 @@ def plan_along(instance: Instance, tour: Tour) -> Plan:
     return padded(instance, [tour[start : start + c] for start in range(1, len(tour), c)])
 
 
+class _Claims(NamedTuple):
+    """What was claimed, for which value of which instance, and whether the exact solver proved it in this process."""
+
+    instance: Instance
+    value: Number
+    stated: dict[str, Any]
+    certified: bool
+
+
+NO_CLAIMS = {"optimal": False, "bound": None, "guarantee": Guarantee()}
+
+
 @dataclass(frozen=True)
 class Solution:
     """A plan with a pickup and a delivery tour. Raises ``ValueError``, with the cause, if they do not fit.
 
     ``value`` is computed here. ``bound`` is a proved bound on OPT, where the method found one.
+    A copy by ``dataclasses.replace`` with another value or instance loses ``optimal``, ``bound`` and ``guarantee``.
     """
 
     instance: Instance = field(repr=False)
@@ -87,8 +100,9 @@ class Solution:
     optimal: bool = False
     bound: Number | None = field(default=None, repr=False)
     guarantee: Guarantee = field(default=Guarantee(), repr=False)
+    _claims: InitVar[_Claims | None] = None  # ``replace`` hands it on to the copy
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, inherited: _Claims | None) -> None:
         instance = self.instance
         plan = as_plan(instance, self.plan)
         pickup = as_tour(self.pickup, instance.n + 1, "the pickup tour")
@@ -102,6 +116,21 @@ class Solution:
         value = weight(instance.pickup, arcs(pickup)) + weight(instance.delivery, arcs(delivery))
         value = as_number(value, "the value")
         vars(self).update(plan=plan, pickup=pickup, delivery=delivery, value=value)
+        if inherited and (inherited.value != value or inherited.instance != instance):
+            outdated = [name for name, claim in inherited.stated.items() if getattr(self, name) == claim]
+            vars(self).update({name: NO_CLAIMS[name] for name in outdated})
+        self._note_claims(certified=False)
+
+    def _note_claims(self, certified: bool) -> None:
+        stated = {name: getattr(self, name) for name in NO_CLAIMS}
+        vars(self)["_claims"] = _Claims(self.instance, self.value, stated, certified)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_claims"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._note_claims(certified=False)  # a pickle's word is a file's word
 
     def on(self, instance: Instance) -> "Solution":
         """The same plan and tours, verified and valued on ``instance``, with no claim attached."""
@@ -111,6 +140,22 @@ class Solution:
 
     def _repr_html_(self) -> str:
         return html.solution_html(self)
+
+
+def certified(solution: Solution, bound: Number) -> Solution:
+    """``solution`` with a ``bound`` on OPT that the caller has just proved. It is optimal if it meets the bound."""
+    if goal_sign(solution.instance.goal) * (solution.value - bound) <= 0:
+        result = replace(solution, optimal=True, bound=solution.value, guarantee=OPTIMAL)
+    else:
+        stopped = Guarantee(reason="the solver stopped before a proof")
+        result = replace(solution, optimal=False, bound=bound, guarantee=stopped)
+    result._note_claims(certified=True)
+    return result
+
+
+def is_certified(solution: Solution) -> bool:
+    """Whether its claims come from ``certified``, and not from a file or a caller."""
+    return vars(solution)["_claims"].certified
 
 
 def require_solution(value: Any, caller: str) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from .compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, reverse
 from .limits import require_memory
@@ -51,7 +51,7 @@ def best_climb(cost: Array, stacks: Stacks) -> Tour:
     return tuple(_climb(cost, grid, heights).tolist())
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _climb(cost: Array, grid: Array, heights: Array) -> Array:
     # A state counts the orders taken from each stack, in mixed radix. table[state, s] is the
     # cheapest path from the depot that takes just those orders and ends in stack s.

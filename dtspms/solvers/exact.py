@@ -7,7 +7,6 @@ cities sum to the gap, no better solution is left. Until then their sum is a low
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,10 +15,10 @@ import numpy as np
 from .. import tsp
 from ..problem.clock import Clock, status_line
 from ..problem.distances import FLOAT_TOLERANCE, Array, Number
-from ..problem.instance import Instance, Tour, goal_sign, require_instance, reverse, unscale
+from ..problem.instance import Instance, Tour, require_instance, reverse, unscale
 from ..problem.limits import memory_limit, require_memory
 from ..problem.plans import find_plan
-from ..problem.solution import OPTIMAL, Guarantee, Solution, best_of, there_and_back
+from ..problem.solution import Solution, best_of, certified, there_and_back
 from ..tsp.subsets import completion_table, shortest_tour, table_bytes
 from .exact_loops import Band, City, Rules, Walk, sweep_band
 from .search import search
@@ -55,7 +54,7 @@ def exact(
             require_memory(_table_bytes(instance), f"'exact' on {n} orders", instead)
         bound = two_tsp_bound(instance, clock.share(0.5))
         found = search(instance, seed=seed, time_limit=clock.left, start=start, progress=progress)
-        return _certified(found, bound)
+        return certified(found, bound)
     if n > 10 or start is not None:
         iterations = min(int(2 ** (0.6 * n)), 100_000)
         start = search(instance, seed=seed, iterations=iterations, time_limit=clock.share(0.5), start=start)
@@ -66,7 +65,7 @@ def exact(
         tables = clock.run(tasks, brief=n <= 14)
         if clock.stop[0]:
             assert start is not None
-            return _certified(start, two_tsp_bound(instance, 0) if fallback is None else fallback)
+            return certified(start, two_tsp_bound(instance, 0) if fallback is None else fallback)
         return _close_gap(instance, tables, start, clock, show)
 
 
@@ -104,21 +103,13 @@ def _plain_tsp(instance: Instance, clock: Clock, progress: bool) -> Solution:
         results = _solve_cities(instance, clock, progress)
         solution = _from_tours(instance, results[0].tour, results[1].tour)
     proved = all(result.optimal for result in results)
-    return _certified(solution, solution.value if proved else sum(result.bound for result in results))
+    return certified(solution, solution.value if proved else sum(result.bound for result in results))
 
 
 def _from_tours(instance: Instance, pickup: Tour, delivery: Tour) -> Solution:
     plan = find_plan(instance, pickup, delivery)
     assert plan is not None
     return Solution(instance, plan, pickup, delivery)
-
-
-def _certified(solution: Solution, bound: Number) -> Solution:
-    if goal_sign(solution.instance.goal) * (solution.value - bound) <= 0:
-        return replace(solution, optimal=True, bound=solution.value, guarantee=OPTIMAL)
-    return replace(
-        solution, optimal=False, bound=bound, guarantee=Guarantee(reason="the solver stopped before a proof")
-    )
 
 
 class _Listing:
@@ -194,4 +185,4 @@ def _close_gap(
         if pickup.under_way and delivery.under_way:
             work = min(2 * work, LONGEST_ROUND)
     solution = _from_tours(instance, tours[0], reverse(tours[1]))
-    return _certified(solution, solution.value if proved else unscale(bound, costs.scale))
+    return certified(solution, solution.value if proved else unscale(bound, costs.scale))

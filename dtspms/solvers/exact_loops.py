@@ -6,9 +6,9 @@ Orders are numbered from 0 here, as bits of a set, and tours leave the depot out
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from ..problem.compiling import compiled
 from ..problem.distances import Array
 from ..problem.plans import bounded_colouring
 from ..tsp.subsets import row
@@ -49,7 +49,7 @@ class Walk(NamedTuple):
     pair: Array  # the best pair found: this city's tour, then the other's
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def sweep_band(
     city: City, other: City, rules: Rules, band: Band, walk: Walk, work: int, stop: Array
 ) -> tuple[Any, int]:
@@ -101,7 +101,7 @@ def sweep_band(
     return best, depth
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _pair_block(
     tours: Array, lengths: Array, city: City, rules: Rules, best: Any, pair: Array, stop: Array
 ) -> tuple[Any, int]:

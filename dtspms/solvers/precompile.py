@@ -7,11 +7,12 @@ import numpy as np
 from ..problem.instance import Instance
 from ..problem.plans import find_plan
 from ..problem.tours import best_tours
+from ..tsp.assignment import UNINTERRUPTED_VERTICES, optimal_cycle_cover
 from .exact import exact
 
 
 def compile_loops() -> None:
-    """Solve one instance for each pair of table types, and search for one plan."""
+    """Solve one instance for each pair of table types, search for one plan, and find two cycle covers."""
     distances = np.random.default_rng(0).integers(1, 100, (2, 12, 12))
     # Each city's table holds small or large integers, unless both hold floats.
     for pickup_scale, delivery_scale in [*product((1, 10**6), repeat=2), (0.5, 0.5)]:
@@ -19,3 +20,6 @@ def compile_loops() -> None:
         best_tours(instance, exact(instance, progress=False).plan)
     # First fit would overfill a stack for these tours, and only then does find_plan use its compiled search.
     find_plan(instance, range(12), (0, 10, 11, *range(9, 0, -1)))
+    # Our own assignment solver takes integers too wide for scipy's, and large matrices.
+    optimal_cycle_cover(distances[0] * 2**50)
+    optimal_cycle_cover(np.ones((UNINTERRUPTED_VERTICES + 1,) * 2))

@@ -55,6 +55,8 @@ def search(
     if start is not None and not isinstance(start, Solution):
         raise ValueError(f"start must be a Solution, such as best_tours(instance, plan); got {start!r}")
     start = start.on(instance) if start else there_and_back(instance, _nearest_neighbours(instance))
+    if not clock.left:
+        return start
     annealing = _Annealing(instance, seed, iterations, clock)
     with status_line("search", clock, progress) as show:
         annealing.roam(_state(start), show)

@@ -8,8 +8,8 @@ in the hot loops, which spares numba's test for negative ones.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from ..problem.compiling import compiled
 from ..problem.distances import Array
 
 U = np.uint64
@@ -39,7 +39,7 @@ class Episode(NamedTuple):
     iterations: int
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _uniform(rng: Array) -> float:
     """xorshift64*: its whole state is one array entry, so a run can pause and go on in any thread."""
     x = rng[0]
@@ -50,19 +50,19 @@ def _uniform(rng: Array) -> float:
     return (x * U(2685821657736338717) >> U(11)) / 2.0**53
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _below(rng: Array, count: int) -> int:
     return int(_uniform(rng) * count)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _copy(source: Array, target: Array) -> None:
     for row in range(3):
         for i in range(source.shape[1]):
             target[row, i] = source[row, i]
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(_nrt=False)
 def _remove(state: Array, near: Array, removed: Array, rng: Array) -> int:
     """Take out short strings of either tour, around orders that are close to each other."""
     n = state.shape[1] - 2
@@ -94,7 +94,7 @@ def _remove(state: Array, near: Array, removed: Array, rng: Array) -> int:
     return count
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(_nrt=False)
 def _measure(cost: Array, state: Array, size: int, arc: Array, load: Array) -> int:
     """The length of both tours through ``size`` orders; also fills in each arc's cost and each stack's load."""
     total = 0
@@ -109,7 +109,7 @@ def _measure(cost: Array, state: Array, size: int, arc: Array, load: Array) -> i
     return total
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(_nrt=False)
 def _cheapest_height(state: Array, size: int, s: int, detour: Array, cheapest: Array) -> tuple[int, int]:
     """The least pair of detours that puts an order into stack s, and its height there.
 
@@ -128,7 +128,7 @@ def _cheapest_height(state: Array, size: int, s: int, detour: Array, cheapest: A
     return best >> 16, best & 0xFFFF
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(_nrt=False)
 def _insert(cost: Array, state: Array, size: int, v: int, s: int, above: int, detour: Array, arc: Array) -> None:
     """Put v into stack s, under ``above`` orders, on the cheapest arc of its window in either tour."""
     for city in range(2):
@@ -148,7 +148,7 @@ def _insert(cost: Array, state: Array, size: int, v: int, s: int, above: int, de
     state[2, v] = s
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(_nrt=False)
 def _overflow(load: Array, capacity: int) -> int:
     total = 0
     for s in range(len(load)):
@@ -156,7 +156,7 @@ def _overflow(load: Array, capacity: int) -> int:
     return total
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def anneal(landscape: Landscape, episode: Episode, state: Array, best: Array, rng: Array, stop: Array) -> int:
     """Ruin and recreate ``state`` in place. Keep the best feasible state in ``best``, and return its cost."""
     cost, transposed, near, k, capacity = landscape

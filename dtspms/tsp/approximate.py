@@ -9,7 +9,8 @@ from ..problem import distances
 from ..problem.distances import Array, Edge, Number, divide
 from ..problem.instance import TSP
 from ..problem.solution import Guarantee
-from .matchings import cycles_of, optimal_cycle_cover, optimal_matching, optimal_two_factor
+from .assignment import optimal_cycle_cover
+from .matchings import cycles_of, optimal_matching, optimal_two_factor
 from .result import Result, best_result
 
 

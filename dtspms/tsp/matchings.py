@@ -157,22 +157,3 @@ def cycles_of(edges: Iterable[Edge]) -> list[list[int]]:
         if cycle:
             cycles.append(cycle)
     return cycles
-
-
-def optimal_cycle_cover(cost: Array) -> list[list[int]]:
-    """The cheapest cover by disjoint directed cycles of at least two vertices: an assignment problem."""
-    if cost.dtype != np.float64 and int(abs(cost).max()) * len(cost) >= 2**52:
-        # Too wide for scipy's floats: match each vertex to a copy of its successor instead.
-        u, v = np.nonzero(~np.eye(len(cost), dtype=bool))
-        pairs = _cheapest_perfect(_graph(2 * len(cost), u, v + len(cost), cost[u, v]))
-        successor = {tail: head - len(cost) for tail, head in pairs}
-    else:
-        forbidden_loops = np.where(np.eye(len(cost), dtype=bool), np.inf, cost)
-        successor = dict(enumerate(linear_sum_assignment(forbidden_loops)[1].tolist()))
-    cycles = []
-    while successor:
-        cycle = [next(iter(successor))]
-        while (following := successor.pop(cycle[-1])) != cycle[0]:
-            cycle.append(following)
-        cycles.append(cycle)
-    return cycles

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from concurrent.futures import Future, wait
-from threading import Thread
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,9 @@ from ..problem.distances import FLOAT_TOLERANCE, Array, arcs
 from ..problem.instance import TSP, Tour, unscale
 from ..problem.limits import TooLargeError
 from ..problem.solution import OPTIMAL, Guarantee
-from .matchings import cycles_of, optimal_cycle_cover
+from .assignment import cycle_cover
+from .highs import Highs
+from .matchings import cycles_of
 from .result import Result, from_depot
 from .subsets import completion_table, shortest_tour
 
@@ -45,11 +46,11 @@ def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -
             f"an exact TSP of {tsp.size} vertices is over the limit of {PROGRAM_VERTICES}; "
             "give a time_limit to get a tour and a bound"
         )
-    cover = optimal_cycle_cover(cost)
-    tour, bound = _patched(cost, cover), sum(_cost(cost, cycle) for cycle in cover)
+    cover, bound = cycle_cover(cost, clock)
+    tour = _patched(cost, cover)
     if tsp.size <= PROGRAM_VERTICES and bound < _cost(cost, tour):
-        with status_line("exact TSP", clock, progress) as show:
-            for better, found in _branch_and_cut(cost, tsp.symmetric, tour, clock):
+        with status_line("exact TSP", clock, progress) as show, closing(Highs(clock)) as highs:
+            for better, found in _branch_and_cut(cost, tsp.symmetric, tour, highs):
                 tour, bound = better, max(bound, found)
                 show(f"best {unscale(_cost(cost, tour), scale)}, bound {unscale(bound, scale)}")
     value = tsp.length(tour)
@@ -78,7 +79,7 @@ def _patched(cost: Array, cycles: list[list[int]]) -> Tour:
     return from_depot(tour.tolist())
 
 
-def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, clock: Clock) -> Iterator[tuple[Tour, Any]]:
+def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, highs: Highs) -> Iterator[tuple[Tour, Any]]:
     """Yield the best tour and a lower bound, as subtour constraints are added."""
     size = len(cost)
     apart = ~np.eye(size, dtype=bool)
@@ -112,7 +113,7 @@ def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, clock: Clock) -> I
         return _cost(cost, tour) if closed else offset + objective * unit - slack
 
     while True:
-        relaxed = _interruptible(clock, linprog, price, vstack(cuts), room, degrees, need, bounds=(0, 1))
+        relaxed = highs.solve(linprog, price, vstack(cuts), room, degrees, need, bounds=(0, 1))
         if relaxed is None or not relaxed.success:
             return
         yield tour, proved(relaxed.fun)
@@ -137,7 +138,7 @@ def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, clock: Clock) -> I
             LinearConstraint(degrees[:, kept], need, need),
             LinearConstraint(vstack(cuts)[:, kept], ub=room),
         )
-        whole = _interruptible(clock, milp, price[kept], integrality=1, bounds=Bounds(0, 1), constraints=rules)
+        whole = highs.solve(milp, price[kept], integrality=1, bounds=Bounds(0, 1), constraints=rules)
         if whole is None:
             return
         if whole.status == 2 and count < len(u):  # these arcs hold no tour
@@ -150,7 +151,7 @@ def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, clock: Clock) -> I
         tour = min(tour, _patched(cost, cycles), key=lambda t: _cost(cost, t))
         if _cost(cost, tour) - offset < span / 4:  # the tolerance was set by a far dearer tour: set it anew
             yield tour, offset
-            yield from _branch_and_cut(cost, symmetric, tour, clock)
+            yield from _branch_and_cut(cost, symmetric, tour, highs)
             return
         bound = proved(min(whole.mip_dual_bound, relaxed.fun + cutoff))
         yield tour, bound
@@ -194,21 +195,3 @@ def _blossoms(size: int, u: Array, v: Array, flow: Array) -> list[tuple[Array, i
         if teeth.sum() % 2:
             found.append((teeth | (handle[u] & handle[v]), handle.sum() + teeth.sum() // 2))
     return found
-
-
-def _interruptible(clock: Clock, solver: Any, *args: Any, **keywords: Any) -> Any:
-    """Call HiGHS in a thread that an interrupt can abandon. ``None`` if no time is left."""
-    if not clock.left:
-        return None
-    future: Future[Any] = Future()
-
-    def call() -> None:
-        try:
-            future.set_result(solver(*args, **keywords, options={"time_limit": clock.left, "mip_rel_gap": 0}))
-        except Exception as error:
-            future.set_exception(error)
-
-    Thread(target=call, daemon=True).start()
-    while wait([future], timeout=0.05).not_done:
-        pass
-    return future.result()

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from ..problem.compiling import compiled
 from ..problem.distances import Array
 from ..problem.instance import Tour
 
@@ -38,13 +38,13 @@ def completion_table(cost: Array, stop: Array) -> Array:
     return table
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(_nrt=False)
 def row(table: Array, subset: int) -> int:
     """A set and its complement use different columns, so they share a row and halve the table."""
     return min(subset, 2 * len(table) - 1 - subset)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _fill(table: Array, into: Array, infinity: Any, stop: Array) -> None:
     everything = 2 * len(table) - 1
     narrow = table.dtype.type
@@ -74,7 +74,7 @@ def shortest_tour(cost: Array, table: Array) -> tuple[Tour, Any]:
     return tuple(tour.tolist()), length
 
 
-@njit(cache=True)
+@compiled()
 def _trace(cost: Array, table: Array) -> tuple[Array, Any]:
     tour, left = np.zeros(len(cost), np.int64), 2 * len(table) - 1
     for place in range(1, len(cost)):
