@@ -1,104 +1,92 @@
-"""A sweep's finished rows on disk, each in a file that is named by a digest of what decides the row."""
+"""A sweep's finished work on disk, each piece in a file that is named by a digest of what decides it."""
 
-import hashlib
 import json
-import pickle
-import site
-import sysconfig
-from functools import partial
+import warnings
+from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from .._aliases import MOVED
 from ..files.store import to_json
 from ..files.text import write_atomically
+from ..measure.ratios import Extremes, Interval
 from ..problem.instance import Instance
+from ..problem.solution import Solution
+from .digests import Description, UntraceableError, digest
+from .watch import Watch, file_digest
 
 VERSION = 1
 # Part of every digest in format 1. It is not the package's version: changing it would discard all stored rows.
 FORMAT_TAG = "0.1.0"
-FIRST_NAMES = {new: old for old, new in MOVED.items()}
+# An instance's digest leaves these out. They count for a method that mentions them.
+DECORATIONS = "coordinates", "labels", "places"
 Row = dict[str, Any]
+Run = tuple[Any, str, int]  # the labels of an instance and of a method, and a seed
+UNREADABLE = OSError, ValueError, KeyError, TypeError, AttributeError
 
 
-def method_digest(method: Any, ratios: Any) -> str:
-    """The digest of a method with its options, and of the sweep's argument ``ratios``."""
-    return digest(((VERSION, FORMAT_TAG, ratios), method))
+class Checkpoint:
+    """The rows of a sweep in ``folder``, and OPT and WOR of its instances in the subfolder extremes/."""
+
+    def __init__(self, folder: Path, methods: Mapping[str, Any], cases: Mapping[Any, Instance], ratios: Any) -> None:
+        self.folder, self.cases, self.ratios = folder, cases, ratios
+        self.settings = VERSION, FORMAT_TAG, ratios
+        self.watches: dict[str, Watch] = {}
+        self.contents = {case: digest(instance) for case, instance in cases.items()}
+        self.methods: dict[str, Description] = {}
+        for name, method in methods.items():
+            try:
+                self.methods[name] = Description((self.settings, method))
+            except UntraceableError as error:
+                cause = f"it cannot be told what the method depends on ({error})"
+                warnings.warn(f"the rows of {name!r} are run every time, and not saved: {cause}", stacklevel=3)
+
+    def watch(self, name: str) -> Watch | None:
+        """The watch on a method's runs, if it has a user's code."""
+        if name not in self.watches and name in self.methods and self.methods[name].has_users_code:
+            self.watches[name] = Watch(self.settings, self.methods[name].digest)
+        return self.watches.get(name)
+
+    def read_row(self, run: Run) -> Row | None:
+        if run[1] not in self.methods:
+            return None
+        try:
+            saved = json.loads(self._row_file(run).read_text())
+            unchanged = all(file_digest(path) == then for path, then in saved.get("read", {}).items())
+            return saved["row"] if unchanged else None
+        except UNREADABLE:
+            return None
+
+    def write_row(self, run: Run, row: Row, read: Mapping[str, Any]) -> None:
+        """``read`` has the digest of each file that the method read."""
+        if run[1] in self.methods:
+            _write(self._row_file(run), {"row": row} | ({"read": dict(read)} if read else {}))
+
+    def _row_file(self, run: Run) -> Path:
+        case, name, seed = run
+        method = self.methods[name]
+        mentioned = [getattr(self.cases[case], each) for each in DECORATIONS if each in method.words]
+        return self.folder / f"{digest((self.contents[case], method.digest, seed, *mentioned))}.json"
+
+    def read_extremes(self, case: Any) -> Extremes | None:
+        instance = self.cases[case]
+        try:
+            saved = json.loads(self._extremes_file(case).read_text())
+            opt, wor = ([Fraction(end) if isinstance(end, str) else end for end in saved[n]] for n in ("opt", "wor"))
+            best, worst = Solution(instance, **saved["best"]), Solution(instance.opposite(), **saved["worst"])
+            return Extremes(Interval(*opt), Interval(*wor), best, worst)
+        except UNREADABLE:
+            return None
+
+    def write_extremes(self, case: Any, found: Extremes) -> None:
+        fields: Row = {"opt": (found.opt.low, found.opt.high), "wor": (found.wor.low, found.wor.high)}
+        for name, solution in ("best", found.best), ("worst", found.worst):
+            fields[name] = {"plan": solution.plan, "pickup": solution.pickup, "delivery": solution.delivery}
+        _write(self._extremes_file(case), fields)
+
+    def _extremes_file(self, case: Any) -> Path:
+        return self.folder / "extremes" / f"{digest((VERSION, self.contents[case], self.ratios))}.json"
 
 
-def row_file(folder: Path, instance_digest: str, method_digest: str, seed: int) -> Path:
-    return folder / f"{digest((instance_digest, method_digest, seed))}.json"
-
-
-def read_row(file: Path) -> Row | None:
-    try:
-        return json.loads(file.read_text())["row"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return None
-
-
-def write_row(file: Path, row: Row) -> None:
-    write_atomically(file, to_json({"version": VERSION, "row": row}).encode(), overwrite=True)
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(repr(_describe(value, ())).encode()).hexdigest()[:32]
-
-
-def _describe(value: Any, inside: tuple[int, ...]) -> Any:
-    """What decides a result, in a form that is the same in every process.
-
-    A user's function counts with its code and with all that it refers to, so an edit makes new rows.
-    """
-    if id(value) in inside:
-        return "recursion"
-    parts: Any
-    if isinstance(value, FunctionType) and not _is_installed(value):
-        used = {name: value.__globals__[name] for name in _names(value.__code__) if name in value.__globals__}
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        parts = value.__code__, value.__defaults__, value.__kwdefaults__, cells, used
-    elif isinstance(value, CodeType):
-        parts = value.co_code, value.co_consts, value.co_names
-    elif isinstance(value, partial):
-        parts = value.func, value.args, value.keywords
-    elif isinstance(value, Instance):
-        parts = value._container(), repr(value.pickup.tolist()), repr(value.delivery.tolist())
-    elif isinstance(value, dict):
-        parts = list(value.items())
-    elif isinstance(value, set | frozenset):
-        parts = sorted(value, key=repr)
-    elif isinstance(value, list | tuple):
-        parts = value
-    elif isinstance(value, ModuleType):
-        return value.__name__
-    else:
-        return value if isinstance(value, str | bytes | int | float | None) else _content_hash(value)
-    return [_describe(part, (*inside, id(value))) for part in parts]
-
-
-def _content_hash(value: Any) -> str:
-    """joblib's hash of the value's pickle, in which our classes and functions keep their first modules' names."""
-    from joblib.hashing import NumpyHasher
-
-    class Hasher(NumpyHasher):
-        def save(self, item: Any) -> None:
-            if isinstance(item, type | FunctionType) and item.__module__ in FIRST_NAMES and id(item) not in self.memo:
-                self.write(pickle.GLOBAL + f"{FIRST_NAMES[item.__module__]}\n{item.__qualname__}\n".encode())
-                self.memoize(item)
-            else:
-                super().save(item)
-
-    return Hasher().hash(value)
-
-
-def _is_installed(function: FunctionType) -> bool:
-    roots = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1]), *site.getsitepackages())
-    return function.__closure__ is None and function.__code__.co_filename.startswith(roots)
-
-
-def _names(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
-    ]
+def _write(file: Path, fields: Row) -> None:
+    write_atomically(file, to_json({"version": VERSION} | fields).encode(), overwrite=True)

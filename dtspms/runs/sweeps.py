@@ -1,9 +1,10 @@
 """Methods × instances × seeds, in parallel and resumable."""
 
+import inspect
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +14,9 @@ from ..measure.ratios import Extremes, extremes
 from ..measure.ratios import ratios as rate
 from ..problem.distances import Number
 from ..problem.instance import Instance
-from ..problem.limits import whole_number
-from . import checkpoints
-from .checkpoints import Row
+from ..problem.limits import seconds, whole_number
+from .checkpoints import Checkpoint, Row, Run
+from .watch import Watch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,13 +39,14 @@ def sweep(
     """Run every method on every instance with every seed; one row a run, the same for any ``jobs``.
 
     A method is a name, a function, or a pair of either and a dict of options for ``solve``. Methods and
-    instances may come as dicts, whose keys label the rows. A run that raises ``ValueError`` leaves its
-    message in the column ``error``, with a warning. ``ratios`` is false to skip OPT and WOR, or a dict of
+    instances may come as dicts, whose keys label the rows. A run that raises an exception leaves its
+    type and message in the column ``error``, with a warning. ``ratios`` is false to skip OPT and WOR, or a dict of
     options for ``extremes``.
 
     ``jobs`` counts joblib's workers (-1: all cores); inside ``joblib.parallel_config(backend="dask")`` the
-    runs go to the cluster. ``checkpoint`` is a folder that keeps each finished row under a digest of its
-    instance, seed, options and function, so the same call resumes after a kill. ``timed`` adds ``seconds``.
+    runs go to the cluster. ``checkpoint`` is a folder that keeps OPT, WOR and each row as they finish, so the
+    same call resumes after a kill. A row is run again if anything that it depends on has changed.
+    ``timed`` adds ``seconds``.
     """
     import pandas as pd
     from joblib import Parallel, delayed
@@ -59,33 +61,43 @@ def sweep(
         raise ValueError(f"instances[{wrong[0]!r}] is not an Instance")
     seeds = [whole_number(seed, "a seed", 0) for seed in seeds]
     limits = ratios if isinstance(ratios, Mapping) else {}
+    inspect.signature(extremes).bind(None, **limits)  # a wrong option is the caller's mistake, and no failed run
+    seconds(limits.get("time_limit"))
     rated = ratios is not False
-    folder = None if checkpoint is None else Path(checkpoint)
     runs = [(case, name, seed) for case in cases for name in named for seed in dict.fromkeys(seeds)]
-    files: dict[Any, Path] = {}
-    if folder:
-        digests = {name: checkpoints.method_digest(method, ratios) for name, method in named.items()}
-        contents = {case: checkpoints.digest(instance) for case, instance in cases.items()}
-        for case, name, seed in runs:
-            files[case, name, seed] = checkpoints.row_file(folder, contents[case], digests[name], seed)
-    done = {run: row for run, file in files.items() if (row := checkpoints.read_row(file))}
+    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), named, cases, ratios)
+    done = {run: row for run in runs if saved and (row := saved.read_row(run))}
     todo = [run for run in runs if run not in done]
-    unrated = list(dict.fromkeys(case for case, _, _ in todo)) if rated else []
+    needed = dict.fromkeys(case for case, _, _ in todo if rated)
+    known: dict[Any, Any] = {case: saved and saved.read_extremes(case) for case in needed}
+    unrated = [case for case, found in known.items() if not found]
+
+    def calls(runs: list[Run]) -> Iterator[Any]:
+        for case, name, seed in runs:
+            watch = saved.watch(name) if saved else None
+            yield delayed(_run)((case, name, seed), cases[case], named[name], known.get(case), watch)
 
     with tqdm(total=len(runs) + len(unrated), initial=len(done), disable=not progress, leave=False) as bar:
-        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1 if folder else "auto")
-        known = {}
-        for case, found in parallel(
-            delayed(_tagged)(case, partial(extremes, progress=False, **limits), cases[case]) for case in unrated
-        ):
+        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1 if saved else "auto")
+        for case, found in parallel(delayed(_extremes)(case, cases[case], limits) for case in unrated):
             known[case] = found
+            if saved and isinstance(found, Extremes):
+                saved.write_extremes(case, found)
             bar.update()
-        calls = (delayed(_tagged)(r, _row, cases[r[0]], *named[r[1]], r[2], known.get(r[0])) for r in todo)
-        for run, row in parallel(calls):
-            done[run] = row
-            if folder and not row["error"]:
-                checkpoints.write_row(files[run], row)
-            bar.update()
+
+        def collect(results: Iterable[tuple[Run, Row | None, Row]]) -> None:
+            for run, row, read in results:
+                if row is not None:
+                    done[run] = row
+                    if saved and not row["error"]:
+                        saved.write_row(run, row, read)
+                    bar.update()
+
+        collect(parallel(calls(todo)))
+        if declined := [run for run in todo if run not in done]:
+            cause = f"the workers hold other code for {declined[0][1]!r}, as after an edit to a module"
+            warnings.warn(f"{cause}; until Python is restarted, its runs are made in this process", stacklevel=2)
+            collect(function(*args) for function, args, _ in calls(declined))
 
     rows = [
         {
@@ -119,17 +131,34 @@ def _labelled_methods(methods: Any) -> dict[str, tuple[Method, dict[str, Any]]]:
     return named
 
 
-def _tagged(tag: Any, function: Callable[..., Any], *args: Any) -> tuple[Any, Any]:
-    return tag, function(*args)
+def _failure(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _row(instance: Instance, method: Method, options: Row, seed: int, known: Extremes | None) -> Row:
+def _extremes(case: Any, instance: Instance, limits: Row) -> tuple[Any, Extremes | str]:
+    try:
+        return case, extremes(instance, **{"progress": False, **limits})
+    except Exception as error:
+        return case, f"{_failure(error)} (in OPT and WOR)"
+
+
+def _run(run: Run, instance: Instance, method: Any, known: Any, watch: Watch | None) -> tuple[Run, Row | None, Row]:
+    """The run, its row, and the files that it read. There is no row if this process holds other code."""
+    if watch and not watch.holds(method):
+        return run, None, {}
+    watching: Any = watch.files_read() if watch else nullcontext({})
+    try:
+        with watching as read:
+            row = _row(instance, method[0], method[1], run[2], known)
+        return run, row, read
+    except (Exception, SystemExit) as error:
+        return run, {"error": _failure(error)}, {}
+
+
+def _row(instance: Instance, method: Method, options: Row, seed: int, known: Extremes | str | None) -> Row:
     started = time.perf_counter()
     quiet = {"progress": False} if method in ("exact", "search") else {}
-    try:
-        solution = solve(instance, method, **{"seed": seed} | quiet | options)
-    except ValueError as error:
-        return {"error": str(error) or "ValueError"}
+    solution = solve(instance, method, **{"seed": seed} | quiet | options)
     guarantee = solution.guarantee
     values = (
         _plain(solution.value),
@@ -138,7 +167,9 @@ def _row(instance: Instance, method: Method, options: Row, seed: int, known: Ext
         _plain(guarantee.differential),
     )
     row = dict(zip(RESULT_COLUMNS, values), seconds=time.perf_counter() - started, error="")
-    if known:
+    if isinstance(known, str):
+        row["error"] = known
+    elif known:
         report = rate(instance, solution, known=known)
         intervals = report.opt, report.wor, report.standard, report.differential
         row |= zip(RATIO_COLUMNS, (_plain(end) for each in intervals for end in (each.low, each.high)))

@@ -1,0 +1,173 @@
+"""A checkpoint's row is never stale, and is not run again without cause."""
+
+import importlib
+import subprocess
+import sys
+import threading
+import warnings
+from fractions import Fraction
+
+import pandas as pd
+import pytest
+
+import dtspms
+from dtspms import generate
+
+INSTANCE = generate.euclidean(7)
+PLANS = {at: [range(1, at), range(at, 8)] for at in (4, 5)}
+VALUES = {at: dtspms.best_tours(INSTANCE, plan).value for at, plan in PLANS.items()}
+PRELUDE = """
+import dataclasses, enum, functools, json, typing
+import numba
+def split(at):
+    with open("calls", "a") as file:
+        file.write("x")
+    return [range(1, at), range(at, 8)]
+n = UNRELATED
+"""
+# In each, AT decides the plan. The first text is helpers.py, and the second defines ``method``.
+WAYS = {
+    "module attribute": ("cut = AT", "import helpers\nmethod = lambda i: split(helpers.cut)"),
+    "module function": ("def f(): return AT", "import helpers\nmethod = lambda i: split(helpers.f() + 0 * i.n)"),
+    "from import": ("cut = AT\ndef f(): return cut", "from helpers import f\nmethod = lambda i: split(f())"),
+    "class attribute": ("", "class C:\n cut = AT\nmethod = lambda i: split(C.cut)"),
+    "inherited": ("class B:\n cut = AT", "import helpers\nclass C(helpers.B): pass\nmethod = lambda i: split(C.cut)"),
+    "callable object": ("", "class C:\n def __call__(self, i): return split(AT)\nmethod = C()"),
+    "bound method": ("", "class C:\n cut = AT\n def go(self, i): return split(self.cut)\nmethod = C().go"),
+    "property": ("", "class C:\n cut = property(lambda self: AT)\nc = C()\nmethod = lambda i: split(c.cut)"),
+    "static method": ("", "class C:\n f = staticmethod(lambda: AT)\nmethod = lambda i: split(C.f())"),
+    "dataclass": ("", "@dataclasses.dataclass\nclass C:\n cut: int = AT\nmethod = lambda i: split(C().cut)"),
+    "named tuple": (
+        "",
+        "class C(typing.NamedTuple):\n a: int\n def f(self): return AT\nc = C(1)\nmethod = lambda i: split(c.f())",
+    ),
+    "enum": ("", "class C(enum.Enum):\n cut = AT\nmethod = lambda i: split(C.cut.value)"),
+    "cache": ("", "@functools.cache\ndef f(): return AT\nmethod = lambda i: split(f())"),
+    "numba": ("", "@numba.njit\ndef f(): return AT\nmethod = lambda i: split(f())"),
+    "function attribute": ("", "def method(i): return split(method.cut)\nmethod.cut = AT"),
+    "inside an object": (
+        "",
+        "import types\nc = types.SimpleNamespace(f=lambda: AT)\nmethod = lambda i: split(c.f())",
+    ),
+    "data file": ("", "method = lambda i: split(json.load(open('cut.json')))"),
+}
+WHOLE_MODULE = {
+    "inner import": ("cut = AT", "def method(i):\n from helpers import cut\n return split(cut)"),
+    "getattr": ("cut = AT", "import helpers\nmethod = lambda i: split(getattr(helpers, 'c' + 'ut'))"),
+}
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A function that writes and imports a user's two modules, and returns the method."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def forget():
+        for name in "helpers", "program":
+            sys.modules.pop(name, None)
+
+    def write(helpers, program, at, unrelated=0):
+        files = {"helpers.py": "other = UNRELATED\n" + helpers, "program.py": PRELUDE + program, "cut.json": "AT"}
+        for name, text in files.items():
+            (tmp_path / name).write_text(text.replace("UNRELATED", str(unrelated)).replace("AT", str(at)))
+        forget()
+        importlib.invalidate_caches()
+        return importlib.import_module("program").method
+
+    yield write
+    forget()
+
+
+def value(method, instance=INSTANCE, **options):
+    table = dtspms.sweep({"m": method}, [instance], checkpoint="rows", progress=False, ratios=False, **options)
+    return table.value[0]
+
+
+@pytest.mark.parametrize("way", WAYS | WHOLE_MODULE)
+def test_an_edit_makes_a_new_row_and_nothing_else_does(project, tmp_path, way):
+    texts = (WAYS | WHOLE_MODULE)[way]
+    assert value(project(*texts, at=4)) == VALUES[4] != VALUES[5]
+    assert value(project(*texts, at=4, unrelated=int(way in WAYS))) == VALUES[4]
+    assert (tmp_path / "calls").read_text() == "x"
+    assert value(project(*texts, at=5)) == VALUES[5]
+
+
+def test_digests_are_the_same_in_every_process_and_worker(project, tmp_path):
+    """One program holds all the ways, in ``__main__`` as a notebook does."""
+    kinds = [way for way, (helpers, _) in WAYS.items() if not helpers and way != "cache"]  # joblib cannot send that
+    program = PRELUDE + "import dtspms, warnings\nwarnings.simplefilter('error', UserWarning)\nmethods = {}\n"
+    for number, way in enumerate(kinds):
+        text = WAYS[way][1].replace("C", f"C{number}").replace("f()", f"f{number}()").replace("f=", f"f{number}=")
+        text = text.replace(" f = ", f" f{number} = ").replace("f(self", f"f{number}(self")
+        text = text.replace("\nc = ", f"\nc{number} = ").replace("(c.", f"(c{number}.")
+        program += f"{text.replace('method(i', 'own(i').replace('method.cut', 'own.cut')}\n"
+        program += f"methods[{way!r}] = {'own' if way == 'function attribute' else 'method'}\n"
+    program += "dtspms.sweep(methods, [dtspms.generate.euclidean(7)], checkpoint='rows', ratios=False, jobs=2)"
+    project("", "method = 0", at=4)
+    for unrelated in "01":
+        source = program.replace("UNRELATED", unrelated).replace("AT", "4")
+        subprocess.run([sys.executable, "-c", source], check=True)
+        assert (tmp_path / "calls").read_text() == "x" * len(kinds)
+
+
+def test_workers_with_an_older_module_save_nothing_stale(tmp_path):
+    program = """
+import importlib, pathlib, dtspms, helpers
+def method(i): return [range(1, helpers.cut), range(helpers.cut, 8)]
+for _ in range(2):
+    print(*set(dtspms.sweep([method], [dtspms.generate.euclidean(7)], range(8), checkpoint="rows", jobs=2).value))
+    pathlib.Path("helpers.py").write_text("cut = 5  # edited")
+    importlib.reload(helpers)
+"""
+    (tmp_path / "helpers.py").write_text("cut = 4")
+    run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert run.stdout.split() == [str(VALUES[4]), str(VALUES[5])]
+
+
+def test_what_cannot_be_traced_runs_every_time(project, tmp_path):
+    lock = threading.Lock()
+    for method in project("", "method = lambda i: split(eval('AT'))", at=4), lambda i: lock and PLANS[4]:
+        with pytest.warns(UserWarning, match="run every time"):
+            assert value(method) == VALUES[4]
+    assert not list(tmp_path.glob("rows/*.json"))
+
+
+def test_coordinates_count_for_a_method_that_uses_them(project):
+    method = project("", "method = lambda i: split(4 if i.coordinates else 5)", at=4)
+    assert [value(method), value(method, INSTANCE.replace(coordinates=None))] == [VALUES[4], VALUES[5]]
+
+
+def test_opt_and_wor_are_saved_as_they_finish(tmp_path, monkeypatch):
+    thirds = INSTANCE.replace(pickup=INSTANCE.pickup * Fraction(1, 3))
+    instances = [thirds, generate.euclidean(6, rounded=False, goal="max"), generate.metric(5)]
+    expected, computed = dtspms.sweep(["apx"], instances, progress=False), []
+
+    def extremes(instance, **options):
+        computed.append(instance.n)
+        if computed == [7, 6, 5]:
+            raise KeyboardInterrupt
+        return dtspms.extremes(instance, **options)
+
+    monkeypatch.setattr("dtspms.runs.sweeps.extremes", extremes)
+    with pytest.raises(KeyboardInterrupt):
+        dtspms.sweep(["apx"], instances, checkpoint=tmp_path, progress=False)
+    pd.testing.assert_frame_equal(dtspms.sweep(["apx"], instances, checkpoint=tmp_path, progress=False), expected)
+    dtspms.sweep(["dapx"], instances, checkpoint=tmp_path, progress=False)
+    assert computed == [7, 6, 5, 5]
+    dtspms.sweep(["dapx"], instances[:1], checkpoint=tmp_path, progress=False, ratios={"exact": False})
+    assert computed == [7, 6, 5, 5, 7]
+
+
+def test_any_exception_goes_to_the_column_error(monkeypatch):
+    methods = {"key": lambda i: {}["k"], "zero": lambda i: 1 / 0, "exit": lambda i: sys.exit(), "good": "apx"}
+    with pytest.warns(UserWarning, match="3 of 4 runs failed"):
+        table = dtspms.sweep(methods, [INSTANCE], progress=False)
+    assert list(table.error) == ["KeyError: 'k'", "ZeroDivisionError: division by zero", "SystemExit", ""]
+    with pytest.raises(TypeError, match="exakt"):
+        dtspms.sweep(["apx"], [INSTANCE], ratios={"exakt": False})
+    monkeypatch.setattr("dtspms.measure.ratios.solve_exactly", lambda *_, **__: [][0])
+    with warnings.catch_warnings(action="ignore"):
+        row = dtspms.sweep(["apx"], [INSTANCE], progress=False).iloc[0]
+    assert row.value == dtspms.solve(INSTANCE, "apx").value and row.error.startswith("IndexError")
