@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test lab lint test-browser test-install benchmark
+.PHONY: figures test lab lint test-browser test-install test-oldest benchmark
 
 figures: .venv/compiled
 	$(BIN)/dtspms reproduce
@@ -22,6 +22,13 @@ test-browser: .venv/compiled
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install tests/test_install.py
+
+# Every "name>=version" of pyproject.toml becomes "name==version", in an environment of its own.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-oldest/floors.txt
+	.venv-oldest/bin/python -m pip install --quiet -c .venv-oldest/floors.txt -e ".[test]"
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-oldest/cache" .venv-oldest/bin/pytest -n 2 --dist worksteal
 
 benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"

@@ -9,7 +9,7 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.81
   - matplotlib>=3.10
-  - nbconvert>=7.16
+  - nbconvert>=7.16.5
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
@@ -17,7 +17,7 @@ dependencies:
   - papermill>=2.6
   - pillow>=10
   - rustworkx>=0.15
-  - scipy>=1.15
+  - scipy>=1.15.3
   - tqdm>=4.66
   - pip
   - pip:
