@@ -3,15 +3,19 @@
 import argparse
 import io
 import sys
-from collections.abc import Sequence
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from .files.sources import read
+from .files.sources import read_with_account
 from .files.store import solution_fields, to_json
 from .files.text import write_atomically
 from .measure.methods import METHODS, solve
+from .problem.html import vertex_names
 from .problem.solution import Solution
 from .runs.reproduce import init, reproduce
 from .solvers.exact import fits_in_memory, two_tsp_bound
@@ -22,13 +26,16 @@ BOUND_SECONDS = 10
 
 
 class _Parser(argparse.ArgumentParser):
+    commands: dict[str, Any]
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see --help)\n")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser() -> _Parser:
     parser = _Parser(prog="dtspms", description="The Double TSP with Multiple Stacks.", allow_abbrev=False)
     commands = parser.add_subparsers(dest="command", required=True)
+    parser.commands = commands.choices
 
     def command(name: str, run: Any, text: str) -> Any:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
@@ -36,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
         return sub.add_argument
 
     add = command("solve", _solve, "Solve an instance from files.")
-    add("pickup", metavar="FILE", help="the pickup city (TSPLIB or CSV), or a saved instance (JSON)")
+    add("pickup", metavar="FILE", help="the pickup city (TSPLIB or CSV), or both cities (CSV, or saved JSON)")
     add("delivery", metavar="FILE", nargs="?", help="the delivery city")
     add("--stacks", type=int, metavar="K", help="required, unless a saved instance gives it")
     add("--capacity", type=int, metavar="C", help="orders a stack; default: the least that holds them all")
@@ -46,6 +53,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS", help="for exact and search")
     add("--rounded", action="store_true", help="round distances between CSV coordinates to integers")
+    add("--key", metavar="COLUMN", help="the column that pairs the rows of the two files, or 'position'")
+    add("--depot", metavar="LABEL", help="the depot's id or name; default: the first row, or the lowest id")
+    add("--columns", metavar="A,B", help="the coordinates; four names for both cities, or from,to,distance of a list")
+    add("--degrees", action="store_true", help="the coordinates are latitude and longitude")
     add("--json", action="store_true", help="print one JSON object")
     add("--plot", type=Path, metavar="FILE", help="draw the solution to a new .png, .pdf or .svg file")
 
@@ -65,17 +76,32 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _arguments(words: Sequence[str]) -> argparse.Namespace:
+    """A command's own parser reads its arguments, as only that one takes an option between two files."""
+    parser = _parser()
+    if words and words[0] in parser.commands:
+        return parser.commands[words[0]].parse_intermixed_args(words[1:])
+    return parser.parse_args(words)
+
+
+def _say(message: object) -> None:
+    print(f"dtspms: {' '.join(str(message).split())}", file=sys.stderr, flush=True)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    arguments = _arguments(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows code page may lack a symbol
     try:
-        arguments.run(arguments)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            arguments.run(arguments)
     except (ValueError, OSError) as error:
-        print(f"dtspms: {' '.join(str(error).split())}", file=sys.stderr)
+        _say(error)
         return 1
     except KeyboardInterrupt:
-        print("dtspms: interrupted", file=sys.stderr)
+        _say("interrupted")
         return 130
     return 0
 
@@ -86,17 +112,19 @@ def _solve(arguments: Any) -> None:
         raise ValueError(f"--plot needs a .png, .pdf or .svg file, got {plot}")
     if plot and plot.exists():
         raise ValueError(f"{plot} already exists, and is left as it is: choose another name")
-    if arguments.delivery and arguments.stacks is None:
-        raise ValueError("--stacks is required: the files do not say how many there are")
-    names = "pickup", "delivery", "stacks", "capacity", "goal", "orders", "rounded"
-    instance = read(**{name: getattr(arguments, name) for name in names})
+    container = {name: getattr(arguments, name) for name in ("stacks", "capacity", "goal")}
+    options = {name: getattr(arguments, name) for name in ("orders", "key", "depot", "rounded", "columns", "degrees")}
+    instance, account = read_with_account(arguments.pickup, arguments.delivery, container, needs_stacks=True, **options)
     small = instance.n <= EXACT_BY_DEFAULT and fits_in_memory(instance)
     method = arguments.method or ("exact" if small else "search")
-    solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit)
+    with _announcing(account):
+        solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit)
     if solution.bound is None:
         limit = BOUND_SECONDS if arguments.time_limit is None else min(BOUND_SECONDS, arguments.time_limit)
         solution = replace(solution, bound=two_tsp_bound(instance, limit))
-    print(to_json({"method": method} | solution_fields(solution)) if arguments.json else _describe(solution, method))
+    names = {name: found for name in ("labels", "places") if (found := getattr(instance, name))}
+    fields = {"method": method} | solution_fields(solution) | names
+    print(to_json(fields) if arguments.json else _describe(solution, method))
     if plot:
         import matplotlib
 
@@ -109,6 +137,28 @@ def _solve(arguments: Any) -> None:
         write_atomically(plot, picture.getvalue(), overwrite=False)
 
 
+@contextmanager
+def _announcing(account: str) -> Iterator[None]:
+    """Say what was read after the block, or a second into it. So an option that is refused gets its one line."""
+    over, refused = threading.Event(), threading.Event()
+
+    def announce() -> None:
+        over.wait(1)
+        if not refused.is_set():
+            _say(account)
+
+    speaker = threading.Thread(target=announce)
+    speaker.start()
+    try:
+        yield
+    except ValueError:
+        refused.set()
+        raise
+    finally:
+        over.set()
+        speaker.join()
+
+
 def _describe(solution: Solution, method: str) -> str:
     instance = solution.instance
     lines = [("instance", f"{instance.n} orders, {instance.stacks} stacks of {instance.capacity}, {instance.goal}")]
@@ -118,6 +168,13 @@ def _describe(solution: Solution, method: str) -> str:
     lines += [(f"stack {s}", " ".join(map(str, stack)) + " (bottom to top)") for s, stack in stacks if stack]
     lines += [("value", f"{solution.value}{' (optimal)' * solution.optimal}"), ("guarantee", str(solution.guarantee))]
     lines += [("bound", f"OPT {'>=' if instance.goal == 'min' else '<='} {solution.bound}")]
+    if instance.labels or instance.places:
+        there, back = ([name or str(v) for v, name in enumerate(vertex_names(instance, city))] for city in (0, 1))
+        lines += [("collect", " > ".join(there[v] for v in (*solution.pickup, 0)))]
+        lines += [("drop off", " > ".join(back[v] for v in (*solution.delivery, 0)))]
+        lines += [
+            (f"load {s}", " | ".join(there[v] for v in stack)) for s, stack in enumerate(solution.plan, 1) if stack
+        ]
     return "\n".join(f"{name:<10}{text}" for name, text in lines)
 
 

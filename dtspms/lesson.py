@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .files.store import save
-from .files.text import PathLike, write_atomically
+from .files.outputs import publish
+from .files.store import encode
+from .files.text import PathLike
+from .problem.html import literal
 
 __all__ = ["Lesson"]
 
@@ -46,7 +48,10 @@ def parse_value(value: Any) -> Any:
 
 
 class Lesson:
-    """Writes a notebook's results under ``out``, absolute or relative to the project's root, in its style."""
+    """Writes a notebook's results under ``out``, absolute or relative to the project's root, in its style.
+
+    It replaces only files that dtspms wrote.
+    """
 
     def __init__(self, name: str, out: PathLike) -> None:
         self.name, self.folder = name, working_folder() / out
@@ -82,11 +87,11 @@ class Lesson:
             "pdf": {"Title": caption, "CreationDate": None},
             "png": {"Title": caption, "Source": self.name, "Description": settings, "Software": None},
         }
-        for kind, metadata in notes.items():
-            data = io.BytesIO()
-            figure.savefig(data, format=kind, dpi=DPI, metadata=metadata, bbox_inches="tight")
-            write_atomically(self.folder / "figures" / f"{name}.{kind}", data.getvalue(), overwrite=True)
-        _show(figure, data, caption)
+        saved = {kind: io.BytesIO() for kind in notes}
+        for kind, data in saved.items():
+            figure.savefig(data, format=kind, dpi=DPI, metadata=notes[kind], bbox_inches="tight")
+        publish(self.folder, {f"figures/{name}.{kind}": data.getvalue() for kind, data in saved.items()})
+        _show(figure, saved["png"], caption)
 
     def table(self, table: Any, name: str) -> None:
         """Save data/results/NAME.csv."""
@@ -95,10 +100,10 @@ class Lesson:
 
     def instance(self, item: Any, name: str) -> None:
         """Save an instance, a solution or a worst case as data/instances/NAME.json."""
-        save(item, self.folder / "data" / "instances" / f"{name}.json", overwrite=True)
+        publish(self.folder, {f"data/instances/{name}.json": encode(item)})
 
     def text(self, text: str, path: str) -> None:
-        write_atomically(self.folder / path, text.encode(), overwrite=True)
+        publish(self.folder, {Path(path).as_posix(): text.encode()})
 
 
 def use_style() -> None:
@@ -122,7 +127,7 @@ def _show(figure: Any, png: io.BytesIO, caption: str) -> None:
     width = Image.open(png).width * SCREEN_DPI // DPI
     source, text = base64.b64encode(png.getvalue()).decode(), escape(caption)
     image = f'<img src="data:image/png;base64,{source}" alt="{text}" width="{width}" style="max-width:100%">'
-    numbered = re.sub(r"^\w+ [\d.]+\.", r"<b>\g<0></b>", text)
+    numbered = re.sub(r"^\w+ [\d.]+\.", r"<b>\g<0></b>", literal(caption))
     html = f'<figure style="margin:8px 0;text-align:center">{image}<figcaption>{numbered}</figcaption></figure>'
     display({"text/html": html, "text/plain": caption}, raw=True)
 

@@ -7,6 +7,7 @@ import pytest
 
 import dtspms
 from dtspms.cli import main
+from dtspms.lesson import Lesson
 
 
 @pytest.fixture
@@ -69,7 +70,7 @@ def course(tmp_path, monkeypatch):
     for name in "notebooks", "figures":
         (tmp_path / name).mkdir()
     nbformat.write(notebook, tmp_path / "notebooks" / "01-tiny.ipynb")
-    (tmp_path / "figures" / "old.txt").write_text("old")
+    Lesson("01-tiny", tmp_path).text("old", "figures/old.txt")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

@@ -129,6 +129,7 @@ MATRIX_TABLES = [
 
 @pytest.mark.parametrize("title", [False, True])
 @pytest.mark.parametrize(("separator", "encoding"), [(",", "utf-8-sig"), (";", "cp1252"), ("\t", "utf-16")])
+@pytest.mark.filterwarnings("ignore:.*taken for x and y")
 def test_tables_as_spreadsheets_save_them(read, separator, encoding, title):
     for rows in POINT_TABLES:
         assert read(sheet(rows, separator, title), encoding) == Instance.from_coordinates(POINTS, POINTS), rows
@@ -148,6 +149,8 @@ def test_tables_as_spreadsheets_save_them(read, separator, encoding, title):
         ("sep=;\n0;4;2\n1;0;2\n3;2;0", 4),
         (",0,1\n0,0,4\n1,4,0", 4),
         ("x,y\n0,0\n3,4", 5),
+        ("node,x,y\n0,3,4\n1,0,0\n2,7,0", 5),
+        (",a,b\na,99,5\nb,5,99", 5),
         ("0,0\n3,4\n6,8", 5),
         ("0,0,0\n1,3,4\n2,6,8", 5),
     ],
@@ -168,7 +171,7 @@ def test_numbers_and_small_tables(read, text, distance):
         ("5O,50\n1,2\n3,4\n5,6", "line 1: '5O' is not a finite number"),
         ("x,y\n1,2\n3,\n5,6", "line 3: a cell is empty"),
         ("id,x,y\n0,1,2\n0,3,4", "line 3: the id 0 is repeated"),
-        ("id,lat,lon\n0,1,2\n1,3,4", "not planar"),
+        ("id,lat,lon\n0,1,2\n1,93,4", "93 is no latitude"),
         (sheet(MATRIX[:3]), "truncated"),
         ("id,x,y\n0,1,2\n1,3,4\nTotal,4,6", "line 4: 'Total' looks like a summary"),
         ("id,x\n0,1\n1,3\n2,9", "line 1: the header needs one column x and one column y"),
@@ -274,7 +277,6 @@ def test_doubtful_input_is_refused(read):
     triangle = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_DIAG_ROW\nEDGE_WEIGHT_SECTION\n"
     for text, cause in [
         ("name,x,y\nD,0,0\n#1,3,4\nB,6,8", "line 3: ambiguous"),
-        ("name,lat_deg,lon_deg\nD,48.8,2.3\nA,48.9,2.4", "not planar"),
         (triangle + "0 5 0 7 9 0", "another layout"),
     ]:
         with pytest.raises(ValueError, match=cause):

@@ -1,18 +1,22 @@
 """Cells and numbers of a CSV file, as spreadsheets of any locale write them."""
 
 import csv
+import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..problem.distances import Number
-from .text import LineError
+from .text import LineError, warn
 
 SPACING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 NUMERIC = re.compile(r"[-+]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|\d+/\d+)")
+WITH_UNIT = re.compile(r"\d[\d.,]* ?(?:k?m|mi|miles?|mins?|s|h|°)(?!\w)", re.I)
+FILLERS = "", "-", "–", "—", "x", "inf", "∞", "nan", "na", "n/a"
+TITLE_ROWS = 20
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -21,21 +25,45 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Sheet(NamedTuple):
+    """The rows that are not empty. ``remark`` is the last comment above them, split into cells."""
+
+    rows: list[Row]
+    separator: str
+    remark: Row | None
+    starts_quoted: bool  # whether the last row does
+
+
 def is_numeric(cell: str) -> bool:
     return bool(NUMERIC.fullmatch(SPACING.sub("", cell)))
 
 
-def _is_comment(number: int, line: str) -> bool:
-    first, *cells = (cell.strip() for cell in re.split(r"[,;\t]", line))
-    if re.match(r"#\S", first) and len(cells) >= 2 and all(map(is_numeric, cells)):
-        raise LineError(number, f"ambiguous: is {first!r} a label or a comment? Remove the #, or put a space after it")
-    return first.startswith("#") and not (first == "#" and cells)
+def is_zero(cell: str) -> bool:
+    return bool(re.fullmatch(r"0[0.,]*(e[-+]0+)?", cell, re.I))
 
 
-def split_rows(lines: list[str]) -> tuple[list[Row], str]:
-    """The non-empty rows without their empty columns, and the separator."""
-    lines = ["" if "#" in line and _is_comment(number, line) else line for number, line in enumerate(lines, 1)]
-    sample = [re.sub(r'"[^"]*"', "q", line).strip(" ") for line in lines if re.search(r"\d", line)][-50:]
+def records(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """The lines that hold anything, with their numbers. Lines that a quoted cell runs over are joined."""
+    open_cell: list[str] = []
+    for number, line in enumerate(lines, 1):
+        odd = '"' in line and line.count('"') % 2 == 1
+        if open_cell:
+            open_cell.append(line)
+            if odd:
+                yield number - len(open_cell) + 1, " ".join(open_cell)
+                open_cell = []
+        elif odd and not line.startswith("#") and re.search(r'(^|[,;\t|]) *"[^"]*$', line.replace('""', "")):
+            open_cell = [line]
+        elif line.strip(',;|" \t\u00a0'):
+            yield number, line
+    if open_cell:
+        raise LineError(number - len(open_cell) + 1, "a quotation mark is never closed")
+
+
+def split_rows(lines: Iterable[tuple[int, str]]) -> Sheet:
+    """The cells of ``records``, with the separator that they show."""
+    numbered = list(lines)
+    sample = [re.sub(r'"[^"]*"', "q", line).strip(" ") for _, line in numbered[-500:] if _may_be_data(line)][-50:]
 
     def separates(mark: str) -> bool:
         split = (line.split(mark) for line in sample if mark in line)
@@ -43,26 +71,88 @@ def split_rows(lines: list[str]) -> tuple[list[Row], str]:
 
     # Commas may be decimal ones, so any other separator that sets off numbers in most lines wins.
     separator = next(filter(separates, ";\t|,"), " ")
-    if separator == " ":
-        lines = [" ".join(line.split()) for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise LineError(reader.line_num, f"not valid CSV: {error}") from None
-    return [row for row in rows if any(row.cells)], separator
+
+    def row(number: int, line: str, mark: str = separator) -> Row:
+        text = " ".join(line.split()) if mark == " " else line
+        try:
+            return Row(
+                number, [cell.strip() for cell in next(csv.reader([text], delimiter=mark, skipinitialspace=True))]
+            )
+        except csv.Error as error:
+            raise LineError(number, f"not valid CSV: {error}") from None
+
+    rows = [each for each in itertools.starmap(row, numbered) if any(each.cells)]
+    marked = {number: line.lstrip() for number, line in numbered if line.lstrip().startswith("#")}
+    comments = _comment_lines(rows, marked) if marked else set()
+    if not (rows := [each for each in rows if each.line not in comments]):
+        raise ValueError("the file has only comments and empty cells")
+    remark = None
+    if (last := max((line for line in comments if line < rows[0].line), default=0)) and (
+        text := marked[last].strip("# ")
+    ):
+        remark = row(last, text, next((mark for mark in (separator, ",") if mark in text), " "))
+    return Sheet(rows, separator, remark, numbered[-1][1].startswith('"'))
+
+
+def _may_be_data(line: str) -> bool:
+    return bool(re.search(r"\d", line)) and not re.match(r"\s*#\s", line)
+
+
+def _comment_lines(rows: list[Row], marked: dict[int, str]) -> set[int]:
+    """Of the lines that start with #, those that are not a header "#,x,y" or have order numbers such as #101."""
+    data = [row for row in rows if sum(map(is_numeric, row.cells[1:])) > 1 or all(map(is_numeric, row.cells))]
+    doubtful = [row for row in data if re.match(r"#[^\s#]", marked.get(row.line, ""))]
+    headers = {row.line for row in rows if re.match(r"# *[,;\t|]", marked.get(row.line, ""))}
+    if len(doubtful) > 1 >= sum(row.line not in marked for row in data):  # all rows have one, but for the depot
+        return marked.keys() - headers - {row.line for row in doubtful}
+    advice = "Remove the #, or put a space after it"
+    for line, (first, *cells) in doubtful:
+        if all(map(is_numeric, cells)):
+            raise LineError(line, f"ambiguous: is {first!r} a label or a comment? {advice}")
+    if doubtful:
+        warn(f"line {doubtful[0].line} starts with {doubtful[0].cells[0]!r}, and is skipped as a comment. {advice}")
+    return marked.keys() - headers
 
 
 def usual_width(rows: list[Row]) -> int:
     return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
 
 
-def number_reader(cells: Iterable[tuple[int, str]], separator: str) -> Callable[[int, str], Number]:
+def rectangle(rows: list[Row], width: int) -> list[Row]:
+    """The rows with ``width`` cells each. Only empty cells are added or dropped."""
+    if len(rows) < 2:
+        raise LineError(rows[0].line if rows else 1, "a city needs two rows at least: the depot and an order")
+    least = min(width, usual_width(rows[:50]))
+    for line, cells in rows:
+        if any(cells[width:]) or len(cells) < least:
+            is_cut = len(cells) < least and line == rows[-1].line and any(map(is_numeric, cells))
+            raise LineError(line, f"{len(cells)} cells, where the table has {width}{'; is it truncated?' * is_cut}")
+    return [Row(line, (cells + [""] * width)[:width]) for line, cells in rows]
+
+
+def require_labels(rows: list[Row], column: int, unique: bool) -> list[str]:
+    """A column of labels. None may be that of a summary row, and with ``unique`` no number may be repeated."""
+    seen: dict[str, int] = {}
+    for line, cells in rows:
+        if (label := cells[column]) in seen and unique and is_numeric(label):
+            raise LineError(line, f"the id {label} is repeated; it was first on line {seen[label]}")
+        if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", label, re.I):
+            raise LineError(line, f"{label!r} looks like a summary, not a place: remove this row")
+        seen[label] = line
+    return [cells[column] for _, cells in rows]
+
+
+def number_reader(cells: Iterable[tuple[int, str]], separator: str) -> Callable[..., Number]:
     """A function that reads this file's numbers, once they have shown which mark is the decimal one."""
     decimal = _decimal_mark([(line, SPACING.sub("", cell)) for line, cell in cells if is_numeric(cell)], separator)
     grouping = "," if decimal == "." else "."
 
-    def read(line: int, cell: str) -> Number:
+    def read(line: int, cell: str, distance: bool = False) -> Number:
+        if (value := number(line, cell)) < 0 and distance:
+            raise LineError(line, f"the distance {cell} is negative")
+        return value
+
+    def number(line: int, cell: str) -> Number:
         text = SPACING.sub("", cell)
         units, mark, decimals = text.partition(decimal)
         if GROUPED[grouping].fullmatch(units):
@@ -78,6 +168,8 @@ def number_reader(cells: Iterable[tuple[int, str]], separator: str) -> Callable[
                 return value
         except (ValueError, ZeroDivisionError):
             pass
+        if WITH_UNIT.fullmatch(cell.lstrip("+-")):
+            raise LineError(line, f"{cell!r} has a unit: keep only the numbers, all in one unit")
         raise LineError(line, f"{cell[:40]!r} is not a finite number" if cell else "a cell is empty")
 
     return read

@@ -1,71 +1,96 @@
-"""One city as a file, frame or graph gives it, and how two make an instance."""
+"""One city as a file, frame or graph gives it."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.distances import Array, as_points
-from ..problem.instance import Instance
-from ..problem.limits import require_orders, whole_number
+from ..problem.distances import Array, as_points, euclidean, whole
+from ..problem.limits import require_orders
+from .columns import Column, Role
+
+EARTH_RADIUS = 6371.0088  # the mean radius, in kilometres
 
 
-@dataclass(frozen=True)
+class Measure(NamedTuple):
+    """How points become distances, that in ``words``, and where a picture puts them."""
+
+    distances: Callable[[Array], Array]
+    words: str
+    picture: Callable[[Array], Array | None] = lambda points: points
+    in_degrees: bool = False
+
+
+@dataclass
 class City:
-    """Either a ``matrix``, or ``points`` and a ``measure`` that turns them into one."""
+    """Either a ``matrix``, or ``points`` and their ``measure``, in the rows' order. ``doubts`` become warnings."""
 
     matrix: Array | None = None
     points: Array | None = None
-    measure: Callable[[Array], Array] | None = None
-    labels: Sequence[Hashable] | None = None
+    measure: Measure | None = None
+    columns: Sequence[Column] = ()
+    form: str = "a matrix"
+    doubts: list[str] = field(default_factory=list)
+    has_other_city: bool = False  # whether the same table gives the other city too
+    sorts_by_id: bool = True
 
     def __len__(self) -> int:
         return len(self.points if self.matrix is None else self.matrix)  # type: ignore[arg-type]
 
-    def take(self, vertices: Sequence[int]) -> tuple[Array, Array | None]:
-        """The distances and the points of some vertices; only these are ever measured."""
-        require_orders(len(vertices) - 1)
-        points = None if self.points is None else as_points(self.points[list(vertices)], "coordinates")
+    def id_column(self) -> Column | None:
+        """The column that numbers the rows from 0 or from 1, and is named as an id or not at all."""
+        named = [each for each in self.columns if each.is_id or each.role is not Role.UNKNOWN]
+        return min((each for each in named if each.counts), key=lambda each: each.role, default=None)
+
+    def rows(self) -> list[int]:
+        """The rows in the order of the vertices, before any pairing."""
+        ids = self.id_column() if self.sorts_by_id else None
+        return ids.sorted_rows() if ids else list(range(len(self)))
+
+    def take(self, rows: Sequence[int]) -> tuple[Array, Array | None]:
+        """The distances of some rows, and their places in a picture; only these are ever measured."""
+        require_orders(len(rows) - 1)
+        points = None if self.points is None else self.points[list(rows)]
+        if points is not None and points.shape[1] == 2:
+            points = as_points(points, "coordinates")
         if self.matrix is not None:
-            return self.matrix[np.ix_(vertices, vertices)], points
+            matrix = self.matrix[np.ix_(rows, rows)]
+            if len(rows) > 3 and np.triu(matrix != 0, 1).any() != np.tril(matrix != 0, -1).any():
+                self.doubts.append("one triangle of the matrix is all 0, and is read so: leave it blank to mirror it")
+            return matrix, points
         assert self.measure is not None and points is not None
-        return self.measure(points), points
+        matrix = self.measure.distances(points)
+        np.fill_diagonal(matrix, 0)
+        same_place = np.unique(points, axis=0, return_counts=True)[1]
+        merged = (np.count_nonzero(matrix == 0) - (same_place**2).sum()) // 2
+        if merged > matrix.size / 200:  # over 1% of the pairs; the public instances have a few
+            cause = f"rounding puts {merged} pair{'s' * int(merged > 1)} of distinct points at distance 0"
+            self.doubts.append(f"{cause}: scale the coordinates up, or give them as CSV without rounding")
+        return matrix, self.measure.picture(points)
 
 
-def combine(
-    pickup: City, delivery: City, orders: int | None = None, depot: Hashable = None, **container: Any
-) -> Instance:
-    """The instance on the depot and the first ``orders`` orders. Vertices with equal labels are paired."""
-    if orders is None and len(pickup) != len(delivery):
-        raise ValueError(f"the pickup city has {len(pickup)} vertices, but the delivery city {len(delivery)}")
-    most = min(len(pickup), len(delivery)) - 1
-    if orders is not None and whole_number(orders, "orders") > most:
-        raise ValueError(f"orders={orders}, but there are only {most} orders beside the depot")
-    there = list(range(len(pickup)))
-    if depot is not None:
-        if depot not in (pickup.labels or ()):
-            raise ValueError(f"the depot {depot!r} is not a vertex of the pickup city")
-        there.insert(0, there.pop(list(pickup.labels or ()).index(depot)))
-    there = there[: (orders or most) + 1]
-    back = _partners(pickup, delivery, there)
-    (first, first_points), (second, second_points) = pickup.take(there), delivery.take(back)
-    points = None if first_points is None or second_points is None else (first_points, second_points)
-    return Instance(first, second, coordinates=points, **container)
+def measure_of(degrees: bool, rounded: bool) -> Measure:
+    """For points (x, y), or (longitude, latitude)."""
+    rounding = ", rounded" * rounded
+    if degrees:
+        return Measure(partial(_great_circle, rounded=rounded), f"great-circle kilometres{rounding}", _map, True)
+    return Measure(partial(euclidean, rounded=rounded), f"straight lines in a plane{rounding}")
 
 
-def _partners(pickup: City, delivery: City, vertices: list[int]) -> list[int]:
-    """The delivery rows of the pickup ``vertices``: by label, or by position where labels do not contradict it."""
-    if not pickup.labels or not delivery.labels:
-        return vertices
-    ours, theirs = ([str(label) for label in labels] for labels in (pickup.labels, delivery.labels))
-    if len({label.casefold() for label in theirs}) == len(theirs):
-        ours, theirs = ([label.casefold() for label in labels] for labels in (ours, theirs))
-    place = {label: i for i, label in enumerate(theirs)}
-    partners = [place.get(ours[v], v) for v in vertices]
-    # The two depots may have different names.
-    unmatched = [v for v in vertices[1:] if ours[v] not in place]
-    if partners != vertices and (unmatched or len(set(partners)) < len(partners)):
-        name = pickup.labels[(unmatched or vertices)[0]]
-        raise ValueError(f"the cities share names in different rows, but {name!r} has no partner: make the names agree")
-    return partners
+def _great_circle(points: Array, rounded: bool) -> Array:
+    for name, values, most in ("longitude", points[:, 0], 360), ("latitude", points[:, 1], 90):
+        if abs(worst := values[abs(values).argmax()]) > most:
+            raise ValueError(f"{worst:g} is no {name} in degrees: are the columns swapped, or in other units?")
+    lon, lat = np.radians(points).T
+    across, along = (np.sin(abs(angle[:, None] - angle) / 2) ** 2 for angle in (lon, lat))
+    haversine = along + np.outer(np.cos(lat), np.cos(lat)) * across
+    exact = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+    return whole(np.floor(exact + 0.5)) if rounded else exact
+
+
+def _map(points: Array) -> Array:
+    """Kilometres east and north of the first point, across the date line too."""
+    east, north = ((points - points[0] + 180) % 360 - 180).T
+    return EARTH_RADIUS * np.radians(np.c_[east * np.cos(np.radians(points[:, 1].mean())), north])

@@ -1,17 +1,26 @@
 """Instances from files, pandas frames and networkx graphs."""
 
-from collections.abc import Hashable
-from functools import partial
+import os
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..problem.distances import as_number, euclidean
+from ..problem.distances import as_number
 from ..problem.instance import Instance
 from ..problem.limits import require_orders
 from . import store, tables, tsplib
-from .cities import City, combine
-from .text import PathLike, read_lines
+from .cities import City
+from .columns import Column
+from .frames import frame_city
+from .labels import labels_of
+from .pairing import Pairing, pair
+from .points import Request
+from .sizes import require_small
+from .text import PathLike, naming, read_lines, warn
+
+SIDES = "pickup", "delivery"
+ONE_CITY = "this holds one city: give the delivery {} too, or add its coordinates as delivery_x and delivery_y"
 
 
 def read(
@@ -23,90 +32,157 @@ def read(
     *,
     orders: int | None = None,
     rounded: bool = False,
+    key: str | None = None,
+    depot: Hashable = None,
+    columns: Sequence[str] | None = None,
+    degrees: bool = False,
 ) -> Instance:
-    """An instance from a pickup and a delivery file, TSPLIB or CSV, or from one file of ``save``.
+    """An instance from a pickup and a delivery file, TSPLIB or CSV, from one CSV with both, or from a file of ``save``.
 
-    The first vertex is the depot, and ``orders`` keeps only that many after it. ``stacks`` and ``goal``
-    default to what a saved file says, or else to 2 and "min". ``rounded`` rounds the distances between CSV
-    coordinates to integers; a TSPLIB file says itself how to round.
+    The depot is the first vertex, or the one whose id or name is ``depot``; ``orders`` keeps only that many after it.
+    ``stacks`` and ``goal`` default to what a saved file says, or else to 2 and "min".
+
+    Rows are paired by the column that identifies the same orders in both files. ``key`` names that column, or is
+    "position". ``columns`` names the coordinates: two, or four for pickup and then delivery; or the from, to and
+    distance of a list. They are x and y, or with ``degrees`` latitude and longitude. ``rounded`` rounds the distances
+    between CSV coordinates to integers; a TSPLIB file says itself how to round.
     """
-    if delivery is not None:
-        cities = [_read_city(path, orders, rounded) for path in (pickup, delivery)]
-        container: dict[str, Any] = {}
-    else:
-        saved = _read_saved(pickup)
-        points = saved.coordinates or (None, None)
-        cities = [City(saved.pickup, points[0]), City(saved.delivery, points[1])]
-        same_load = stacks in (None, saved.stacks) and orders in (None, saved.n)
-        container = {
-            "stacks": saved.stacks,
-            "goal": saved.goal,
-            "capacity": saved.capacity if same_load else None,
-        }
-    given = {"stacks": stacks, "capacity": capacity, "goal": goal}
-    container |= {name: value for name, value in given.items() if value is not None}
-    try:
-        return combine(cities[0], cities[1], orders, **container)
-    except ValueError as error:
-        raise type(error)(f"{pickup}{f' and {delivery}' if delivery else ''}: {error}") from None
+    container = {"stacks": stacks, "capacity": capacity, "goal": goal}
+    options: dict[str, Any] = {"rounded": rounded, "columns": columns, "degrees": degrees}
+    return read_with_account(pickup, delivery, container, orders=orders, key=key, depot=depot, **options)[0]
 
 
-def _read_city(path: PathLike, orders: int | None, rounded: bool) -> City:
-    try:
-        lines = read_lines(path)
-        if _is_json(lines):
-            raise ValueError("a saved instance holds both cities, so give it alone")
-        if tsplib.is_tsplib(lines) or str(path).lower().endswith((".tsp", ".atsp")):
-            return tsplib.parse(lines, orders)
-        return tables.parse(lines, rounded)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+def read_with_account(
+    pickup: PathLike,
+    delivery: PathLike | None,
+    container: dict[str, Any],
+    *,
+    orders: int | None,
+    key: str | None,
+    depot: Hashable,
+    needs_stacks: bool = False,
+    **options: Any,
+) -> tuple[Instance, str]:
+    """The instance of ``read``, and one line on what was read."""
+    container = {name: value for name, value in container.items() if value is not None}
+    one_file = delivery is None or _same_file(pickup, delivery)
+    requests = _requests(one_file, **options)
+    with naming(pickup):
+        lines = _lines(pickup, orders, requests[0])
+        if delivery is None and _is_json(lines):
+            return _from_saved(store.parse(lines), container, orders, depot)
+        first = second = _file_city(pickup, lines, requests[0])
+        if one_file and first.has_other_city:
+            second = _file_city(pickup, lines, requests[1])
+        elif delivery is None:
+            raise ValueError(ONE_CITY.format("file"))
+    if delivery is not None and not one_file:
+        with naming(delivery):
+            second = _file_city(delivery, _lines(delivery, orders, requests[1]), requests[1])
+    if needs_stacks and "stacks" not in container:
+        raise ValueError("--stacks is required: the files do not say how many there are")
+    with naming(pickup if one_file else f"{pickup} and {delivery}"):
+        pairing = pair(first, second, orders, depot, key, same_rows=one_file)
+        instance = _instance(first, second, pairing, container)
+    return instance, _account(instance, first, second, pairing, one_file)
 
 
-def _read_saved(path: PathLike) -> Instance:
-    try:
-        lines = read_lines(path)
-        if not _is_json(lines):
-            raise ValueError("this holds one city: give the delivery file too (or this one twice)")
-        saved = store.parse(lines)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-    return saved if isinstance(saved, Instance) else saved.instance
+def _same_file(first: PathLike, second: PathLike) -> bool:
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _requests(one_source: bool, rounded: bool, columns: Sequence[str] | None, degrees: bool) -> list[Request]:
+    names = columns.split(",") if isinstance(columns, str) else () if columns is None else columns
+    names = [str(name).strip() for name in names]
+    if len(names) not in (0, 2, 3, 4):
+        raise ValueError(f"columns needs two names, four for both cities, or three for a list; got {names}")
+    return [Request(side, one_source, rounded, names, degrees) for side in SIDES]
+
+
+def _lines(path: PathLike, orders: int | None, request: Request) -> list[str]:
+    if orders is None and os.path.isfile(path):  # a pipe can be read only once
+        require_small(path, request)
+    return read_lines(path)
 
 
 def _is_json(lines: list[str]) -> bool:
-    return next(line for line in lines if line.strip()).lstrip().startswith("{")
+    start = next(line for line in lines if line.strip()).strip()
+    return start.startswith(("{", "[[", "[{")) or start == "["
+
+
+def _file_city(path: PathLike, lines: list[str], request: Request) -> City:
+    if _is_json(lines):
+        store.parse(lines)  # refuses the JSON of other programs, with that cause
+        raise ValueError("a saved instance holds both cities, so give it alone")
+    if tsplib.is_tsplib(lines) or str(path).lower().removesuffix(".gz").endswith((".tsp", ".atsp")):
+        if request.degrees:
+            raise ValueError("degrees is for CSV: a TSPLIB file says itself how to measure")
+        return tsplib.parse(lines)
+    return tables.parse(lines, request)
+
+
+def _from_saved(item: Any, given: dict[str, Any], orders: int | None, depot: Hashable) -> tuple[Instance, str]:
+    saved = item if isinstance(item, Instance) else item.instance
+    points, ids = saved.coordinates or (None, None), Column("", saved.labels or range(saved.n + 1))
+    cities = [
+        City(getattr(saved, side), each, columns=[ids], form="a saved instance", sorts_by_id=False)
+        for side, each in zip(SIDES, points)
+    ]
+    pairing = pair(cities[0], cities[1], orders, depot, None, same_rows=True)
+    same_load = given.get("stacks", saved.stacks) == saved.stacks and orders in (None, saved.n)
+    fields = {"stacks": saved.stacks, "goal": saved.goal, "capacity": saved.capacity if same_load else None}
+    fields["places"] = saved.places and [[names[row] for row in pairing.there] for names in saved.places]
+    instance = _instance(cities[0], cities[1], pairing, fields | given)
+    return instance, _account(instance, cities[0], cities[1], pairing, True)
+
+
+def _instance(pickup: City, delivery: City, pairing: Pairing, fields: dict[str, Any]) -> Instance:
+    (first, first_points), (second, second_points) = pickup.take(pairing.there), delivery.take(pairing.back)
+    points = None if first_points is None or second_points is None else (first_points, second_points)
+    found: dict[str, Any] = {"coordinates": points, **labels_of(pickup, delivery, pairing)}
+    instance = Instance(first, second, **found | fields)
+    for doubt in dict.fromkeys([*pickup.doubts, *delivery.doubts]):
+        warn(doubt)
+    return instance
+
+
+def _account(instance: Instance, pickup: City, delivery: City, pairing: Pairing, one_file: bool) -> str:
+    row, cities = pairing.there[0], (pickup, delivery)
+    name = (instance.labels or [""])[0]
+    depot = repr(name) if name else f"in row {row + 1} of the data"
+    if pickup.measure and pickup.points is not None:
+        point = pickup.points[row][:: -1 if pickup.measure.in_degrees else 1]
+        depot += f" at ({', '.join(f'{value:.10g}' for value in point)})"
+    paired = pairing.match or ("row (one file)" if one_file else "position")
+    measures = " and ".join(dict.fromkeys(city.measure.words if city.measure else "as given" for city in cities))
+    forms = " and ".join(dict.fromkeys(city.form for city in cities))
+    return f"read {instance.n} orders; depot {depot}; paired by {paired}; distances: {measures}, from {forms}"
 
 
 def from_frames(
-    pickup: Any, delivery: Any, *, depot: Hashable = None, rounded: bool = False, **container: Any
+    pickup: Any,
+    delivery: Any = None,
+    *,
+    depot: Hashable = None,
+    rounded: bool = False,
+    key: str | None = None,
+    columns: Sequence[str] | None = None,
+    degrees: bool = False,
+    **container: Any,
 ) -> Instance:
-    """An instance from two DataFrames, each a square matrix or a table with the columns x and y.
+    """An instance from two DataFrames, each a matrix or a table of points, or from one with the points of both cities.
 
-    Vertices are numbered in the order of the pickup frame's rows, with ``depot`` (a row label; by default
-    the first) moved to the front. If both frames have the same labels, rows are paired by label. A table of points
-    with a name or id column takes its labels from there.
-    ``container`` takes ``stacks``, ``capacity`` and ``goal``.
+    Vertices are numbered in the order of the pickup frame's rows, with ``depot`` (a row label; by default the first)
+    moved to the front. Rows are paired as by ``read``, with the index as one more column, and the other options are
+    those of ``read`` too. ``container`` takes ``stacks``, ``capacity`` and ``goal``.
     """
-    cities = _frame_city(pickup, "pickup", rounded), _frame_city(delivery, "delivery", rounded)
-    return combine(*cities, depot=depot, **container)
-
-
-def _frame_city(frame: Any, name: str, rounded: bool) -> City:
-    if not hasattr(frame, "columns") or not frame.index.is_unique:
-        raise ValueError(f"{name} must be a DataFrame with distinct row labels")
-    labels, columns = list(frame.index), [str(column) for column in frame.columns]
-    if sorted(columns) == sorted(map(str, labels)):  # read_csv gives numbered columns as text
-        frame = frame.iloc[:, [columns.index(str(label)) for label in labels]]
-    elif axes := tables.named_axes(columns):
-        keys = [key for key in tables.label_columns(columns) if frame.iloc[:, key].is_unique]
-        labels = list(frame.iloc[:, keys[0]]) if keys else labels
-        return City(None, frame.iloc[:, list(axes)].to_numpy(), partial(euclidean, rounded=rounded), labels)
-    elif len(columns) != len(labels) or len(set(map(str, frame.to_numpy().diagonal()))) > 1:
-        raise ValueError(f"the {name} frame has no columns x and y, and is not a square matrix with a zero diagonal")
-    elif labels == list(range(len(labels))):
-        labels = list(frame.columns)
-    return City(np.where(np.eye(len(labels), dtype=bool), 0, frame.to_numpy()), labels=labels)
+    one_frame = delivery is None or delivery is pickup
+    requests = _requests(one_frame, rounded, columns, degrees)
+    first = frame_city(pickup, requests[0])
+    if delivery is None and not first.has_other_city:
+        raise ValueError(ONE_CITY.format("frame"))
+    second = frame_city(pickup if one_frame else delivery, requests[1])
+    return _instance(first, second, pair(first, second, None, depot, key, same_rows=one_frame), container)
 
 
 def from_graphs(
@@ -135,5 +211,5 @@ def from_graphs(
             if weight not in graph[u].get(v, ()):
                 raise ValueError(f"the {name} graph has no edge {u!r}–{v!r} with a {weight!r}; it must be complete")
             matrix[i, j] = as_number(graph[u][v][weight], f"the {name} edge {u!r}–{v!r}")
-        cities.append(City(matrix, labels=nodes))
-    return combine(cities[0], cities[1], depot=depot, **container)
+        cities.append(City(matrix, columns=[Column("node", nodes)], sorts_by_id=False))
+    return _instance(cities[0], cities[1], pair(cities[0], cities[1], None, depot, None, same_rows=True), container)

@@ -13,13 +13,17 @@ from ..measure.worst_cases import WorstCase
 from ..problem.distances import as_number
 from ..problem.instance import Instance, goal_sign
 from ..problem.solution import Guarantee, Solution
-from .text import PathLike, read_lines, write_atomically
+from .text import PathLike, naming, read_lines, write_atomically
 
 VERSION = 1
 
 
 def save(item: Instance | Solution | WorstCase, path: PathLike, *, overwrite: bool = False) -> None:
     """Write an instance, a solution or a worst case, each with its instance, so that ``load`` returns it exactly."""
+    write_atomically(path, encode(item), overwrite)
+
+
+def encode(item: Instance | Solution | WorstCase) -> bytes:
     if not isinstance(item, Instance | Solution | WorstCase):
         raise ValueError(f"save needs an Instance, a Solution or a WorstCase first, got {type(item).__name__}")
     instance = item if isinstance(item, Instance) else item.instance
@@ -27,6 +31,7 @@ def save(item: Instance | Solution | WorstCase, path: PathLike, *, overwrite: bo
     fields |= {"pickup": instance.pickup.tolist(), "delivery": instance.delivery.tolist()}
     if instance.coordinates:
         fields["coordinates"] = [points.tolist() for points in instance.coordinates]
+    fields |= {name: names for name in ("labels", "places") if (names := getattr(instance, name))}
     document = {"format": "dtspms", "version": VERSION, "instance": fields}
     if isinstance(item, Solution):
         document["solution"] = solution_fields(item)
@@ -35,7 +40,7 @@ def save(item: Instance | Solution | WorstCase, path: PathLike, *, overwrite: bo
         if ties := item.options.get("ties"):
             case["ties"] = {"edges": ties.edges.tolist(), "vertices": ties.vertices.tolist()}  # type: ignore[assignment]
         document |= {"solution": solution_fields(item.solution), "worst_case": case}
-    write_atomically(path, (to_json(document) + "\n").encode(), overwrite)
+    return (to_json(document) + "\n").encode()
 
 
 def solution_fields(solution: Solution) -> dict[str, Any]:
@@ -56,10 +61,8 @@ def to_json(value: Any, indent: str = "") -> str:
 
 def load(path: PathLike) -> Any:
     """Read what ``save`` wrote. A solution is verified again; its ``optimal`` and bounds are the file's word."""
-    try:
+    with naming(path):
         return parse(read_lines(path))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
 
 
 def parse(lines: list[str]) -> Any:
@@ -70,14 +73,16 @@ def parse(lines: list[str]) -> Any:
     except RecursionError:
         raise ValueError("not valid JSON: it is nested too deeply") from None
     if not isinstance(document, dict) or document.get("format") != "dtspms":
-        raise ValueError('not a file of dtspms.save: it lacks "format": "dtspms"')
+        cause = 'this JSON is not a file of dtspms.save, as it lacks "format": "dtspms"'
+        raise ValueError(f"{cause}. Save its matrix as CSV, or give it to dtspms.Instance")
     if document.get("version") != VERSION:
         raise ValueError(f"format version {document.get('version')!r} is unknown; this dtspms reads version {VERSION}")
     try:
         fields = document["instance"]
         pickup, delivery = ([list(map(_number, row)) for row in fields[city]] for city in ("pickup", "delivery"))
         container = fields["stacks"], fields["capacity"], fields["goal"]
-        instance = Instance(pickup, delivery, *container, coordinates=fields.get("coordinates"))
+        optional = {name: fields.get(name) for name in ("coordinates", "labels", "places")}
+        instance = Instance(pickup, delivery, *container, **optional)
         if "solution" not in document:
             return instance
         solution = _solution(instance, document["solution"])

@@ -1,99 +1,152 @@
-"""A city from a CSV table: coordinates or a matrix, with or without a title, a header and labels."""
+"""What kind of table a CSV file holds, and where it starts, with or without a title, a header and labels."""
 
 import re
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
-from ..problem.distances import euclidean
-from ..problem.limits import require_orders
-from .cells import Row, is_numeric, number_reader, split_rows, usual_width
+from ..problem.distances import Array
+from . import matrices
+from .cells import (
+    FILLERS,
+    TITLE_ROWS,
+    WITH_UNIT,
+    Row,
+    Sheet,
+    is_numeric,
+    is_zero,
+    number_reader,
+    records,
+    rectangle,
+    require_labels,
+    split_rows,
+    usual_width,
+)
 from .cities import City
+from .columns import Axes, Column, Role, axis_of, counts, words_of
+from .matrices import has_labels, heads_matrix
+from .points import NAME_THEM, Request, named_axes, points_city, two_number_columns, unnamed_city
 from .text import LineError
 
-AXES = [
-    re.compile(rf"(coord\w*[ _.-]?|pos\w*[ _.-]?)?{axis}([ _.-]?(coord|pos)\w*|[ _(\[].*)?|{compass}(ing)?", re.I)
-    for axis, compass in (("x", "east"), ("y", "north"))
-]
-ID = re.compile(r"|#|(node|vertex|order|customer)?[ _]?(id|index|no\.?|nr\.?|number)?|\w+[ _]id", re.I)
-NAME = re.compile(r"(\w+[ _])?(name|label)|place|city|location|site", re.I)
-LATITUDE = re.compile(r"(.*[\W_])?lat(itude)?([\W_].*)?", re.I)
-FILLERS = "", "-", "–", "—", "x", "inf", "∞", "nan", "na", "n/a"
+
+def parse(lines: list[str], request: Request) -> City:
+    sheet = split_rows(records(lines))
+    rows, separator = sheet.rows, sheet.separator
+    if found := header_with_axes(sheet, request):
+        header, body, pairs = found
+        if separator == " " and body and all(len(row.cells) < len(header.cells) for row in body):
+            cause = f"the header has {len(header.cells)} words, and the rows {len(body[0].cells)} cells"
+            raise LineError(header.line, f"{cause}: put quotes round a name with a space, or separate with commas")
+        body = rectangle(body, len(header.cells))
+        return points_city(_columns(header.cells, body), pairs, request, _point_reader(body, separator))
+    if city := matrices.pair_list(rows, request.columns, separator):
+        return city
+    if request.columns:
+        raise ValueError(f"no header has the columns {', '.join(map(repr, request.columns))}")
+    city = (
+        matrices.named_matrix(rows, separator)
+        or matrices.triangle(rows, separator)
+        or _by_shape(rows, separator, request)
+    )
+    data_line = next((row.line for row in rows if sum(map(is_numeric, row.cells)) > 1), 1)
+    mentioned = {axis_of(word) for line in lines[: data_line - 1] for word in words_of(line)}
+    if city.measure and not request.degrees and {"lat", "lon"} <= mentioned:
+        city.doubts.append(f"the title speaks of degrees, but the points are taken for a plane; {NAME_THEM}")
+    return city
 
 
-def parse(lines: list[str], rounded: bool) -> City:
-    rows, separator = split_rows(lines)
-    for top, row in enumerate(rows[:20]):
-        if any(map(LATITUDE.fullmatch, row.cells)) and sum(map(bool, row.cells)) > 1 and not named_axes(row.cells):
-            raise LineError(
-                row.line, "latitude and longitude are not planar: use a TSPLIB file of type GEO, or a matrix"
-            )
-        if (columns := named_axes(row.cells)) and not _heads_matrix(row, rows[top + 1 :]):
-            body = _rectangle(rows[top + 1 :], len(row.cells))
-            labels = label_columns(row.cells)
-            if not labels and 0 not in columns and not any(is_numeric(each.cells[0]) for each in body):
-                labels = [0]
-            return _coordinates(body, columns, labels, separator, rounded)
+def header_with_axes(sheet: Sheet, request: Request) -> tuple[Row, list[Row], list[Axes]] | None:
+    """The header, the rows under it and its pairs of axes. The last comment above the data may be the header."""
+    rows = sheet.rows
+    candidates = [(row, rows[top + 1 :]) for top, row in enumerate(rows[:TITLE_ROWS])]
+    if sheet.remark and len(rows[0].cells) - len(sheet.remark.cells) in (0, 1):
+        # If the rows have one cell more, the # of the comment may head their ids.
+        cells = ["#"] * counts([row.cells[0] for row in rows]) + sheet.remark.cells
+        if len(cells) >= len(rows[0].cells):
+            candidates.append((Row(sheet.remark.line, cells[-len(rows[0].cells) :]), rows))
+    found = []
+    for header, body in candidates:
+        if sum(map(is_numeric, header.cells)) > 1 and not request.columns:
+            continue
+        if body and _lacks_corner(header, body, sheet):
+            header = Row(header.line, ["", *header.cells])
+        if (pairs := named_axes(header.cells, request)) and (request.columns or not heads_matrix(header, body)):
+            found.append((header, body, pairs))
+    # A title may mention x and y too, but the header stands directly above the numbers.
+    return min(found, key=lambda each: not (each[1] and any(map(is_numeric, each[1][0].cells))), default=None)
 
-    header, body = _header_and_body(rows)
+
+def _lacks_corner(header: Row, body: list[Row], sheet: Sheet) -> bool:
+    """Whether the rows begin with a label that has no header, as R writes them."""
+    if not all(len(row.cells) == len(header.cells) + 1 and row.cells[-1] for row in body):
+        return False
+    first = [row.cells[0] for row in body]
+    are_row_names = counts(first) or not any(map(is_numeric, first))
+    return are_row_names and (sheet.starts_quoted or bool(axis_of(header.cells[0]) and not is_numeric(first[0])))
+
+
+def _by_shape(rows: list[Row], separator: str, request: Request) -> City:
+    """A square matrix, or points whose header names no axes."""
+    header, body = header_and_body(rows)
     height, width, line = len(body), len(body[0].cells), body[0].line
     first = [row.cells[0] for row in body]
-    labelled = not any(map(is_numeric, first)) or _counts(first) or (header is not None and not header.cells[0])
+    labelled = not any(map(is_numeric, first)) or counts(first) or (header is not None and not header.cells[0])
     as_matrix = width == height + 1 or (width == height and any(map(is_numeric, first)))
-    as_points = width == 2 or (width == 3 and labelled)
-    if as_matrix and as_points:
-        # Two or three rows: only a matrix has its diagonal zero, and even then points might.
+    names = [*[""] * width, *header.cells][-width:] if header else [""] * width
+    axes = [width - 2, width - 1] if width == 2 or (width == 3 and labelled) else None
+    if header and has_labels(header, body):
+        axes = None
+    elif header and not axes:
+        axes = two_number_columns(_columns(names, body), is_numeric)
+    if as_matrix and axes:
+        # Few rows: only a matrix has its diagonal zero, and even then points might.
         as_matrix = all(re.fullmatch(r"[0.,]*", row.cells[i + width - height]) for i, row in enumerate(body))
         if as_matrix and width == height and header is None:
             raise LineError(line, "ambiguous: a matrix or coordinates? Add the header x,y, or label the matrix")
-    if as_matrix:
-        return _matrix(header, body, width - height, separator)
-    if not as_points:
+    if not axes and (places := _places_of_cut_matrix(body)):
         raise LineError(
-            body[-1].line,
-            f"{height} rows of {width} cells are neither a square matrix nor x,y coordinates; "
-            "is the file truncated, or a column extra?",
+            body[-1].line, f"the matrix has {places} columns, but fewer rows: is the file truncated, or a column extra?"
         )
-    if header and any(AXES[0].fullmatch(name) or AXES[1].fullmatch(name) for name in header.cells):
-        raise LineError(header.line, "the header needs one column x and one column y")
+    if as_matrix:
+        return matrices.square(header, body, width - height, separator)
+    if not axes:
+        shapes = "a square matrix, a triangle, a list from–to–distance nor two columns of coordinates"
+        advice = NAME_THEM if header else "add a header that names the columns x and y"
+        raise LineError(line, f"{height} rows of {width} cells are neither {shapes}; for points, {advice}")
     if width == 2 and header is None and body[0].cells == ["0", "1"]:
         raise LineError(line, "ambiguous: is 0,1 a header or the depot? Add the header x,y")
-    return _coordinates(body, (width - 2, width - 1), [0] * (width == 3), separator, rounded)
+    if header and any(axis_of(names[place]) for place in axes):
+        raise LineError(header.line, f"the header needs one column x and one column y, or lat and lon; or {NAME_THEM}")
+    return unnamed_city(_columns(names, body), axes, request, _point_reader(body, separator))
 
 
-def named_axes(names: Sequence[str]) -> tuple[int, int] | None:
-    x, y = ([i for i, name in enumerate(names) if axis.fullmatch(name)] for axis in AXES)
-    return (x[0], y[0]) if len(x) == len(y) == 1 else None
+def _places_of_cut_matrix(body: list[Row]) -> int | None:
+    """The size of the matrix that the rows are the top of, if they show its diagonal of zeros."""
+    width = len(body[0].cells)
+    for rows, skip in (body, 0), (body, 1), (body[1:], 1), (body[1:], 0):  # the first row may be a header of numbers
+        if 1 < len(rows) <= width - skip and all(is_zero(row.cells[i]) for i, row in enumerate(rows, skip)):
+            return width - skip if len(rows) < width - skip else None
+    return None
 
 
-def label_columns(names: Sequence[str]) -> list[int]:
-    """The columns that identify a row, the most telling first: a name, an id, an unnamed index."""
-    found = [i for pattern in (NAME, ID) for i, name in enumerate(names) if name and pattern.fullmatch(name)]
-    return found + [0] * (not names[0])
+def _columns(names: list[str], body: list[Row]) -> list[Column]:
+    table = [Column(name, [row.cells[place] for row in body]) for place, name in enumerate(names)]
+    for place, column in enumerate(table):
+        if not place or column.is_id or column.role is Role.PLACE:
+            is_key = column.role is Role.ORDER_ID or column.words in ("id", "no", "nr", "node", "vertex")
+            require_labels(body, place, unique=is_key)
+    return table
 
 
-def _heads_matrix(header: Row, body: list[Row]) -> bool:
-    """Whether X and Y in this header are only the names of two places."""
-    skip = int(bool(body) and not is_numeric(body[0].cells[0]))
-    diagonal = [row.cells[i : i + 1] for i, row in enumerate(body, skip)]
-    return _has_labels(header, body) or (len(body) > 2 and all(cell == ["0"] for cell in diagonal))
+def _point_reader(body: list[Row], separator: str) -> Callable[[int, int], Array]:
+    def points(*places: int) -> Array:
+        read = number_reader(((line, cells[i]) for line, cells in body for i in places), separator)
+        return np.array([[read(line, cells[i]) for i in places] for line, cells in body], dtype=float)
+
+    return points
 
 
-def _has_labels(header: Row, body: list[Row]) -> bool:
-    """Whether the header names the rows too."""
-    return len(body) > 1 and sorted(header.cells[-len(body) :]) == sorted(row.cells[0] for row in body)
-
-
-def _counts(cells: Sequence[str]) -> bool:
-    """Whether the cells are 0, 1, 2, … or 1, 2, 3, …, in any order."""
-    return all(cell.isdecimal() for cell in cells) and sorted(map(int, cells)) in (
-        list(range(len(cells))),
-        list(range(1, len(cells) + 1)),
-    )
-
-
-def _header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
+def header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     width = usual_width(rows)
 
     def is_data(row: Row) -> bool:
@@ -103,16 +156,20 @@ def _header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
 
     top = next((i for i, row in enumerate(rows) if is_data(row)), None)
     if top is None:
+        for line, cells in rows[:TITLE_ROWS]:
+            if len(units := WITH_UNIT.findall(" ".join(cells))) > 1:
+                raise LineError(line, f"{units[0]!r} has a unit: keep only the numbers, all in one unit")
         raise LineError(rows[0].line, "found neither TSPLIB keys nor a table of numbers")
     used = [i for row in rows[top:] for i, cell in enumerate(row.cells) if cell]
     left, right = min(used), max(used) + 1
     rows = [Row(row.line, row.cells[left:right]) for row in rows]
     first, rest = rows[top], rows[top + 1 :]
     width = min(usual_width(rows[top:]), right - left)
-    if _is_numbered_header(first, rest, width):
-        return first, _rectangle(rest, width)
+    is_under_names = top and sum(map(bool, rows[top - 1].cells)) == width == 3
+    if not is_under_names and _is_numbered_header(first, rest, width):
+        return first, rectangle(rest, width)
     header = rows[top - 1] if top and sum(map(bool, rows[top - 1].cells)) >= max(width - 1, 2) else None
-    return header, _rectangle(rows[top:], width)
+    return header, rectangle(rows[top:], width)
 
 
 def _is_numbered_header(first: Row, rest: list[Row], width: int) -> bool:
@@ -120,9 +177,9 @@ def _is_numbered_header(first: Row, rest: list[Row], width: int) -> bool:
     corner, *names = first.cells
     if not corner and names == ["0", "1"]:  # what pandas writes above points
         return True
-    if len(rest) == width > 2 and _counts(first.cells):  # above a matrix with no row labels
+    if len(rest) == width > 2 and counts(first.cells):  # above a matrix with no row labels
         return True
-    if len(rest) != width - 1 or not _has_labels(first, rest) or (is_numeric(corner) and len(names) == len(rest)):
+    if len(rest) != width - 1 or not has_labels(first, rest) or (is_numeric(corner) and len(names) == len(rest)):
         return False
     # The first row and column of a symmetric matrix are equal too, so ask for ids and a plain corner.
     odd_corner = len(names) == len(rest) and re.search(r"\d|^(nan?|n/a|inf)$", corner, re.I)
@@ -137,71 +194,3 @@ def _is_numbered_header(first: Row, rest: list[Row], width: int) -> bool:
             return False
         raise LineError(first.line, "ambiguous: is this row a header or distances? Write 0 on the diagonal")
     return True
-
-
-def _rectangle(rows: list[Row], width: int) -> list[Row]:
-    for line, cells in rows:
-        if any(cells[width:]) or len(cells) < min(width, usual_width(rows[:50])):
-            raise LineError(
-                line,
-                f"{len(cells)} cells, where the table has {width}" + "; is the file truncated?" * (len(cells) < width),
-            )
-    if len(rows) < 2:
-        raise LineError(rows[0].line if rows else 1, "a city needs two rows at least: the depot and an order")
-    return [Row(line, (cells + [""] * width)[:width]) for line, cells in rows]
-
-
-def _labels(rows: list[Row], column: int | None) -> list[str] | None:
-    """The rows' labels; repeated numbers are an error, while repeated or missing names identify nothing."""
-    if column is None:
-        return None
-    seen: dict[str, int] = {}
-    for line, cells in rows:
-        if (label := cells[column]) in seen and is_numeric(label):
-            raise LineError(line, f"the id {label} is repeated; it was first on line {seen[label]}")
-        if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", label, re.I):
-            raise LineError(line, f"{label!r} looks like a summary, not a place: remove this row")
-        seen[label] = line
-    return list(seen) if len(seen) == len(rows) else None
-
-
-def _coordinates(rows: list[Row], columns: tuple[int, int], keys: list[int], separator: str, rounded: bool) -> City:
-    for key in keys:
-        if _counts(_labels(rows, key) or [""]):
-            rows = [row for _, row in sorted((int(row.cells[key]), row) for row in rows)]
-            break
-    labels = next(filter(None, (_labels(rows, key) for key in keys)), None)
-    labels = None if labels and _counts(labels) else labels
-    read = number_reader(((line, cells[i]) for line, cells in rows for i in columns), separator)
-    points = np.array([[read(line, cells[i]) for i in columns] for line, cells in rows], dtype=float)
-    return City(points=points, measure=partial(euclidean, rounded=rounded), labels=labels)
-
-
-def _matrix(header: Row | None, rows: list[Row], skip: int, separator: str) -> City:
-    require_orders(len(rows) - 1)
-    labels = _labels(rows, 0 if skip else None)
-    columns = list(range(skip, skip + len(rows)))
-    if labels and header and _has_labels(header, rows):
-        place = {name: i for i, name in zip(columns, header.cells[-len(rows) :])}
-        columns = [place[label] for label in labels]
-    read = number_reader(((line, cell) for line, cells in rows for cell in cells[skip:]), separator)
-    matrix = np.zeros((len(rows), len(rows)), dtype=object)
-    for i, (line, cells) in enumerate(rows):
-        for j, column in enumerate(columns):
-            if i != j and not cells[column]:
-                raise LineError(line, "a cell is empty: a matrix needs every distance, in both triangles")
-            if i != j or cells[column].lower() not in FILLERS:
-                matrix[i, j] = read(line, cells[column])
-                if matrix[i, j] < 0 and i != j:
-                    raise LineError(line, f"the distance {cells[column]} is negative")
-    # A table that lost a row can pass for a smaller one with labels, but its diagonal gives it away.
-    if (uneven := np.flatnonzero(matrix.diagonal() != matrix[0, 0])).size:
-        cause = "the diagonal must be 0, blank or one filler value: is the file truncated, or a column missing?"
-        raise LineError(rows[uneven[0]].line, cause)
-    np.fill_diagonal(matrix, 0)
-    if labels and _counts(labels):
-        order = np.argsort([int(label) for label in labels])
-        return City(matrix[np.ix_(order, order)])
-    if header and not skip and len(set(header.cells)) == len(rows) and not _counts(header.cells):
-        labels = header.cells
-    return City(matrix, labels=labels)

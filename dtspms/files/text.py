@@ -1,15 +1,27 @@
 """Reading text however it was encoded, and writing files atomically."""
 
 import codecs
+import gzip
+import io
 import os
 import re
+import sys
+import traceback
 import uuid
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 from ..problem.limits import TooLargeError
 
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 2**29
+WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -25,35 +37,82 @@ class LineError(ValueError):
         super().__init__(f"line {line}: {cause}")
 
 
-def read_lines(path: PathLike) -> list[str]:
+_naming: ContextVar[str] = ContextVar("naming", default="")
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the name of a file in front of the errors and warnings of the block."""
+    token = _naming.set(f"{source}: ")
     try:
-        if Path(path).stat().st_size > MAX_FILE_BYTES:
-            raise TooLargeError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
-        data = Path(path).read_bytes()
+        yield
+    except ValueError as error:
+        raise (TooLargeError if isinstance(error, TooLargeError) else ValueError)(f"{source}: {error}") from None
+    finally:
+        _naming.reset(token)
+
+
+def warn(doubt: str) -> None:
+    """A warning that points at the first caller outside the package."""
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
+    inside = takewhile(lambda file: Path(file).is_relative_to(Path(__file__).parents[1]), files)
+    warnings.warn(_naming.get() + doubt, stacklevel=len(list(inside)) + 1)
+
+
+def read_lines(path: PathLike) -> list[str]:
+    """Bytes that are not UTF-8 are read as Windows-1252. A wrong code page changes no number, but it garbles names."""
+    lines = list(stream_lines(path))
+    foreign = {i: line for i, line in enumerate(lines) if not line.isascii() and re.search("[\udc80-\udcff]", line)}
+    for i, line in foreign.items():
+        lines[i] = line.translate(WINDOWS_1252)
+    if any(re.search(r"[^\0-\x7f]{3}", line) for line in foreign.values()):  # as in no Western language
+        warn("this is not UTF-8, and is read as Windows-1252. If its names look wrong, save it as UTF-8")
+    if not any(map(str.strip, lines)):
+        raise ValueError("the file is empty")
+    return lines
+
+
+def stream_lines(path: PathLike) -> Iterator[str]:
+    """The lines one by one, unpacked if the file is gzip."""
+    try:
+        with open(path, "rb") as file:
+            if file.peek(2).startswith(b"\x1f\x8b"):
+                source: Any = gzip.GzipFile(fileobj=file)
+                size = source.seek(MAX_FILE_BYTES + 1)
+                source.rewind()
+            else:
+                source, size = file, os.fstat(file.fileno()).st_size
+            if size > MAX_FILE_BYTES:
+                raise TooLargeError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+            head = source.peek(400)[:400]
+            if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or head[257:262] == b"ustar":
+                raise ValueError("this is a workbook or an archive: save the sheet as CSV, or unpack it")
+            # Python would count the doubled line end of a CSV file that was written on Windows as two.
+            newline = "\n" if b"\r\r\n" in head else None
+            with io.TextIOWrapper(source, _encoding(head), "surrogateescape", newline) as text:
+                yield from map(_cleaned, text)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise ValueError("this gzip file is damaged or truncated") from None
     except OSError as error:
         raise ValueError(f"cannot be read: {error.strerror}") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise ValueError("this is a workbook or an archive: save the sheet as CSV, or unpack it")
-    text = _decode(data).replace("\ufeff", "").replace("\u200b", "").replace("−", "-").rstrip("\x1a\0")
-    if "\0" in text:
-        raise ValueError("this is not a text file")
-    if not text.strip():
-        raise ValueError("the file is empty")
-    return re.split(r"\r*\n|\r", text)
 
 
-def _decode(data: bytes) -> str:
+def _encoding(head: bytes) -> str:
     for mark, encoding in MARKS.items():
-        if data.startswith(mark):
-            return data.decode(encoding)
-    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > len(data[:400]) / 4:
-        return data.decode("utf-16-be" if even > odd else "utf-16-le")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        # Only titles and labels can be outside ASCII, so a wrong code page changes no number.
-        return data.decode("cp1252", errors="replace")
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _cleaned(line: str) -> str:
+    if not line.isascii():
+        line = line.replace("\ufeff", "").replace("\u200b", "").replace("−", "-")
+    if "\0" in (line := line.rstrip("\r\n\x1a\0")):
+        raise ValueError("this is not a text file")
+    return line
 
 
 def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:

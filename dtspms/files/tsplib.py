@@ -5,10 +5,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..problem.distances import Array, Number, euclidean, squared_distances, whole
-from ..problem.limits import MAX_ORDERS
-from .cities import City
+from ..problem.limits import MAX_ORDERS, TooLargeError
+from .cities import City, Measure
+from .columns import Column
 from .text import LineError
 
 Rows = list[tuple[int, list[str]]]
@@ -18,6 +20,7 @@ KEYS = (
 )
 KEY_LINE = re.compile(rf"\s*({KEYS})\b\s*[:=]?\s*(.*)", re.IGNORECASE)
 SIGNATURE = re.compile(r"\s*(DIMENSION\s*:|EDGE_WEIGHT_|NODE_COORD_|(NAME|TYPE)\s*:\s*(A?TSP)\b)", re.IGNORECASE)
+CUT_SHORT = ": the file is truncated, or DIMENSION is wrong"
 SECTIONS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"
 
 
@@ -30,8 +33,16 @@ def _geographic(points: Array) -> Array:
     return whole(6378.388 * np.arccos(np.clip(((1 + q1) * q2 - (1 - q1) * q3) / 2, -1, 1)) + 1)
 
 
+def _norm(order: float, points: Array) -> Array:
+    """The Manhattan (1), Euclidean (2) or maximum (inf) distance, to the nearest integer."""
+    return whole(np.floor(cdist(points, points, "minkowski", p=order) + 0.5))
+
+
 MEASURES: dict[str, Callable[[Array], Array]] = {
     "EUC_2D": partial(euclidean, rounded=True),
+    "EUC_3D": partial(_norm, 2),
+    **dict.fromkeys(["MAN_2D", "MAN_3D"], partial(_norm, 1)),
+    **dict.fromkeys(["MAX_2D", "MAX_3D"], partial(_norm, np.inf)),
     "CEIL_2D": lambda points: whole(np.ceil(np.sqrt(squared_distances(points)))),
     "ATT": lambda points: whole(np.ceil(np.sqrt(squared_distances(points) / 10))),
     "GEO": _geographic,
@@ -42,8 +53,8 @@ def is_tsplib(lines: list[str]) -> bool:
     return any(map(SIGNATURE.match, lines))
 
 
-def parse(lines: list[str], orders: int | None) -> City:
-    keys, sections, end = _split(lines, orders)
+def parse(lines: list[str]) -> City:
+    keys, sections, end = _split(lines)
 
     def required(key: str) -> tuple[int, str]:
         if key not in keys:
@@ -55,17 +66,33 @@ def parse(lines: list[str], orders: int | None) -> City:
         raise LineError(line, f"TYPE is {kind}, but a city must be a TSP or an ATSP")
     size = int(required("DIMENSION")[1])
     line, kind = required("EDGE_WEIGHT_TYPE")
+    # Only a file that ends among its numbers, with no EOF, can have been cut off.
+    last_line = end if any(rows and rows[-1][0] == end for rows in sections.values()) else 0
     if kind in MEASURES:
-        points = _points(sections.get(SECTIONS[0]), required(SECTIONS[0])[0], size)
-        return City(points=points, measure=MEASURES[kind])
+        axes = 3 if kind.endswith("3D") else 2
+        points, ids = _points(sections.get(SECTIONS[0]), required(SECTIONS[0])[0], size, axes, last_line)
+        measure = Measure(MEASURES[kind], f"{kind}, in whole numbers", lambda points: points if axes == 2 else None)
+        city = City(None, points, measure, [Column("id", ids)], "TSPLIB coordinates")
+        if kind == "GEO" and (abs(points) % 1 > 0.605).any():
+            city.doubts.append("GEO means degrees.minutes, but some minutes are over 60: for decimal degrees, use CSV")
+        return city
     if kind != "EXPLICIT":
         raise LineError(line, f"unknown EDGE_WEIGHT_TYPE {kind}: use {', '.join(MEASURES)} or EXPLICIT")
-    matrix = _matrix(sections.get(SECTIONS[1]), required(SECTIONS[1])[0], size, required("EDGE_WEIGHT_FORMAT"))
-    shown = [_points(sections[name], keys[name][0], size) for name in SECTIONS[::2] if name in sections]
-    return City(matrix, shown[0] if shown else None)
+    layout = required("EDGE_WEIGHT_FORMAT")
+    matrix = _matrix(sections.get(SECTIONS[1]), required(SECTIONS[1])[0], size, layout, last_line)
+    shown = [_points(sections[name], keys[name][0], size, 2, last_line) for name in SECTIONS[::2] if name in sections]
+    picture, ids = shown[0] if shown else (None, range(1, size + 1))
+    return City(matrix, picture, columns=[Column("", ids)], form=f"TSPLIB's {layout[1]}")
 
 
-def _split(lines: list[str], orders: int | None) -> tuple[dict[str, tuple[int, str]], dict[str, Rows], int]:
+def require_small(head: list[str]) -> None:
+    """Refuse a file whose first lines state a size over the limit."""
+    for number, line in enumerate(head, 1):
+        if (size := re.match(r"\s*DIMENSION\s*[:=]?\s*(\d{1,30})\s*$", line, re.I)) and int(size[1]) - 1 > MAX_ORDERS:
+            raise TooLargeError(f"line {number}: DIMENSION {size[1]} is over the limit of {MAX_ORDERS} orders")
+
+
+def _split(lines: list[str]) -> tuple[dict[str, tuple[int, str]], dict[str, Rows], int]:
     """Each key's line and value, each section's rows, and the last line."""
     keys: dict[str, tuple[int, str]] = {}
     sections: dict[str, Rows] = {}
@@ -87,8 +114,6 @@ def _split(lines: list[str], orders: int | None) -> tuple[dict[str, tuple[int, s
         if key == "DIMENSION":
             if not re.fullmatch(r"[0-9]{1,30}", value) or int(value) < 2:
                 raise LineError(number, f"DIMENSION must be a whole number of at least 2, got {value!r}")
-            if int(value) - 1 > MAX_ORDERS and orders is None:
-                raise LineError(number, f"DIMENSION {value} is over the limit of {MAX_ORDERS} orders")
         elif key in SECTIONS:
             rows = sections[key] = [(number, value.split())] if value else []
         elif key.endswith("_SECTION"):
@@ -102,30 +127,31 @@ def _number(token: str, line: int) -> Number:
     return int(token) if token.isdigit() else int(value) if value.is_integer() else value
 
 
-def _points(rows: Rows | None, start: int, size: int) -> Array:
-    found: dict[Number, tuple[int, Number, Number]] = {}
+def _points(rows: Rows | None, start: int, size: int, axes: int, last_line: int) -> tuple[Array, range]:
+    found: dict[Number, tuple[int, list[Number]]] = {}
     for line, tokens in rows or []:
-        if len(tokens) != 3:
-            cut_short = "; is the file truncated?" * (len(tokens) < 3)
-            raise LineError(line, f"expected an id, x and y, but found {' '.join(tokens)[:40]!r}{cut_short}")
-        name, x, y = (_number(token, line) for token in tokens)
+        if len(tokens) != axes + 1:
+            cut_short = "; is the file truncated?" * (len(tokens) <= axes and line == last_line)
+            cause = f"expected an id and {axes} coordinates, but found {' '.join(tokens)[:40]!r}"
+            raise LineError(line, cause + cut_short)
+        name, *point = (_number(token, line) for token in tokens)
         if name in found:
             raise LineError(line, f"the id {name} is repeated; it was first on line {found[name][0]}")
-        found[name] = line, x, y
+        found[name] = line, point
     if len(found) != size:
-        cut_short = ": the file is truncated, or DIMENSION is wrong" * (len(found) < size)
+        cut_short = CUT_SHORT * (len(found) < size and (not rows or rows[-1][0] == last_line))
         raise LineError(
             rows[-1][0] if rows else start,
             f"DIMENSION is {size}, but {len(found)} nodes are listed{cut_short}",
         )
     ids = range(size) if 0 in found else range(1, size + 1)
-    for name, (line, _, _) in found.items():
+    for name, (line, _) in found.items():
         if name not in ids:
             raise LineError(line, f"the id {name} is outside {ids[0]}..{ids[-1]}, which DIMENSION implies")
-    return np.array([found[name][1:] for name in ids], dtype=float)
+    return np.array([found[name][1] for name in ids], dtype=float), ids
 
 
-def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str]) -> Array:
+def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str], last_line: int) -> Array:
     line, name = layout
     match = re.fullmatch(r"FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", name)
     if not match:
@@ -133,7 +159,7 @@ def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str]) -
     rows = rows or []
     expected = size * size if not match[1] else size * (size + (1 if match[2] else -1)) // 2
     if (count := sum(len(tokens) for _, tokens in rows)) != expected:
-        cut_short = ": the file is truncated, or DIMENSION is wrong" * (count < expected)
+        cut_short = CUT_SHORT * (count < expected and (not rows or rows[-1][0] == last_line))
         cause = f"{name} with DIMENSION {size} needs {expected} numbers, but there are {count}{cut_short}"
         raise LineError(rows[-1][0] if rows else start, cause)
     values = np.array([_number(token, line) for line, tokens in rows for token in tokens])

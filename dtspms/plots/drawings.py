@@ -15,10 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from ..problem.distances import Array, Edge, arcs
-from ..problem.html import HIGHLIGHT, TINTS, layout, number
+from ..problem.html import HIGHLIGHT, TINTS, layout, number, vertex_names
 from ..problem.instance import Instance, require_instance, reverse
 from ..problem.solution import Solution, require_solution
-from .style import LINES, axes_or_new, panels
+from .style import LINES, axes_or_new, literal, panels
 
 EdgeSet = tuple[str, Iterable[Edge]]
 Stacks = Sequence[Sequence[int]]
@@ -54,8 +54,20 @@ def city(
             tail, head = (points[u] + share * (points[v] - points[u]) for share in (0.57, 0.58))
             _arrowhead(ax, tail, head, style["color"])
     _vertices(ax, dict(enumerate(points)), plan)
+    _user_names(ax, points, vertex_names(instance, int(delivery), 20))
     ax.set_title(which)
     return ax
+
+
+def _user_names(ax: Axes, points: Array, names: list[str]) -> None:
+    if any(names) and len(names) <= LABELLED:
+        few = len(names) < 22
+        style: dict[str, Any] = {"size": 7.5 if few else 5.5, "ha": "center", "va": "top", "zorder": 2.5}
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
+        for point, name in zip(points, names):
+            offset = 0, -10 if few else -7
+            ax.annotate(literal(name), tuple(point), offset, textcoords="offset points", bbox=box, **style)
+        ax.margins(0.12)
 
 
 def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None, marked: int = 0) -> Axes:

@@ -18,6 +18,11 @@ TINTS = ("#FBEFA6", "#DCD6E8", "#F6D5DF", "#DCCBB0", "#BDBDBD", "#F2F2F2")  # on
 LABELLED_VERTICES = 26
 
 
+def literal(text: Any) -> str:
+    """A user's text as HTML. Jupyter would read $…$ or \\(…\\) as a formula, but not across elements."""
+    return escape(str(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
 def number(value: Any) -> str:
     if isinstance(value, float) or (isinstance(value, Fraction) and value.denominator > 200):
         return f"{float(value):.6g}"
@@ -35,6 +40,23 @@ def interval(low: Any, high: Any) -> str:
         return f"{way(Fraction(value) * 10_000) / 10_000:.4f}"
 
     return f"[{rounded(low, math.floor)}, {rounded(high, math.ceil)}]"
+
+
+def vertex_names(instance: Any, city: int, longest: int | None = None) -> list[str]:
+    """What the user calls each vertex in the pickup (0) or the delivery city (1), on one line; "" for no name."""
+    names = []
+    for v in range(instance.n + 1):
+        label, place = (
+            instance.labels[v] if instance.labels else "",
+            instance.places[city][v] if instance.places else "",
+        )
+        if place and instance.labels == instance.places[0]:  # the labels are only the pickup city's names
+            label = ""
+        label = f"id {label}" if label.isdecimal() else label  # not to be taken for a vertex number
+        name = f"{label}: {place}" if label and place else label or place
+        name = "".join(letter if letter.isprintable() else " " for letter in name)
+        names.append(name[: longest - 1] + "…" if longest and len(name) > longest else name)
+    return names
 
 
 def layout(instance: Any) -> list[NDArray[Any]]:
@@ -86,7 +108,7 @@ def solution_html(solution: Any) -> str:
     elif solution.bound is not None:
         title += f", bound {number(solution.bound)}"
     elif guarantee != type(guarantee)():
-        title += f". {escape(str(guarantee))}"
+        title += f". {literal(guarantee)}"
     stack_of = {v: s for s, stack in enumerate(solution.plan) for v in stack}
     cities = _cities(solution.instance, (solution.pickup, solution.delivery), stack_of)
     return _panel(title, cities + plan_html(solution.plan))
@@ -120,13 +142,15 @@ def _panel(title: str, parts: str) -> str:
 
 
 def _cities(instance: Any, tours: Sequence[Sequence[int]], stack_of: dict[int, int]) -> str:
-    names = "pickup", "delivery"
-    return "".join(_city(*city, stack_of) for city in zip(names, layout(instance), tours))
+    names = [vertex_names(instance, city, 18) for city in (0, 1)]
+    return "".join(_city(*city, stack_of) for city in zip(("pickup", "delivery"), layout(instance), tours, names))
 
 
-def _city(name: str, points: NDArray[Any], tour: Sequence[int], stack_of: dict[int, int]) -> str:
+def _city(name: str, points: NDArray[Any], tour: Sequence[int], names: list[str], stack_of: dict[int, int]) -> str:
     centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    xy = np.rint(centred / (abs(centred).max() or 1) * (98, -98) + (110, 128)).astype(int)
+    named = any(names) and len(points) <= LABELLED_VERTICES
+    reach = 84 if named else 98
+    xy = np.rint(centred / (abs(centred).max() or 1) * (reach, -reach) + (110, 128)).astype(int)
     parts = [f'<text x="110" y="12" fill="currentColor" font-size="12">{name}</text>']
     colour = PICKUP if name == "pickup" else DELIVERY
     if tour:
@@ -146,6 +170,11 @@ def _city(name: str, points: NDArray[Any], tour: Sequence[int], stack_of: dict[i
             tint = TINTS[stack_of.get(v, -1) % len(TINTS)]
             parts.append(f'<circle cx="{x}" cy="{y}" r="8" fill="{tint}" stroke="#555"/>')
             parts.append(f'<text x="{x}" y="{y + 3.5}">{v}</text>')
+    for (x, y), text in zip(xy, names) if named else ():
+        # A name at the edge runs inwards. Jupyter would read $…$ as a formula, but not across elements.
+        anchor, shift = ("start", -20) if x < 50 else ("end", 20) if x > 170 else ("middle", 0)
+        shown = escape(text).replace("$", "<tspan>$</tspan>").replace("\\", "<tspan>\\</tspan>")
+        parts.append(f'<text x="{x + shift}" y="{y + 18}" text-anchor="{anchor}" fill="currentColor">{shown}</text>')
     x, y = xy[0]
     parts.append(f'<rect x="{x - 7}" y="{y - 7}" width="14" height="14" fill="#333" stroke="#fff"/>')
     parts.append(f'<text x="{x}" y="{y + 3.5}" fill="#fff">0</text>')

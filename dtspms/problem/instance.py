@@ -1,5 +1,6 @@
 """The problem's input (section 1), and the TSP instances related to it."""
 
+from collections.abc import Sized
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -109,13 +110,20 @@ class Costs(NamedTuple):
     scale: int
 
 
+def _as_names(data: Any, size: int, name: str) -> tuple[str, ...]:
+    if isinstance(data, str) or not isinstance(data, Sized) or len(data) != size:
+        raise ValueError(f"{name} must be a sequence of {size} names, the depot's first")
+    return tuple(map(str, data))  # type: ignore[call-overload]
+
+
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Instance:
     """n orders, two cities and a container of ``stacks`` stacks of ``capacity`` orders each.
 
     ``pickup`` and ``delivery`` are (n+1)×(n+1) matrices of ints, Fractions or floats; vertex 0 is the
     depot. ``capacity=None`` means ⌈n/k⌉. ``coordinates``, one array of points a city, only place the
-    vertices in pictures.
+    vertices in pictures. ``labels`` has the user's id or name for each vertex, and ``places`` the name of its
+    place in either city. None of the three counts in a comparison.
 
     >>> Instance([[0, 1], [1, 0]], [[0, 2], [3, 0]])
     Instance(n=1, stacks=2, capacity=1, goal='min')
@@ -127,6 +135,8 @@ class Instance:
     capacity: int
     goal: str
     coordinates: tuple[Array, Array] | None
+    labels: tuple[str, ...] | None = None
+    places: tuple[tuple[str, ...], tuple[str, ...]] | None = None
     _costs: Costs = field(init=False)
 
     def __init__(
@@ -138,6 +148,8 @@ class Instance:
         goal: str = "min",
         *,
         coordinates: Any = None,
+        labels: Any = None,
+        places: Any = None,
     ) -> None:
         sign = goal_sign(goal)
         pickup, delivery = distances.as_matrix(pickup, "pickup"), distances.as_matrix(delivery, "delivery")
@@ -158,6 +170,13 @@ class Instance:
         costs = Costs(sign * there, np.ascontiguousarray(sign * back.T), sign * scale)
         vars(self).update(pickup=pickup, delivery=delivery, stacks=stacks, capacity=capacity, goal=goal)
         vars(self).update(coordinates=coordinates, _costs=costs)
+        # Without names the class's defaults serve, so the pickle stays what the digests of checkpoints expect.
+        if labels is not None:
+            vars(self)["labels"] = _as_names(labels, n + 1, "labels")
+        if places is not None:
+            if len(places) != 2:
+                raise ValueError("places must be two sequences of names, one for each city")
+            vars(self)["places"] = tuple(_as_names(names, n + 1, "each city of places") for names in places)
 
     @classmethod
     def from_coordinates(
@@ -179,6 +198,8 @@ class Instance:
         """A copy with other fields. New ``stacks`` get the tight capacity unless one is given."""
         if "stacks" in changes:
             changes.setdefault("capacity", None)
+        if isinstance(matrix := changes.get("pickup"), Sized) and len(matrix) != self.n + 1:
+            changes = {"labels": None, "places": None} | changes
         return replace(self, **changes)
 
     def opposite(self) -> Self:

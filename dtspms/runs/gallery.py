@@ -1,7 +1,9 @@
 """The gallery: a README.md that lists a folder's figures, from the notes inside their PNG files."""
 
+import re
 from html import escape
 from pathlib import Path
+from urllib.parse import quote
 
 from ..files.text import write_atomically
 
@@ -28,8 +30,18 @@ def write_gallery(folder: Path) -> None:
                 title, source, settings = (image.info[key] for key in ("Title", "Source", "Description"))
         except (KeyError, OSError):  # not one of ours
             continue
-        title, settings = escape(title, quote=False).replace("_", r"\_"), settings.replace("`", "'")
-        links = f"Notebook `{source}`, with `{settings}`. [PDF]({path.stem}.pdf)"
-        entries.append(f"\n## {title}\n\n![{path.stem}]({path.name})\n\n{links}\n")
+        links = f"Notebook {_code(source)}, with {_code(settings)}. [PDF]({quote(path.stem)}.pdf)"
+        entries.append(f"\n## {_literal(title)}\n\n![{_literal(path.stem)}]({quote(path.name)})\n\n{links}\n")
     if entries:
         write_atomically(page, "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode(), overwrite=True)
+
+
+def _literal(text: str) -> str:
+    """One line that Markdown shows as it is. Renderers disagree on escapes in formulas, so those are elements."""
+    line = escape(" ".join(text.split()), quote=False)
+    entities = {mark: f"<span>&#{ord(mark)};</span>" for mark in "$\\"}
+    return re.sub(r"[\\$`*_\[\]#~|]", lambda mark: entities.get(mark[0], "\\" + mark[0]), line)
+
+
+def _code(text: str) -> str:
+    return "`{}`".format(" ".join(text.replace("`", "'").split()) or "no parameters")

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ..problem.clock import COMPILING
+from ..files.outputs import PAGE_MARK, require_replaceable
+from ..problem.compiling import COMPILING
 
-MARK = '<meta name="generator" content="dtspms">'
 WIDGET = "application/vnd.jupyter.widget-view+json"
 SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 LOCAL_LINK = re.compile(r"(?<!!)\[([^\[\]]+)\]\(([\w./-]+\.(?:ipynb|md))(#[\w-]*)?\)")
@@ -85,9 +85,8 @@ def plan_site(course: Path, lessons: Sequence[Path], folder: Path) -> Site:
     for name in sorted({name for text in texts for name in re.findall(r"\]\(\.\./docs/([\w-]+)\.md", text)}):
         if (source := course / "docs" / f"{name}.md").exists():
             documents[name] = source.read_text(encoding="utf-8")
-    for page in (folder / f"{name}.html" for name in documents):
-        if page.exists() and MARK.encode() not in page.read_bytes():
-            raise ValueError(f"{page} was not written by dtspms, and is left as it is: choose another --out")
+    for name in [*documents, *(lesson.stem for lesson in lessons)]:
+        require_replaceable(folder, f"{name}.html")
     return Site(lessons, documents)
 
 
@@ -142,7 +141,7 @@ def _page(title: str, body: str, navigation: str) -> str:
     from pygments.formatters import HtmlFormatter
 
     style = Path(__file__).with_name("pages.css").read_text() + HtmlFormatter().get_style_defs(".highlight")
-    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width">{MARK}'
+    head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width">{PAGE_MARK}'
     head += f"<title>{escape(title)}</title><style>{style}</style>"
     bar = f"<nav>{navigation}</nav>" if navigation else ""
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n<body>{bar}<main>{body}</main>{bar}</body></html>\n'

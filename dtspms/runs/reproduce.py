@@ -1,24 +1,25 @@
 """Running the notebooks through papermill, and publishing what they write."""
 
-import ast
 import difflib
 import json
 import logging
 import os
 import re
+import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ..files.outputs import RECORD, publish, require_replaceable
 from ..files.text import write_atomically
-from ..lesson import parse_value, shipped_course, working_folder
+from ..lesson import shipped_course, working_folder
 from . import pages
 from .gallery import write_gallery
+from .notebooks import defaults, is_lesson, like, read, targets
 
 KERNEL = "dtspms-own-environment"
 CELL_SECONDS = 3600
@@ -34,8 +35,8 @@ def reproduce(
 ) -> Path:
     """Run notebooks and return the folder written to. Nothing there changes unless all of them succeed."""
     root = working_folder()
-    course = root if any(map(_is_lesson, root.glob("notebooks/*.ipynb"))) else shipped_course()
-    lessons = sorted(filter(_is_lesson, course.glob("notebooks/*.ipynb")))
+    course = root if any(map(is_lesson, root.glob("notebooks/*.ipynb"))) else shipped_course()
+    lessons = sorted(filter(is_lesson, course.glob("notebooks/*.ipynb")))
     notebooks = _choose(names, lessons)
     settings = _settings(notebooks, overrides, quick)
     altered = quick or bool(overrides)
@@ -44,6 +45,9 @@ def reproduce(
         raise ValueError("--quick and -p would replace the project's own figures: choose another --out")
     if not next(folder for folder in (out, *out.parents) if folder.exists()).is_dir():
         raise ValueError(f"--out {out} is not a folder")
+    for notebook in notebooks:
+        for name in targets(notebook, out):
+            require_replaceable(out, name)
     site = _site(course, lessons, notebooks, out / "html", solutions) if html else None
     with tempfile.TemporaryDirectory() as temporary, _own_kernel(Path(temporary)):
         staged = Path(temporary, "staged")
@@ -58,10 +62,22 @@ def reproduce(
             print(f"{label}: {time.monotonic() - started:.0f} s", flush=True)
         for name, page in site.other_pages() if site else ():
             write_atomically(staged / "html" / f"{name}.html", page.encode(), overwrite=True)
-        for file in sorted(path for path in staged.rglob("*") if path.is_file()):
-            write_atomically(out / file.relative_to(staged), file.read_bytes(), overwrite=True)
+        _publish(staged, out)
     write_gallery(out / "figures")
     return out
+
+
+def _publish(staged: Path, out: Path) -> None:
+    files = sorted(path for path in staged.rglob("*") if path.is_file() and path.name != RECORD)
+    try:
+        publish(out, {file.relative_to(staged).as_posix(): file.read_bytes() for file in files})
+    except (ValueError, OSError) as error:
+        try:
+            kept = tempfile.mkdtemp(prefix="dtspms-results-", dir=out)
+        except OSError:
+            kept = tempfile.mkdtemp(prefix="dtspms-results-")
+        shutil.copytree(staged, kept, dirs_exist_ok=True)
+        raise ValueError(f"{error}. No file was replaced, and the results of this run are in {kept}") from None
 
 
 def _site(course: Path, lessons: list[Path], running: list[Path], folder: Path, solutions: bool) -> pages.Site:
@@ -107,17 +123,6 @@ def _without_solutions(path: Path) -> bytes:
     return nbformat.writes(notebook).encode()
 
 
-def _read(notebook: Path) -> Any:
-    try:
-        return json.loads(notebook.read_bytes())
-    except (OSError, ValueError) as error:
-        raise ValueError(f"{notebook} cannot be read as a notebook: {error}") from None
-
-
-def _is_lesson(notebook: Path) -> bool:
-    return bool(re.match(r"\d\d", notebook.name))
-
-
 def _suggestion(word: str, known: Iterable[str]) -> str:
     known = sorted(known)
     close = difflib.get_close_matches(word, known, 1)
@@ -137,46 +142,17 @@ def _choose(names: Sequence[str], lessons: list[Path]) -> list[Path]:
     return list(dict.fromkeys(chosen)) or lessons
 
 
-def _defaults(notebook: Path) -> dict[str, Any]:
-    cells = [cell for cell in _read(notebook)["cells"] if "parameters" in cell["metadata"].get("tags", ())]
-    try:
-        lines: Any = ast.parse("".join(cells[0]["source"]) if cells else "").body
-        return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
-    except (SyntaxError, ValueError, AttributeError):
-        raise ValueError(f"{notebook.name}: each line of the parameters cell must read name = literal") from None
-
-
 def _settings(notebooks: list[Path], overrides: Mapping[str, str], quick: bool) -> dict[Path, dict[str, Any]]:
-    defaults = {notebook: _defaults(notebook) for notebook in notebooks}
-    known = {name for each in defaults.values() for name in each} - {"out"}
+    declared = {notebook: defaults(notebook) for notebook in notebooks}
+    known = {name for each in declared.values() for name in each} - {"out"}
     if unknown := sorted(overrides.keys() - known):
         advice = "use --out" if unknown[0] == "out" else _suggestion(unknown[0], known)
         raise ValueError(f"unknown parameter {unknown[0]!r}: {advice}")
     return {
-        notebook: (_read(notebook)["metadata"].get("dtspms", {}).get("quick", {}) if quick else {})
-        | {name: _like(own[name], name, text) for name, text in overrides.items() if name in own}
-        for notebook, own in defaults.items()
+        notebook: (read(notebook)["metadata"].get("dtspms", {}).get("quick", {}) if quick else {})
+        | {name: like(own[name], name, text) for name, text in overrides.items() if name in own}
+        for notebook, own in declared.items()
     }
-
-
-def _like(default: Any, name: str, text: str) -> Any:
-    """``text`` as a value of the default's kind that papermill can pass; a fraction stays text."""
-    if isinstance(default, list):
-        items = [item.strip("'\"") for item in re.findall(r"[^\s,]+", text.strip().strip("[]()"))]
-        if not items:
-            raise ValueError(f"the parameter {name} needs a list of at least one value, got {text!r}")
-        return [_like(default[0] if default else "", name, item) for item in items]
-    value, example = parse_value(text), parse_value(default)
-    if isinstance(example, str):
-        return text
-    if isinstance(default, int):
-        if type(value) is not type(default):
-            kind = "true or false" if isinstance(default, bool) else "a whole number"
-            raise ValueError(f"the parameter {name} needs {kind}, got {text!r}")
-        return value
-    if type(value) not in (int, Fraction):
-        raise ValueError(f"the parameter {name} needs a number such as 2, 0.5 or 3/2, got {text!r}")
-    return float(value) if isinstance(default, float) else str(value)
 
 
 @contextmanager
@@ -201,13 +177,17 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: st
     logging.getLogger("papermill").setLevel(logging.ERROR)
     result = folder / notebook.name
     bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
+    # Papermill takes its paths for templates.
+    source, target = (str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, result))
     try:
         executed = papermill.execute_notebook(
-            notebook, result, parameters, kernel_name=KERNEL, progress_bar=bar, execution_timeout=CELL_SECONDS
+            source, target, parameters, kernel_name=KERNEL, progress_bar=bar, execution_timeout=CELL_SECONDS
         )
     except papermill.PapermillExecutionError as error:
-        source = error.source.strip().splitlines()[0]
-        cause = f"in cell {error.exec_count} ({source[:60]}): {error.ename}: {error.evalue}"
+        first_line = error.source.strip().splitlines()[0]
+        cause = f"in cell {error.exec_count} ({first_line[:60]}): {error.ename}: {error.evalue}"
+        if re.search(r"NotFound|No such file|not found|non-existent|holds no pair", f"{error.ename} {error.evalue}"):
+            cause += f" (its kernel started in {Path.cwd()}, so relative paths start there)"
         raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
     except (CellTimeoutError, DeadKernelError) as error:
         cause = f"in cell {_cells_run(result) + 1}: {str(error).splitlines()[0]}"
@@ -219,4 +199,4 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: st
 
 
 def _cells_run(result: Path) -> int:
-    return sum(bool(cell.get("execution_count")) for cell in _read(result)["cells"])
+    return sum(bool(cell.get("execution_count")) for cell in read(result)["cells"])
