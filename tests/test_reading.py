@@ -389,6 +389,8 @@ def test_the_limit_on_rows_is_exact_before_a_table_is_loaded(tmp_path, monkeypat
             file.writelines(square_text(size, *shape) if shape else points_text(size))
         with pytest.raises(outcome):
             dtspms.read(tmp_path / "big.csv", tmp_path / "big.csv")
+    with pytest.raises(dtspms.TooLargeError if shape else SystemExit):
+        dtspms.read(tmp_path / "big.csv", tmp_path / "big.csv", orders=5)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")

@@ -18,17 +18,18 @@ MAX_LIST_ROWS = 1_000_000
 HEAD_ROWS, HEAD_CHARACTERS = 2_000, 2**18
 
 
-def require_small(path: PathLike, request: Request) -> None:
+def require_small(path: PathLike, request: Request, first_only: bool) -> None:
+    """``first_only`` says that only the first orders are wanted, and so a table of points may be of any length."""
     stream: Any = stream_lines(path)
     with closing(stream):
         first = list(islice(stream, TITLE_ROWS))
         if tsplib.is_tsplib(first):
-            tsplib.require_small(first)
+            tsplib.require_small([] if first_only else first)
         elif not "".join(first).lstrip().startswith(("{", "[")):
-            _require_few_rows(records(chain(first, stream)), request)
+            _require_few_rows(records(chain(first, stream)), request, first_only)
 
 
-def _require_few_rows(lines: Iterator[tuple[int, str]], request: Request) -> None:
+def _require_few_rows(lines: Iterator[tuple[int, str]], request: Request, first_only: bool) -> None:
     head, size = [], 0
     for number, line in lines:
         head.append((number, line))
@@ -38,7 +39,7 @@ def _require_few_rows(lines: Iterator[tuple[int, str]], request: Request) -> Non
     else:
         return
     if tsplib.is_tsplib([line for _, line in head]):
-        return tsplib.require_small([line for _, line in head])
+        return tsplib.require_small([] if first_only else [line for _, line in head])
     sheet = split_rows(head)
     most, what = MAX_ORDERS + 1, f"the table has more rows than the depot and the limit of {MAX_ORDERS} orders"
     if found := header_with_axes(sheet, request):
@@ -47,10 +48,14 @@ def _require_few_rows(lines: Iterator[tuple[int, str]], request: Request) -> Non
         body, most, what = layout[1], MAX_LIST_ROWS, f"the list is over the limit of {MAX_LIST_ROWS} rows"
     else:
         body = _without_title_and_header(sheet.rows)
+    if most != MAX_LIST_ROWS and (found or len(sheet.rows[-1].cells) < TITLE_ROWS):
+        if first_only:
+            return
+        what += "; orders= (--orders) reads only the first"
     hashes_are_labels = bool(body) and body[-1].cells[0].startswith("#")
     rest = (line for _, line in lines if hashes_are_labels or not line.lstrip().startswith("#"))
     if any(islice(rest, most - len(body), None)):
-        raise TooLargeError(f"{what}; orders= (--orders) reads the first points of a longer table")
+        raise TooLargeError(what)
 
 
 def _without_title_and_header(rows: list[Row]) -> list[Row]:

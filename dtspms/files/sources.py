@@ -100,8 +100,8 @@ def _requests(one_source: bool, rounded: bool, columns: Sequence[str] | None, de
 
 
 def _lines(path: PathLike, orders: int | None, request: Request) -> list[str]:
-    if orders is None and os.path.isfile(path):  # a pipe can be read only once
-        require_small(path, request)
+    if os.path.isfile(path):  # a pipe can be read only once
+        require_small(path, request, first_only=orders is not None)
     return read_lines(path)
 
 

@@ -86,7 +86,7 @@ def instance_html(instance: Any) -> str:
     if instance.two_valued:
         kinds.append("distances {} and {}".format(*map(number, instance.two_valued)))
     container = f"{instance.n} orders, {instance.stacks} stacks of {instance.capacity}, goal {instance.goal}"
-    return _panel(f"<b>Instance</b>: {container}; {', '.join(kinds)}", _cities(instance, ((), ()), {}))
+    return _panel(f"<b>Instance</b>: {container}; {', '.join(kinds)}", _cities(instance, ((), ()), {})) + _key(instance)
 
 
 def plan_html(plan: Sequence[Sequence[int]]) -> str:
@@ -111,7 +111,7 @@ def solution_html(solution: Any) -> str:
         title += f". {literal(guarantee)}"
     stack_of = {v: s for s, stack in enumerate(solution.plan) for v in stack}
     cities = _cities(solution.instance, (solution.pickup, solution.delivery), stack_of)
-    return _panel(title, cities + plan_html(solution.plan))
+    return _panel(title, cities + plan_html(solution.plan)) + _key(solution.instance)
 
 
 def report_html(report: Any) -> str:
@@ -141,16 +141,24 @@ def _panel(title: str, parts: str) -> str:
     return f'<div>{title}<div style="display:flex;flex-wrap:wrap;gap:16px;align-items:center">{parts}</div></div>'
 
 
+def _key(instance: Any) -> str:
+    """The user's names for the numbers in a picture, which is too small to hold them."""
+    if not (instance.labels or instance.places) or instance.n >= LABELLED_VERTICES:
+        return ""
+    there, back = (vertex_names(instance, city, 30) for city in (0, 1))
+    names = (a if a == b else f"{a} → {b}" for a, b in zip(there, back))
+    entries = (f'<span style="white-space:nowrap"><b>{v}</b> {literal(name)}</span>' for v, name in enumerate(names))
+    return f"<div><small>{'&emsp; '.join(entries)}</small></div>"
+
+
 def _cities(instance: Any, tours: Sequence[Sequence[int]], stack_of: dict[int, int]) -> str:
-    names = [vertex_names(instance, city, 18) for city in (0, 1)]
-    return "".join(_city(*city, stack_of) for city in zip(("pickup", "delivery"), layout(instance), tours, names))
+    names = "pickup", "delivery"
+    return "".join(_city(*city, stack_of) for city in zip(names, layout(instance), tours))
 
 
-def _city(name: str, points: NDArray[Any], tour: Sequence[int], names: list[str], stack_of: dict[int, int]) -> str:
+def _city(name: str, points: NDArray[Any], tour: Sequence[int], stack_of: dict[int, int]) -> str:
     centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    named = any(names) and len(points) <= LABELLED_VERTICES
-    reach = 84 if named else 98
-    xy = np.rint(centred / (abs(centred).max() or 1) * (reach, -reach) + (110, 128)).astype(int)
+    xy = np.rint(centred / (abs(centred).max() or 1) * (98, -98) + (110, 128)).astype(int)
     parts = [f'<text x="110" y="12" fill="currentColor" font-size="12">{name}</text>']
     colour = PICKUP if name == "pickup" else DELIVERY
     if tour:
@@ -170,11 +178,6 @@ def _city(name: str, points: NDArray[Any], tour: Sequence[int], names: list[str]
             tint = TINTS[stack_of.get(v, -1) % len(TINTS)]
             parts.append(f'<circle cx="{x}" cy="{y}" r="8" fill="{tint}" stroke="#555"/>')
             parts.append(f'<text x="{x}" y="{y + 3.5}">{v}</text>')
-    for (x, y), text in zip(xy, names) if named else ():
-        # A name at the edge runs inwards. Jupyter would read $…$ as a formula, but not across elements.
-        anchor, shift = ("start", -20) if x < 50 else ("end", 20) if x > 170 else ("middle", 0)
-        shown = escape(text).replace("$", "<tspan>$</tspan>").replace("\\", "<tspan>\\</tspan>")
-        parts.append(f'<text x="{x + shift}" y="{y + 18}" text-anchor="{anchor}" fill="currentColor">{shown}</text>')
     x, y = xy[0]
     parts.append(f'<rect x="{x - 7}" y="{y - 7}" width="14" height="14" fill="#333" stroke="#fff"/>')
     parts.append(f'<text x="{x}" y="{y + 3.5}" fill="#fff">0</text>')
