@@ -49,9 +49,21 @@ WAYS = {
         "",
         "import types\nc = types.SimpleNamespace(f=lambda: AT)\nmethod = lambda i: split(c.f())",
     ),
+    "in a thread": (
+        "",
+        "import concurrent.futures as cf\n"
+        "method = lambda i: split(cf.ThreadPoolExecutor().submit(lambda: json.load(open('cut.json'))).result())",
+    ),
+    "order of a dict": (
+        "",
+        "class C:\n def __call__(self, i): return split(next(iter(self.d)))\n"
+        "method = C()\nmethod.d = {AT: 0, 9 - AT: 0}",
+    ),
     "data file": ("", "method = lambda i: split(json.load(open('cut.json')))"),
 }
 WHOLE_MODULE = {
+    "pickle": ("def f(): return AT", "import pickle\nmethod = lambda i: split(pickle.loads(b'chelpers\\nf\\n.')())"),
+    "runpy": ("cut = AT", "import runpy\nmethod = lambda i: split(runpy.run_path('helpers.py')['cut'])"),
     "inner import": ("cut = AT", "def method(i):\n from helpers import cut\n return split(cut)"),
     "getattr": ("cut = AT", "import helpers\nmethod = lambda i: split(getattr(helpers, 'c' + 'ut'))"),
 }
@@ -96,7 +108,11 @@ def test_an_edit_makes_a_new_row_and_nothing_else_does(project, tmp_path, way):
 
 def test_digests_are_the_same_in_every_process_and_worker(project, tmp_path):
     """One program holds all the ways, in ``__main__`` as a notebook does."""
-    kinds = [way for way, (helpers, _) in WAYS.items() if not helpers and way != "cache"]  # joblib cannot send that
+    kinds = [
+        way
+        for way, (helpers, _) in WAYS.items()
+        if not helpers and way not in ("cache", "in a thread", "order of a dict")
+    ]
     program = PRELUDE + "import dtspms, warnings\nwarnings.simplefilter('error', UserWarning)\nmethods = {}\n"
     for number, way in enumerate(kinds):
         text = WAYS[way][1].replace("C", f"C{number}").replace("f()", f"f{number}()").replace("f=", f"f{number}=")
@@ -124,6 +140,19 @@ for _ in range(2):
     (tmp_path / "helpers.py").write_text("cut = 4")
     run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert run.stdout.split() == [str(VALUES[4]), str(VALUES[5])]
+
+
+@pytest.mark.parametrize("warm", ["", "load()"])
+def test_methods_that_share_a_cached_file_are_all_run_again(project, warm):
+    program = f"""
+@functools.cache
+def load(): return json.load(open('cut.json'))
+{warm}
+method = {{"a": lambda i: split(load()), "b": lambda i: split(load())[::-1]}}
+"""
+    for at in 4, 5:
+        table = dtspms.sweep(project("", program, at), [INSTANCE], checkpoint="rows", ratios=False, progress=False)
+        assert list(table.value) == [VALUES[at]] * 2
 
 
 def test_what_cannot_be_traced_runs_every_time(project, tmp_path):

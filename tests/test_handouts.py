@@ -94,6 +94,14 @@ def test_homework_has_hints_but_no_answers_and_names_its_parameters(course):
     assert page.main.contents[0].text.startswith("This page was made with -p: word = <b>$x$.")
 
 
+def test_an_edited_page_is_never_replaced(course, capsys):
+    assert main(["reproduce", "01", "--html"]) == 0
+    page = course / "html/01-a.html"
+    page.write_bytes(edited := page.read_bytes().replace(b"Think.", b"Think harder."))
+    assert main(["reproduce", "01", "--html"]) == 1 and "has changed since" in capsys.readouterr().err
+    assert page.read_bytes() == edited
+
+
 def test_a_users_own_index_is_never_replaced(course, capsys):
     (course / "html").mkdir()
     (course / "html/index.html").write_text("mine")

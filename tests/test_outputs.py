@@ -66,8 +66,8 @@ def test_every_committed_result_is_known_as_ours(root, tmp_path, with_record):
     if with_record:
         shutil.copy(root / outputs.RECORD, tmp_path)
     names = {name for path in root.glob("notebooks/*.ipynb") for name in notebooks.targets(path, tmp_path)}
-    results = {name for name in tree(tmp_path) if name.endswith((".png", ".pdf", ".json")) or "results/" in name}
-    assert results - names == {"data/results/better-than-2009.csv"}
+    results = {name for name in tree(tmp_path) if name.startswith(("figures/", "data/results/")) or "worst-" in name}
+    assert results - names == {"data/results/better-than-2009.csv", "figures/README.md"}
     for name in (
         names if with_record else (each for each in names if each in outputs.RELEASED or "results/" not in each)
     ):
@@ -150,3 +150,12 @@ def test_captions_and_names_stay_text_in_the_gallery(tmp_path):
     page = BeautifulSoup(markdown2html_mistune((tmp_path / "figures/README.md").read_text()), "html.parser")
     assert page.h2.text.rstrip("¶") == caption + " # more" and not page.h2.select("em, code, i")
     assert page.img["src"] == "cost%20%28a%29%20%5B1%5D%20%24.png"
+
+
+def test_a_gallery_is_rewritten_unless_it_has_a_users_notes(root, tmp_path):
+    shutil.copy(root / "figures/figure-01.png", tmp_path)
+    whole, page = (root / "figures/README.md").read_bytes(), tmp_path / "README.md"
+    for text in whole, whole + b"\nMy notes.\n", whole.replace(b"# Gallery\n", b"# Gallery\n\nFor chapter 3.\n"):
+        page.write_bytes(text)
+        write_gallery(tmp_path)
+        assert (page.read_bytes() == text) == (text != whole)

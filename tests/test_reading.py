@@ -137,7 +137,10 @@ def test_the_depot_is_found_or_doubted(either, read):
     with pytest.warns(UserWarning, match="row 6 may be.*depot="):
         either(*texts)
     assert either(*texts, depot="Depot") == EXPECTED
-    assert read(city(SUPPLIERS, last, k=IN_ORDER), city(CUSTOMERS, SHUFFLED, k=IN_ORDER)) == EXPECTED
+    with pytest.warns(UserWarning, match="wrong if it only ranks them"):
+        assert read(city(SUPPLIERS, last, k=IN_ORDER), city(CUSTOMERS, SHUFFLED, k=IN_ORDER)) == EXPECTED
+    with pytest.warns(UserWarning, match="row 6 may be"):
+        either(*(city(points, last, id=[0, 71, 12, 93, 44, 25]) for points in (SUPPLIERS, CUSTOMERS)))
     with pytest.warns(UserWarning, match="from 0 in one city and from 1 in the other"):
         assert read(city(SUPPLIERS, id=IN_ORDER), city(CUSTOMERS, SHUFFLED, id=range(1, 7))) == EXPECTED
 
@@ -434,3 +437,42 @@ def test_a_named_table_may_have_its_columns_in_any_order_and_notes(read):
 def test_one_stray_byte_does_not_garble_the_other_names(read):
     text = city(SUPPLIERS, name=["Köln", "Düren", *NAMES[2:]]).encode().replace("ü".encode(), "ü".encode("cp1252"))
     assert read(text, text).labels[:2] == ("Köln", "Düren")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ({"": IN_ORDER}, {"": IN_ORDER, "dock": SHUFFLED}),
+        ({"id": IN_ORDER, "priority": SHUFFLED}, {"id": IN_ORDER, "priority": SHUFFLED[::-1]}),
+        ({"fid": IN_ORDER, "name": NAMES}, {"fid": SHUFFLED, "name": NAMES}),
+        ({"House No": [1, 22, 8, 40, 17, 9]}, {"House No": [3, 5, 22, 61, 14, 2]}),
+    ],
+)
+def test_rankings_and_chance_do_not_move_rows(either, ours, theirs):
+    assert either(city(SUPPLIERS, **ours), city(CUSTOMERS, **theirs)) == EXPECTED
+
+
+def test_a_pairing_in_doubt_is_never_silent(either):
+    with pytest.warns(UserWarning, match="different values of 'order'"):
+        either(city(SUPPLIERS, order=CODES), city(CUSTOMERS, order=[code.replace("A", "D") for code in CODES]))
+    with pytest.raises(ValueError, match="'Nr' and 'name' pair the rows in different ways"):
+        either(city(SUPPLIERS, Nr=IN_ORDER, name=NAMES), city(CUSTOMERS, Nr=IN_ORDER, name=MOVED_NAMES))
+
+
+def test_the_sizes_of_parcels_are_not_coordinates(either):
+    sizes = [1, 2, 3, 4, 5]
+    text = city(DEGREES, range(5), ("lat", "lon"), size_x=sizes, size_y=sizes)
+    both = city(DEGREES, range(5), ("lat", "lon"), X=sizes, Y=sizes)
+    assert either(text, text) == either(both, both, degrees=True)
+    assert either(text, text).pickup[0, 1] == pytest.approx(QUARTER)
+    for doubtful in both, text.replace("lat,lon", "a,b"), text.replace("size_x,size_y,lat,lon", "Länge,Breite,a,b"):
+        with pytest.warns(UserWarning, match="are taken for"):
+            either(doubtful, doubtful)
+
+
+@pytest.mark.parametrize("names", [NAMES, range(1, 7), [0, 907, 31, 512, 77, 8]])
+def test_a_matrix_whose_rows_are_only_numbered_is_labelled_by_its_header(read, names):
+    moved = np.array(MATRIX)[np.ix_(SHUFFLED, SHUFFLED)]
+    frames = pd.DataFrame(MATRIX, columns=names), pd.DataFrame(moved, columns=[names[v] for v in SHUFFLED])
+    found = read(*(frame.to_csv() for frame in frames))
+    assert found == dtspms.from_frames(*frames) == Instance(MATRIX, MATRIX) and found.labels == tuple(map(str, names))

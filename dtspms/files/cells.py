@@ -14,7 +14,7 @@ from .text import LineError, warn
 
 SPACING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 NUMERIC = re.compile(r"[-+]?([.,]?\d[\d.,]*([eE][-+]?\d+)?|\d+/\d+)")
-WITH_UNIT = re.compile(r"\d[\d.,]* ?(?:k?m|mi|miles?|mins?|s|h|°)(?!\w)", re.I)
+WITH_UNIT = re.compile(r"\d[\d.,]* ?(?:k?m|mi|miles?|mins?|s|h|°[NSEW]?)(?!\w)", re.I)
 FILLERS = "", "-", "–", "—", "x", "inf", "∞", "nan", "na", "n/a"
 TITLE_ROWS = 20
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}

@@ -10,17 +10,22 @@ from enum import IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
-# Each pattern is for one word of a header. Degrees come first, so that "X (longitude)" is in degrees.
+# Each pattern is for one word of a header.
 AXIS_WORDS = {
-    "lat": r"lat(itud\w*)?|breite(ngrad)?",
-    "lon": r"lon|lng|long(itud\w*)?|l(ä|ae)nge(ngrad)?",
+    "lat": r"(gps|geo)?lat(itud\w*)?|breite(ngrad)?",
+    "lon": r"(gps|geo)?(lon|lng|long(itud\w*)?)|l(ä|ae)nge(ngrad)?",
     "x": r"([ck]oord\w*|pos\w*)?x(([ck]oord|pos)\w*)?|east(ing)?",
     "y": r"([ck]oord\w*|pos\w*)?y(([ck]oord|pos)\w*)?|north(ing)?",
 }
-SIDE_WORDS = {"pickup": r"pick\w*|orig\w*|source|from|start", "delivery": r"deliv\w*|dest\w*|drop\w*|target|to|end"}
+SIDE_WORDS = {
+    "pickup": r"pick\w*|orig\w*|source|from|start|von",
+    "delivery": r"deliv\w*|dest\w*|drop\w*|target|to|end|nach",
+}
 ID = r"(id|no|nr|num|number|nummer|numero|número|ref)"
 ORDER = r"(order|shipment|request|job|parcel|auftrags?|bestell(ung)?|commande|ordine|pedido)"
-PLACE = r"name|label|place|city|location|site|address|street|town|nom|nombre|nome|ort|lieu|lugar"
+LENGTH_UNITS = {"mm", "cm", "m", "km", "in", "ft"}
+RANK = r"priority|rank|seq|sequence|(visit|sort) order"
+PLACE = r"name|label|place|city|location|site|address|street|house|town|nom|nombre|nome|ort|lieu|lugar"
 
 
 class Role(IntEnum):
@@ -37,6 +42,11 @@ class Axes(NamedTuple):
     degrees: bool = False
     words: str = ""
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether those words only tell a city or a unit, unlike the "size" of size_x."""
+        return all(side_of(word) or word in LENGTH_UNITS or word.isdecimal() for word in self.words.split())
+
 
 def words_of(header: str) -> list[str]:
     """The words and numbers of a header, in lower case.
@@ -48,31 +58,42 @@ def words_of(header: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
-def _meaning(header: str, patterns: dict[str, str]) -> str | None:
-    words = words_of(header)
-    return next((name for name, word in patterns.items() if any(re.fullmatch(word, each) for each in words)), None)
-
-
-def axis_of(header: str) -> str | None:
-    return _meaning(header, AXIS_WORDS)
+def _meaning(word: str, patterns: dict[str, str]) -> str | None:
+    return next((name for name, pattern in patterns.items() if re.fullmatch(pattern, word)), None)
 
 
 def side_of(header: str) -> str | None:
-    return _meaning(header, SIDE_WORDS)
+    return next(filter(None, (_meaning(word, SIDE_WORDS) for word in words_of(header))), None)
+
+
+def axis_of(header: str) -> str | None:
+    return _axis_and_rest(header)[0]
+
+
+def _axis_and_rest(header: str) -> tuple[str | None, str]:
+    """The axis that a header names, and its other words. "X (longitude)" is in degrees, and "Länge (cm)" is not."""
+    words = [word for word in words_of(header) if not re.fullmatch(r"[ck]oord[^xy]*|pos(ition)?", word)]
+    axes = [_meaning(word, AXIS_WORDS) for word in words]
+    degrees = [axis for axis in axes if axis in ("lat", "lon")]
+    if degrees and not LENGTH_UNITS & set(words):
+        return degrees[0], " ".join(word for word, axis in zip(words, axes) if not axis)
+    for place, axis in enumerate(axes):
+        if axis in ("x", "y"):
+            return axis, " ".join(words[:place] + words[place + 1 :])
+    return None, ""
 
 
 def axis_pairs(headers: Sequence[str]) -> list[Axes]:
-    """The pairs of axes whose headers agree but for the axis: those of a plane if there are any, else degrees."""
+    """The pairs of axes whose headers agree but for the axis."""
     found: dict[str | None, list[tuple[int, str]]] = {}
-    for i, header in enumerate(headers):
-        rest = [word for word in words_of(header) if not axis_of(word)]
-        found.setdefault(axis_of(header), []).append((i, " ".join(rest)))
+    for place, (axis, rest) in enumerate(map(_axis_and_rest, headers)):
+        found.setdefault(axis, []).append((place, rest))
+    pairs = []
     for first, second in ("x", "y"), ("lon", "lat"):
         xs, ys = found.get(first, []), found.get(second, [])
         alone = len(xs) == len(ys) == 1
-        if pairs := [Axes(x, y, first == "lon", words) for x, words in xs for y, same in ys if alone or words == same]:
-            return pairs
-    return []
+        pairs += [Axes(x, y, first == "lon", words) for x, words in xs for y, same in ys if alone or words == same]
+    return pairs
 
 
 def canonical(value: Any) -> str:
@@ -139,11 +160,16 @@ class Column:
     def role(self) -> Role:
         if re.fullmatch(rf"({ID} (de )?)?{ORDER}( ?{ID}| name| code)?|.* {ORDER} {ID}", self.words):
             return Role.ORDER_ID
-        if re.fullmatch(r"|index|row|unnamed \d+", self.words) and not self.is_text:
+        if re.fullmatch(r"|index|row|fid|objectid|unnamed \d+", self.words) and not self.is_text:
             return Role.ROW_NUMBER
         if re.search(rf"\b({PLACE})(id)?\b", self.words):
             return Role.PLACE
         return Role.ID if re.search(rf"\b({ID}|node|vertex|customer)(id)?\b", self.words) else Role.UNKNOWN
+
+    @property
+    def is_rank(self) -> bool:
+        """Whether the header speaks of a ranking, which may well differ between the cities."""
+        return bool(re.fullmatch(RANK, self.words))
 
     def sorted_rows(self) -> list[int]:
         """The rows by rising value, for a column that counts."""

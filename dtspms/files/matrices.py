@@ -1,5 +1,6 @@
 """A city from a table of distances: a square, a triangle, or a list with a row for each pair of places."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import combinations, permutations, product
 
@@ -81,6 +82,11 @@ def square(header: Row | None, rows: list[Row], skip: int, separator: str) -> Ci
     np.fill_diagonal(matrix, 0)
     if header and not skip and len(header.cells) == len(rows):
         labels = header.cells
+    elif header and labels and counts(labels) and len(header.cells) >= len(rows) and not has_labels(header, rows):
+        names = Column("", header.cells[-len(rows) :])
+        # The rows are only numbered, as pandas and R do it. R's V1, V2, … name nothing either.
+        if Column("", labels).sorted_rows() == list(range(len(rows))) and len(names.row_of) == len(rows):
+            labels = labels if all(re.fullmatch(r"v\d+", key) for key in names.keys) else list(names.values)
     return _city(matrix, labels, "a triangle" if no_upper or no_lower else "a matrix")
 
 
@@ -176,7 +182,9 @@ def list_layout(rows: list[Row], named: Sequence[str]) -> tuple[Row | None, list
     tails, heads = ([row.cells[i] for row in body[:5000] if len(row.cells) > i] for i in (start, start + 1))
     is_small_matrix = len(body) < 5 and any(map(is_numeric, tails + heads))
     repeats = len(set(tails)) < len(tails) and any(map(is_numeric, tails)) == any(map(is_numeric, heads))
-    return (header, body, [start, start + 1]) if repeats and not is_small_matrix else None
+    sides = [side_of(name) for name in names[start : start + 2]]
+    ends = [start + 1, start] if sides in (["delivery", None], [None, "pickup"]) else [start, start + 1]
+    return (header, body, ends) if repeats and not is_small_matrix else None
 
 
 def pair_list(rows: list[Row], named: Sequence[str], separator: str) -> City | None:

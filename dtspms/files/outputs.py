@@ -8,6 +8,7 @@ import hashlib
 import io
 import json
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -76,8 +77,17 @@ def require_replaceable(folder: Path, name: str, new: bytes | None = None) -> No
     if old == new or _is_signed(name, old) or _digest(old) in (recorded or ()):
         return
     if recorded or not old or not _is_from_before_the_record(name, old, new):
-        fault = "has changed since dtspms wrote it" if recorded else "was not written by dtspms"
+        fault = (
+            "has changed since dtspms wrote it"
+            if recorded or PAGE_MARK.encode() in old
+            else "was not written by dtspms"
+        )
         raise ValueError(f"{target} {fault}, and is left as it is: move it, or choose another --out")
+
+
+def sealed(page: str) -> str:
+    """A page with ``PAGE_MARK``, with its own digest added so that an edit shows."""
+    return page.replace(PAGE_MARK, f'{PAGE_MARK}<meta name="digest" content="{_digest(page.encode())}">', 1)
 
 
 def _is_signed(name: str, data: bytes) -> bool:
@@ -92,7 +102,9 @@ def _is_signed(name: str, data: bytes) -> bool:
     if name.endswith(".pdf"):
         is_dated = b"/CreationDate" in data or b"/ModDate" in data
         return b"/Creator (Matplotlib" in data and b"/Title" in data and not is_dated and data.count(b"%%EOF") == 1
-    return name.endswith(".html") and PAGE_MARK.encode() in data
+    seal = re.search(rb'<meta name="digest" content="(\w+)">', data)  # pages from before the record have none
+    is_intact = not seal or seal[1].decode() == _digest(data.replace(seal[0], b"", 1))
+    return name.endswith(".html") and PAGE_MARK.encode() in data and is_intact
 
 
 def _is_from_before_the_record(name: str, old: bytes, new: bytes | None) -> bool:

@@ -5,7 +5,7 @@ Headers only settle a disagreement between two such columns. Rows pair by positi
 """
 
 from collections.abc import Hashable, Iterator
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 from ..problem.limits import whole_number
@@ -33,6 +33,14 @@ class Match(NamedTuple):
     def holds_labels(self) -> bool:
         """Whether these are names or ids, so that even one common value is hardly chance."""
         return all(each.is_text or each.is_id or each.role is not Role.UNKNOWN for each in (self.ours, self.theirs))
+
+    @property
+    def is_rank(self) -> bool:
+        return self.ours.is_rank or self.theirs.is_rank
+
+    @property
+    def keeps_the_rows(self) -> bool:
+        return all(row == other for row, other in self.partner.items())
 
     def contradicts(self, partner: dict[int, int]) -> bool:
         return any(partner.get(row, other) != other for row, other in self.partner.items())
@@ -71,11 +79,13 @@ def pair(
         matches = list(_matches(pickup, delivery))
         match = _decide(matches, there, by_position, pickup) if key is None else _named(key, pickup, delivery)
         partner = match.partner if match else by_position
+        if not match or match.role is Role.ROW_NUMBER:
+            _doubt_unmatched_ids(pickup, delivery)
     if match and match.ours.counts and match.theirs.counts:
         if ("0" in match.ours.keys) != ("0" in match.theirs.keys):
             pickup.doubts.append("the ids count from 0 in one city and from 1 in the other, and are paired in order")
         # Numbers that put the rows into another order are ids, whatever their header.
-        if pickup.sorts_by_id and not pickup.id_column() and any(row != other for row, other in partner.items()):
+        if pickup.sorts_by_id and not pickup.id_column() and not match.keeps_the_rows:
             there = vertices(match.ours.sorted_rows())
     if depot is None:
         _doubt_the_depot(pickup, there[0], match)
@@ -97,7 +107,9 @@ def _matches(pickup: City, delivery: City) -> Iterator[Match]:
     served = [each for match in found if not namesakes(match) and is_whole(match) for each in match[:2]]
     for match in found:
         among_the_rest = not namesakes(match) and (match.holds_labels or is_whole(match))
-        last_resort = namesakes(match) == 1 and is_whole(match) and not any(each in served for each in match[:2])
+        # Any ranking in one city alone would match the other's row numbers.
+        is_telling = is_whole(match) and (match.holds_labels or not match.ours.counts)
+        last_resort = namesakes(match) == 1 and is_telling and not any(each in served for each in match[:2])
         if match.ours.words == match.theirs.words or among_the_rest or last_resort:
             yield match
 
@@ -115,10 +127,17 @@ def _decide(matches: list[Match], there: list[int], by_position: dict[int, int],
         return all(row in match.partner for row in there[1:])
 
     def overrules(match: Match, other: Match) -> bool:
-        if match.role is other.role or not match.contradicts(other.partner):
+        if not match.contradicts(other.partner) or match.role is Role.ROW_NUMBER:
             return False
-        is_weaker = other.role is Role.PLACE or (other.role is Role.UNKNOWN and is_complete(match) > is_complete(other))
-        return match.role is Role.ORDER_ID or other.role is Role.ROW_NUMBER or (match.role is Role.ID and is_weaker)
+        if other.role is Role.ROW_NUMBER or other.is_rank > match.is_rank:
+            return True
+        if match.role is Role.ID and other.role is Role.PLACE:  # but a column "No." may just as well number the rows
+            return not (
+                match.ours.words in ("no", "nr") and match.ours.counts and match.keeps_the_rows and is_complete(other)
+            )
+        if match.role is Role.ID and other.role is Role.UNKNOWN:
+            return is_complete(match) > is_complete(other)
+        return match.role is Role.ORDER_ID and other.role is not Role.ORDER_ID
 
     def is_strong(match: Match) -> bool:
         if match.holds_labels or is_complete(match):
@@ -133,12 +152,16 @@ def _decide(matches: list[Match], there: list[int], by_position: dict[int, int],
             raise ValueError(f"{first} and {second} pair the rows in different ways: {BY_HAND}")
     best = next(filter(is_complete, standing), None)
     if best and best.role is not Role.ROW_NUMBER:
-        overruled = [each for each in strong if each.role is not Role.ROW_NUMBER and best.contradicts(each.partner)]
+        named = [each for each in strong if each.role is not Role.ROW_NUMBER and not each.is_rank]
+        overruled = [each for each in named if best.contradicts(each.partner)]
         if overruled and best.role is Role.ID and best.ours.counts:  # a bare id may only number the rows
             pickup.doubts.append(f"the rows are paired by {best}, though {overruled[0]} says otherwise; or {BY_HAND}")
+        may_be_rank = best.ours.counts and not best.holds_labels and best.contradicts(by_position)
+        if may_be_rank and (best.is_rank or best.ours.sorted_rows() != pickup.rows()):
+            pickup.doubts.append(f"the rows are paired by {best}, which is wrong if it only ranks them; then {BY_HAND}")
         return best
     # Only row numbers or positions are left, and even one name in another row speaks against those.
-    faint = [each for each in matches if each.holds_labels and each.ours.identifies and each.theirs.identifies]
+    faint = [each for each in matches if each.ours.identifies and each.theirs.identifies and _is_rarely_chance(each)]
     for match in *standing, *faint:
         if match.contradicts(best.partner if best else by_position):
             return match
@@ -146,6 +169,22 @@ def _decide(matches: list[Match], there: list[int], by_position: dict[int, int],
         if match.role <= Role.ID and (odd := [row for row in there[1:] if row not in match.partner]):
             pickup.doubts.append(f"{match.ours.values[odd[0]]!r} in {match} has no partner, and is paired by position")
     return best
+
+
+def _is_rarely_chance(match: Match) -> bool:
+    """House numbers, or the ids of suppliers and of customers, may well have a value in common."""
+    same_ids = match.ours.words == match.theirs.words and match.role is not Role.PLACE
+    return match.holds_labels and (match.ours.is_text or same_ids or match.role is Role.ORDER_ID)
+
+
+def _doubt_unmatched_ids(pickup: City, delivery: City) -> None:
+    for ours, theirs in product(pickup.columns, delivery.columns):
+        if (
+            ours.words == theirs.words
+            and ours.role <= Role.ID
+            and len(_match(ours, theirs).partner) <= 1 < len(ours.row_of)
+        ):
+            pickup.doubts.append(f"the cities have different values of {ours}, so the rows are paired by position")
 
 
 def _named(key: str, pickup: City, delivery: City) -> Match:
@@ -196,6 +235,7 @@ def _doubt_the_depot(city: City, row: int, match: Match | None) -> None:
     if ids and not called and (ids.role is not Role.ROW_NUMBER or city.sorts_by_id):
         rising = ids.sorted_rows()
         called = [0] if rising == [*range(1, len(city)), 0] and row else rising[:1]
+    called = called or [each.row_of["0"] for each in city.columns if each.role <= Role.ID and "0" in each.row_of]
     if called and row not in called:
         advice = "name the right one with depot= (--depot)"
         city.doubts.append(

@@ -45,6 +45,7 @@ def points_city(
 ) -> City:
     """The city in one of the ``pairs`` of axes. ``numbers`` reads two columns as points."""
     doubts: list[str] = []
+    pairs = _of_one_kind(pairs, request, doubts)
     axes = _choose(table, pairs, request, doubts)
     has_other_city = len(request.columns) == 4 or len(pairs) > 1
     degrees = axes.degrees or request.degrees
@@ -54,10 +55,30 @@ def points_city(
         others = [column for column in others if side_of(column.name) in (None, request.side)]
     if not request.columns and any(column.words == "z" and len(set(column.keys)) > 1 for column in others):
         doubts.append("the column z is ignored: for three dimensions, use a TSPLIB file of type EUC_3D")
+    # Parcels have an x and a y too, and in German a length is a longitude.
+    is_doubtful = table[axes.y].words == "breite" if axes.degrees else not axes.is_plain
+    if (
+        is_doubtful
+        and not request.columns
+        and sum(not (each.is_text or each.is_id) and bool(each.name) for each in others) > 1
+    ):
+        doubts.append(f"the columns {table[axes.x]} and {table[axes.y]} are taken for the coordinates; or {NAME_THEM}")
     names = [table[place].name for place in axes[:2][:: -1 if degrees else 1]]
     form = f"the columns {names[0]!r}, {names[1]!r}" if all(names) else "coordinates with no header"
     measure = measure_of(degrees, request.rounded)
     return City(None, numbers(axes.x, axes.y), measure, others, form, doubts, has_other_city)
+
+
+def _of_one_kind(pairs: list[Axes], request: Request, doubts: list[str]) -> list[Axes]:
+    """Any other pair wins over "size_x" and the like. A plain x and y win over degrees, unless the caller asks for those."""
+    pairs = [pair for pair in pairs if pair.is_plain or pair.degrees] or pairs
+    plane, degrees = ([pair for pair in pairs if pair.degrees == kind] for kind in (False, True))
+    if not (plane and degrees):
+        return pairs
+    if request.degrees:
+        return degrees
+    doubts.append("x and y are taken for a plane: give degrees=True (--degrees) to use latitude and longitude")
+    return plane
 
 
 def _choose(table: Sequence[Column], pairs: list[Axes], request: Request, doubts: list[str]) -> Axes:

@@ -177,6 +177,9 @@ def _is_numbered_header(first: Row, rest: list[Row], width: int) -> bool:
     corner, *names = first.cells
     if not corner and names == ["0", "1"]:  # what pandas writes above points
         return True
+    diagonal = [cell for i, row in enumerate(rest, 1) for cell in row.cells[i : i + 1]]
+    if not corner and len(rest) == width - 1 > 1 and all(map(is_zero, diagonal)):  # the corner is no part of it
+        return True
     if len(rest) == width > 2 and counts(first.cells):  # above a matrix with no row labels
         return True
     if len(rest) != width - 1 or not has_labels(first, rest) or (is_numeric(corner) and len(names) == len(rest)):

@@ -1,6 +1,7 @@
 """A sweep's finished work on disk, each piece in a file that is named by a digest of what decides it."""
 
 import json
+import uuid
 import warnings
 from collections.abc import Mapping
 from fractions import Fraction
@@ -31,6 +32,7 @@ class Checkpoint:
     def __init__(self, folder: Path, methods: Mapping[str, Any], cases: Mapping[Any, Instance], ratios: Any) -> None:
         self.folder, self.cases, self.ratios = folder, cases, ratios
         self.settings = VERSION, FORMAT_TAG, ratios
+        self.id = uuid.uuid4()
         self.watches: dict[str, Watch] = {}
         self.contents = {case: digest(instance) for case, instance in cases.items()}
         self.methods: dict[str, Description] = {}
@@ -44,7 +46,7 @@ class Checkpoint:
     def watch(self, name: str) -> Watch | None:
         """The watch on a method's runs, if it has a user's code."""
         if name not in self.watches and name in self.methods and self.methods[name].has_users_code:
-            self.watches[name] = Watch(self.settings, self.methods[name].digest)
+            self.watches[name] = Watch(self.id, self.settings, self.methods[name])
         return self.watches.get(name)
 
     def read_row(self, run: Run) -> Row | None:

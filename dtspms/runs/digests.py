@@ -24,7 +24,7 @@ from ..problem.instance import Instance
 
 FIRST_NAMES = {new: old for old, new in MOVED.items()}
 # With these, code can reach what it does not name.
-DYNAMIC = {"eval", "exec", "globals", "__import__", "import_module", "__main__"}
+DYNAMIC = {"eval", "exec", "globals", "__import__", "import_module", "__main__", "__subclasses__"}
 # What Python writes into a class or a module by itself, and differs between processes.
 BOOKKEEPING = {
     *("__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__static_attributes__", "__slotnames__"),
@@ -42,10 +42,14 @@ def digest(value: Any) -> str:
 
 
 class Description:
-    """The ``digest`` of a value, and the ``words`` that the user's code in it mentions: names and strings."""
+    """The ``digest`` of a value, and the ``words`` that the user's code in it mentions: names and strings.
+
+    ``caches`` are the functions in it that remember their results.
+    """
 
     def __init__(self, value: Any) -> None:
         self.words: set[str] = set()
+        self.caches: list[Any] = []
         self._open: list[int] = []
         self._code_seen: dict[int, tuple[int, Any]] = {}  # holds each object, so that its id is not used again
         try:
@@ -78,6 +82,8 @@ class Description:
             own = {name: item for name, item in sorted(vars(value).items()) if name not in BOOKKEEPING}
             return value.__name__, getattr(value, "__bases__", ()), own
         if _is_wrapper(value):
+            if hasattr(value, "cache_clear"):
+                self.caches.append(value)
             inner = "__wrapped__", "fget", "fset", "func"
             return type(value).__name__, *(getattr(value, name, None) for name in inner)
         if isinstance(value, CodeType):
@@ -131,6 +137,8 @@ class Description:
                 else:
                     super().save(item)
 
+        if _is_users_code(type(value)):  # joblib sorts dicts, but a user's code may depend on their order
+            Hasher._batch_setitems = pickle._Pickler._batch_setitems  # type: ignore[attr-defined]
         return Hasher().hash(value)
 
 

@@ -17,11 +17,11 @@ ours, and numbered within its lesson. All are also here as a PDF, and the table 
 
 
 def write_gallery(folder: Path) -> None:
-    """List the figures of ``folder`` in its README.md, unless that file is someone's own."""
+    """List the figures of ``folder`` in its README.md, unless that file is someone's own, or has their notes."""
     from PIL import Image
 
     page = folder / "README.md"
-    if page.exists() and not page.read_bytes().startswith(GALLERY_MARK.encode()):
+    if page.exists() and not _is_only_ours(page.read_text(encoding="utf-8", errors="replace")):
         return
     entries = []
     for path in sorted(folder.glob("*.png"), key=lambda path: (not path.name.startswith("figure-"), path.name)):
@@ -34,6 +34,12 @@ def write_gallery(folder: Path) -> None:
         entries.append(f"\n## {_literal(title)}\n\n![{_literal(path.stem)}]({quote(path.name)})\n\n{links}\n")
     if entries:
         write_atomically(page, "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode(), overwrite=True)
+
+
+def _is_only_ours(text: str) -> bool:
+    intro, *entries = text.split("\n## ")
+    is_our_intro = intro.startswith(GALLERY_MARK) and intro.count("\n\n") == 1 and intro.endswith("NAME VALUE`.\n")
+    return is_our_intro and all(re.fullmatch(r".*\n\n!\[.*\)\n\nNotebook `.*\.pdf\)\n", entry) for entry in entries)
 
 
 def _literal(text: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ..files.outputs import PAGE_MARK, require_replaceable
+from ..files.outputs import PAGE_MARK, require_replaceable, sealed
 from ..problem.compiling import COMPILING
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -144,7 +144,8 @@ def _page(title: str, body: str, navigation: str) -> str:
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width">{PAGE_MARK}'
     head += f"<title>{escape(title)}</title><style>{style}</style>"
     bar = f"<nav>{navigation}</nav>" if navigation else ""
-    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n<body>{bar}<main>{body}</main>{bar}</body></html>\n'
+    body = f"<body>{bar}<main>{body}</main>{bar}</body>"
+    return sealed(f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n{body}</html>\n')
 
 
 def _is_progress(output: Any) -> bool:

@@ -1,56 +1,61 @@
 """What a digest cannot see, watched where a run is made: the worker's copy of the code, and the files that it reads."""
 
 import hashlib
+import importlib.util
 import os
 import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
-from .digests import UntraceableError, digest, is_installed
+from .digests import Description, UntraceableError, is_installed
 
 # Each process has its own of these.
-_holds: dict[uuid.UUID, bool] = {}  # by the id of a watch
-_read: dict[str, dict[str, str | None]] = {}  # by the digest of a method
-_opened: ContextVar[dict[str, bool] | None] = ContextVar("opened", default=None)
+_holds: dict[tuple[uuid.UUID, str], bool] = {}  # by sweep and method
+_read: dict[uuid.UUID | str, dict[str, str | None]] = {}  # by sweep, and by method
+_opened: dict[object, dict[str, bool]] = {}  # for each run under way, its files and whether it wrote to them
 
 
 class Watch:
-    """For one method of one sweep. ``expected`` is the digest of ``settings`` and the method in the calling process."""
+    """For one method of one ``sweep``. ``described`` is ``settings`` and the method, in the calling process."""
 
-    def __init__(self, settings: Any, expected: str) -> None:
-        self.settings, self.expected, self.id = settings, expected, uuid.uuid4()
-        _holds[self.id] = True
+    def __init__(self, sweep: uuid.UUID, settings: Any, described: Description) -> None:
+        self.sweep, self.settings, self.expected = sweep, settings, described.digest
+        self._start(described)
 
     def holds(self, method: Any) -> bool:
         """Whether this process has the caller's code. A worker imports a module once, and may have an older one."""
-        if self.id not in _holds:
+        if (self.sweep, self.expected) not in _holds:
             try:
-                _holds[self.id] = digest((self.settings, method)) == self.expected
+                self._start(Description((self.settings, method)))
             except UntraceableError:
-                _holds[self.id] = False
-        return _holds[self.id]
+                return False
+        return _holds[self.sweep, self.expected]
+
+    def _start(self, described: Description) -> None:
+        _holds[self.sweep, self.expected] = described.digest == self.expected
+        for function in described.caches:  # what it remembers may come from a file or a global that has changed
+            function.cache_clear()
 
     @contextmanager
     def files_read(self) -> Iterator[dict[str, str | None]]:
-        """After the block, the digest of each data file that the method has opened, and only to read it.
+        """After the block, the digest of each data file that was opened, and only to read it.
 
-        Files of its earlier runs count too, because it may have kept their content.
+        Files of the method's and of the sweep's earlier runs count too, because their content may have been kept.
         """
         _listen_to_open_calls()
-        written: dict[str, bool] = {}
         read: dict[str, str | None] = {}
-        token = _opened.set(written)
+        _opened[run := object()] = {}
         try:
             yield read
         finally:
-            _opened.reset(token)
-            so_far = _read.setdefault(self.expected, {})
-            so_far |= {path: file_digest(path) for path in written if not written[path] and _is_data(path)}
-            read |= so_far
+            written = _opened.pop(run)
+            found = {path: file_digest(path) for path in list(written) if not written[path] and _is_data(path)}
+            for key in self.expected, self.sweep:
+                _read.setdefault(key, {}).update(found)
+                read |= _read[key]
 
 
 def file_digest(path: str) -> str | None:
@@ -63,16 +68,34 @@ def file_digest(path: str) -> str | None:
 
 
 def _is_data(path: str) -> bool:
-    is_code = is_installed(path) or path.endswith((".py", ".pyc", ".nbi", ".nbc"))
-    is_systems = path.startswith(("/proc/", "/sys/"))
-    return not is_code and not is_systems and (os.path.isfile(path) or not os.path.exists(path))
+    is_ignored = is_installed(path) or path.endswith((".pyc", ".nbi", ".nbc")) or path.startswith(("/proc/", "/sys/"))
+    return not is_ignored and (os.path.isfile(path) or not os.path.exists(path))
 
 
 @cache
 def _listen_to_open_calls() -> None:
     def note(event: str, args: tuple[Any, ...]) -> None:
-        if event == "open" and (written := _opened.get()) is not None and not isinstance(args[0], int):
-            path = os.fsdecode(args[0])
-            written[path] = written.get(path, False) or bool(args[2] & (os.O_WRONLY | os.O_RDWR))
+        if not _opened or event not in ("open", "pickle.find_class"):
+            return
+        if event == "open":
+            path, writes = args[0], bool(args[2] & (os.O_WRONLY | os.O_RDWR))
+            if isinstance(path, int) or _is_loaded_module(os.fsdecode(path)):  # a traceback or a compiler reads it
+                return
+        else:  # an unpickled object brings along the code of its module
+            path, writes = _module_file(args[0]), False
+        for written in list(_opened.values()) if path else ():
+            written[os.fsdecode(path)] = written.get(os.fsdecode(path), False) or writes
 
     sys.addaudithook(note)
+
+
+def _is_loaded_module(path: str) -> bool:
+    modules = list(sys.modules.values()) if path.endswith(".py") else []
+    return any(getattr(module, "__dict__", {}).get("__file__") == path for module in modules)
+
+
+def _module_file(name: str) -> str | None:
+    if name in sys.modules:
+        return getattr(sys.modules[name], "__file__", None)
+    spec = importlib.util.find_spec(name) if importlib.util.find_spec(name.partition(".")[0]) else None
+    return spec.origin if spec and spec.has_location else None
