@@ -13,7 +13,7 @@ dependencies:
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10
   - rustworkx>=0.15

@@ -70,7 +70,7 @@ def points_city(
 
 
 def _of_one_kind(pairs: list[Axes], request: Request, doubts: list[str]) -> list[Axes]:
-    """Any other pair wins over "size_x" and the like. A plain x and y win over degrees, unless the caller asks for those."""
+    """Any other pair wins over "size_x" and the like, and x and y over degrees unless the caller asks for those."""
     pairs = [pair for pair in pairs if pair.is_plain or pair.degrees] or pairs
     plane, degrees = ([pair for pair in pairs if pair.degrees == kind] for kind in (False, True))
     if not (plane and degrees):
