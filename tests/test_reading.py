@@ -293,6 +293,8 @@ def test_what_other_programs_write(read, text):
     ("text", "cause"),
     [
         (text_of([[f"{cell} km" for cell in row] for row in MATRIX]), "'0 km' has a unit"),
+        (pd.DataFrame(MATRIX, NAMES, NAMES).map("{} km".format).to_csv(), "line 2: '0 km' has a unit"),
+        (city([("48.5°N", "2.3°E")] * 6, axes=("lat", "lon")), "'2.3°E' has a unit"),
         (city([("3 m", 4)] * 6), "'3 m' has a unit"),
         (json.dumps({"durations": MATRIX}), "JSON is not a file of dtspms.save"),
         (text_of([(*point, 7, 8) for point in SUPPLIERS]), "6 rows of 4 cells are neither"),

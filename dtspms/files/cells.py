@@ -65,9 +65,12 @@ def split_rows(lines: Iterable[tuple[int, str]]) -> Sheet:
     numbered = list(lines)
     sample = [re.sub(r'"[^"]*"', "q", line).strip(" ") for _, line in numbered[-500:] if _may_be_data(line)][-50:]
 
+    def is_value(cell: str) -> bool:
+        return cell == "q" or is_numeric(cell.strip()) or bool(WITH_UNIT.fullmatch(cell.strip()))
+
     def separates(mark: str) -> bool:
         split = (line.split(mark) for line in sample if mark in line)
-        return 2 * sum(any(cell == "q" or is_numeric(cell.strip()) for cell in cells) for cells in split) > len(sample)
+        return 2 * sum(any(map(is_value, cells)) for cells in split) > len(sample)
 
     # Commas may be decimal ones, so any other separator that sets off numbers in most lines wins.
     separator = next(filter(separates, ";\t|,"), " ")
