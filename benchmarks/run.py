@@ -7,6 +7,7 @@ FOLDER holds the public instance files and published.csv; see docs/files.md.
 
 import argparse
 import csv
+import json
 import os
 import resource
 import subprocess
@@ -14,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
@@ -21,8 +23,10 @@ from unittest.mock import patch
 
 import dtspms
 from dtspms import generate
+from dtspms.problem.atomic import write_atomically
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
+PROOFS = Path(__file__).parents[1] / "scratch" / "proofs"
 
 
 def timed(function: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
@@ -41,6 +45,7 @@ def public(size: int, stacks: int = 3, orders: int | None = None) -> Iterator[tu
 
 
 def warm_up() -> None:
+    dtspms.solve(generate.euclidean(12))
     dtspms.solve(generate.euclidean(15))
     dtspms.solve(generate.euclidean(15), "apx")
 
@@ -77,15 +82,58 @@ def _reach(label: str, instances: list[dtspms.Instance]) -> None:
 
 
 def reach() -> None:
-    for stacks, orders in (2, 18), (3, 21):
+    for stacks, orders in (2, 24), (3, 28):
         _reach(f"{orders} orders, {stacks} stacks", [instance for _, instance, _ in public(33, stacks, orders)])
-        _reach("  ten generated ones", [generate.euclidean(orders, 100 + i, stacks=stacks) for i in range(10)])
+    print(f"peak memory of the process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MiB")
+    _reach("33 orders, 4 stacks", [instance for _, instance, _ in public(33, 4)])
 
 
-def frontier() -> None:
-    for stacks, orders in (2, 20), (3, 24), (3, 26), (4, 28):
-        with patch.dict(os.environ, DTSPMS_MEMORY_GB="16"):
-            _reach(f"{orders} orders, {stacks} stacks", [instance for _, instance, _ in public(33, stacks, orders)])
+def intervals() -> None:
+    gaps: dict[str, list[float]] = {"time_limit=30": [], "extremes": [], "extremes, effort=0": []}
+    seconds = []
+    for _, instance, _ in public(33):
+        solution = dtspms.solve(instance, time_limit=30, progress=False)
+        gaps["time_limit=30"].append(solution.value / solution.bound - 1)
+        known, taken = timed(dtspms.extremes, instance, progress=False)
+        seconds.append(taken)
+        gaps["extremes"].append(known.opt.high / known.opt.low - 1)
+        known = dtspms.extremes(instance, effort=0, progress=False)
+        gaps["extremes, effort=0"].append(known.opt.high / known.opt.low - 1)
+    for label, found in gaps.items():
+        print(f"33 orders, {label}: mean gap {mean(found):.1%}:", *(f"{gap:.1%}" for gap in found))
+    print(f"extremes takes {mean(seconds):.1f} s on average, and at most {max(seconds):.1f} s")
+
+
+def proofs() -> None:
+    """Prove the ten 33-order optima. The checkpoints let a killed run go on: delete them to measure anew."""
+    lines = ["instance,orders,value_2009,value,nodes,seconds,plan,pickup,delivery"]
+    for name, instance, known in public(33):
+        folder = PROOFS / name
+        solution = dtspms.solve(instance, checkpoint=folder)
+        assert solution.optimal
+        (file,) = folder.glob("proofs/*.json")
+        state = json.loads(file.read_text())["state"]
+        row = [name, 33, known, solution.value, state["nodes"], round(state["seconds"]), *_cells(solution)]
+        print(*row[:6])
+        lines.append(",".join(map(str, row)))
+    write_atomically(RESULTS / "proved-optima.csv", "\n".join([*lines, ""]).encode(), overwrite=True)
+
+
+def classes() -> None:
+    """The search against exact optima. It was tuned on seeds from 100."""
+    for orders, kind, goal in product((16, 20), generate.CLASSES, ("min", "max")):
+        gaps: dict[float | None, list[float]] = {None: [], 1: []}
+        for seed in range(6):
+            instance = generate.by_name(kind)(orders, seed, goal=goal)
+            optimum = dtspms.solve(instance, progress=False).value
+            for limit, found in gaps.items():
+                found.append(abs(dtspms.solve(instance, "search", time_limit=limit).value / optimum - 1))
+        print(f"{orders} orders, {kind}, {goal}: default {mean(gaps[None]):.2%}, 1 s {mean(gaps[1]):.2%}")
+
+
+def _cells(solution: dtspms.Solution) -> list[str]:
+    plan = " | ".join(" ".join(map(str, stack)) for stack in solution.plan)
+    return [plan, *(" ".join(map(str, tour)) for tour in (solution.pickup, solution.delivery))]
 
 
 def search() -> None:
@@ -96,9 +144,7 @@ def search() -> None:
             solution = dtspms.solve(instance, "search", time_limit=limit, progress=False)
             gaps.append(100 * (solution.value / known - 1))
             if solution.value < known:
-                tours = (" ".join(map(str, tour)) for tour in (solution.pickup, solution.delivery))
-                plan = " | ".join(" ".join(map(str, stack)) for stack in solution.plan)
-                better.append([name, size, known, solution.value, plan, *tours])
+                better.append([name, size, known, solution.value, *_cells(solution)])
         print(f"{size} orders in {limit} s: mean gap {mean(gaps):+.2f}%:", *(f"{gap:+.2f}" for gap in gaps))
     _keep(better)
 
@@ -111,7 +157,7 @@ def _keep(rows: list[list[Any]]) -> None:
     best = {(int(row[1]), row[0]): row for row in sorted(rows, key=lambda row: -int(row[3]))}
     lines = ["instance,orders,value_2009,value,plan,pickup,delivery"]
     lines += [",".join(map(str, best[key])) for key in sorted(best)]
-    dtspms.files.text.write_atomically(path, "\n".join([*lines, ""]).encode(), overwrite=True)
+    write_atomically(path, "\n".join([*lines, ""]).encode(), overwrite=True)
 
 
 def apx() -> None:
@@ -134,13 +180,15 @@ def dapx() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (apx, compilation, cp_sat, dapx, reach, search, frontier)}
+    parts = {
+        part.__name__: part for part in (apx, compilation, cp_sat, dapx, reach, intervals, classes, search, proofs)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default: all")
     chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}")
-    if set(chosen) - {"apx", "compilation"} and "DTSPMS_BENCHMARKS" not in os.environ:
+    if set(chosen) - {"apx", "compilation", "classes"} and "DTSPMS_BENCHMARKS" not in os.environ:
         parser.error("set DTSPMS_BENCHMARKS to the folder of the public files")
     sys.stdout.reconfigure(line_buffering=True)
     warm_up()

@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 
 from .files.sources import read_with_account
 from .files.store import solution_fields, to_json
-from .files.text import write_atomically
 from .measure.methods import METHODS, solve
+from .problem.atomic import write_atomically
 from .problem.html import vertex_names
 from .problem.solution import Solution
 from .runs.reproduce import init, reproduce
@@ -52,6 +52,8 @@ def _parser() -> _Parser:
     add("--method", choices=METHODS, help=f"default: exact up to {EXACT_BY_DEFAULT} orders, search beyond")
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS", help="for exact and search")
+    add("--jobs", type=int, metavar="N", help="for exact: how many workers; -1 for all cores; default: 2")
+    add("--checkpoint", type=Path, metavar="DIR", help="for exact: keep the proof there, and resume it from there")
     add("--rounded", action="store_true", help="round distances between CSV coordinates to integers")
     add("--key", metavar="COLUMN", help="the column that pairs the rows of the two files, or 'position'")
     add("--depot", metavar="LABEL", help="the depot's id or name; default: the first row, or the lowest id")
@@ -116,9 +118,12 @@ def _solve(arguments: Any) -> None:
     options = {name: getattr(arguments, name) for name in ("orders", "key", "depot", "rounded", "columns", "degrees")}
     instance, account = read_with_account(arguments.pickup, arguments.delivery, container, needs_stacks=True, **options)
     small = instance.n <= EXACT_BY_DEFAULT and fits_in_memory(instance)
-    method = arguments.method or ("exact" if small else "search")
+    proving = {name: value for name in ("jobs", "checkpoint") if (value := getattr(arguments, name)) is not None}
+    method = arguments.method or ("exact" if small or proving else "search")
+    if proving and method != "exact":
+        raise ValueError(f"--{min(proving)} is for --method exact, not {method}")
     with _announcing(account):
-        solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit)
+        solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit, **proving)
     if solution.bound is None:
         limit = BOUND_SECONDS if arguments.time_limit is None else min(BOUND_SECONDS, arguments.time_limit)
         solution = replace(solution, bound=two_tsp_bound(instance, limit))

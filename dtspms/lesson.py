@@ -12,7 +12,7 @@ import numpy as np
 
 from .files.outputs import publish
 from .files.store import encode
-from .files.text import PathLike
+from .problem.atomic import PathLike
 from .problem.html import literal
 
 __all__ = ["Lesson"]

@@ -1,5 +1,6 @@
 import _thread
 import csv
+import re
 import subprocess
 import sys
 import threading
@@ -48,7 +49,7 @@ def test_narrow_bands_find_the_optimum_from_a_poor_start(monkeypatch, seed, goal
     assert brute.same(found, optimum) if goal == "min" else found <= optimum
     monkeypatch.setattr("dtspms.solvers.exact.search", lambda instance, **_: dtspms.solve(instance, "random"))
     assert brute.same(dtspms.solve(instance).value, optimum)
-    monkeypatch.setattr("dtspms.solvers.exact.BANDS", 1)
+    monkeypatch.setattr("dtspms.solvers.tables.BANDS", 1)
     assert brute.same(dtspms.solve(instance).value, optimum)
 
 
@@ -65,8 +66,10 @@ def test_a_large_table_is_refused_with_advice(monkeypatch):
     with pytest.raises(dtspms.TooLargeError, match=r"memory limit of 4 GiB.*'search'"):
         dtspms.solve(generate.euclidean(2000))
     monkeypatch.setenv("DTSPMS_MEMORY_GB", "0.001")
-    with pytest.raises(dtspms.TooLargeError):
-        dtspms.worst(generate.euclidean(18))
+    for instance in generate.euclidean(18, goal="max"), generate.symmetric(18), generate.two_valued(18):
+        with pytest.raises(dtspms.TooLargeError):
+            dtspms.solve(instance)
+    assert dtspms.solve(generate.euclidean(18)).optimal
 
 
 @pytest.mark.parametrize("goal", ["min", "max"])
@@ -80,13 +83,13 @@ def test_a_time_limit_leaves_a_valid_bound(goal, limit):
 
 
 def test_a_time_limit_serves_instances_beyond_the_tables():
-    solution = dtspms.solve(generate.euclidean(40), time_limit=0.3)
+    solution = dtspms.solve(generate.euclidean(41), time_limit=0.3)
     assert not solution.optimal and 0 < solution.bound < solution.value
 
 
-@pytest.mark.parametrize(("method", "orders", "options"), [("exact", 22, {}), ("search", 60, {"iterations": 10**10})])
+@pytest.mark.parametrize(("method", "orders", "options"), [("exact", 30, {}), ("search", 60, {"iterations": 10**10})])
 def test_an_interrupt_stops_the_compiled_loops(method, orders, options):
-    dtspms.solve(generate.euclidean(13))
+    dtspms.solve(generate.euclidean(16))
     before = threading.active_count()
     timer = threading.Timer(1.5, _thread.interrupt_main)
     timer.start()
@@ -97,16 +100,31 @@ def test_an_interrupt_stops_the_compiled_loops(method, orders, options):
 
 
 def test_long_runs_show_progress(capsys):
-    dtspms.solve(generate.euclidean(22, 1), time_limit=3.5)
-    assert "exact: best" in capsys.readouterr().err
+    dtspms.solve(generate.euclidean(30, 1), time_limit=4)
+    assert re.search(r"exact: best \d+, bound \d+, about \d+ \w+ to go", capsys.readouterr().err)
 
 
 @given(brute.instances(orders=(1, 7)))
 def test_search_finds_small_optima(instance):
-    """One run of a heuristic may miss, so it gets up to five."""
-    optimum = dtspms.solve(instance).value
-    runs = (dtspms.solve(instance, "search", iterations=3000, seed=seed) for seed in range(5))
-    assert any(not found.optimal and abs(found.value - optimum) <= 1e-9 * max(optimum, 1) for found in runs)
+    optimum, found = dtspms.solve(instance).value, dtspms.solve(instance, "search")
+    assert not found.optimal and abs(found.value - optimum) <= 1e-9 * max(optimum, 1)
+
+
+@pytest.mark.parametrize(
+    ("make", "goal"), [(generate.asymmetric, "min"), (generate.symmetric, "min"), (generate.euclidean, "max")]
+)
+def test_search_is_within_a_percent_on_rugged_landscapes(make, goal):
+    instances = [make(16, seed, goal=goal) for seed in range(6)]
+    gaps = [abs(dtspms.solve(each, "search").value / dtspms.solve(each).value - 1) for each in instances]
+    assert np.mean(gaps) <= 0.01
+
+
+def test_a_forbidden_edge_does_not_blind_the_search():
+    base = generate.euclidean(12, rounded=False)
+    pickup = np.array(base.pickup)
+    pickup[1, 2] = pickup[2, 1] = 1e18
+    instance = base.replace(pickup=pickup)
+    assert brute.same(dtspms.solve(instance, "search").value, dtspms.solve(instance).value)
 
 
 def test_search_never_loses_its_start():
@@ -143,8 +161,9 @@ def test_a_forbidden_edge_does_not_blur_float_distances():
     assert brute.same(dtspms.solve(instance).value, brute.extremes(instance)[0])
 
 
-def test_solutions_better_than_the_2009_values_are_real(benchmarks, published, root):
-    with open(root / "data" / "results" / "better-than-2009.csv") as file:
+def stored_solutions(name, benchmarks, published, root):
+    """Each row of a table of results, with its verified solution and the value of 2009."""
+    with open(root / "data" / "results" / name) as file:
         rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
@@ -157,4 +176,16 @@ def test_solutions_better_than_the_2009_values_are_real(benchmarks, published, r
         *plan, pickup, delivery = (
             list(map(int, text.split())) for text in [*row["plan"].split("|"), row["pickup"], row["delivery"]]
         )
-        assert dtspms.Solution(instance, plan, pickup, delivery).value == int(row["value"]) < int(source["value"])
+        solution = dtspms.Solution(instance, plan, pickup, delivery)
+        assert (solution.value, source["value"]) == (int(row["value"]), row["value_2009"])
+        yield solution, int(source["value"])
+
+
+def test_solutions_better_than_the_2009_values_are_real(benchmarks, published, root):
+    for solution, known in stored_solutions("better-than-2009.csv", benchmarks, published, root):
+        assert solution.value < known
+
+
+def test_the_proved_optima_are_real_solutions(benchmarks, published, root):
+    for solution, known in stored_solutions("proved-optima.csv", benchmarks, published, root):
+        assert solution.value <= known

@@ -130,11 +130,11 @@ def test_nothing_is_left_to_compile_after_the_compile_command():
 import dtspms
 from dtspms import cli, generate
 from dtspms.problem import plans, tours
-from dtspms.solvers import exact_loops, search_loops
+from dtspms.solvers import exact_loops, search_loops, tree_bound, tree_loops
 from dtspms.tsp import assignment, subsets
 
 def signatures():
-    modules = plans, tours, exact_loops, search_loops, subsets, assignment
+    modules = plans, tours, exact_loops, search_loops, tree_bound, tree_loops, subsets, assignment
     loops = [each for module in modules for each in vars(module).values()]
     return sum(len(getattr(each, "signatures", ())) for each in loops)
 
@@ -145,6 +145,8 @@ mixed = [base.replace(**{city: getattr(base, city) * scale}) for city in ("picku
 for instance in base, *mixed, generate.asymmetric(6, goal="max"), generate.two_valued(9, stacks=3):
     for method in "exact", "search", "tsp-sum", "random":
         dtspms.solve(instance, method)
+dtspms.extremes(generate.euclidean(21, rounded=False, stacks=3))
+dtspms.solve(generate.metric(16, symmetric=False), jobs=1)
 dtspms.find_plan(generate.symmetric(6), range(7), (0, 5, 6, 4, 3, 2, 1))
 for matrix in generate.euclidean(800).pickup, generate.euclidean(800, rounded=False).pickup, base.pickup * 2**44:
     dtspms.tsp.patch_cycle_cover(dtspms.TSP(matrix))

@@ -67,7 +67,11 @@ def test_every_committed_result_is_known_as_ours(root, tmp_path, with_record):
         shutil.copy(root / outputs.RECORD, tmp_path)
     names = {name for path in root.glob("notebooks/*.ipynb") for name in notebooks.targets(path, tmp_path)}
     results = {name for name in tree(tmp_path) if name.startswith(("figures/", "data/results/")) or "worst-" in name}
-    assert results - names == {"data/results/better-than-2009.csv", "figures/README.md"}
+    assert results - names == {
+        "data/results/better-than-2009.csv",
+        "data/results/proved-optima.csv",
+        "figures/README.md",
+    }
     for name in (
         names if with_record else (each for each in names if each in outputs.RELEASED or "results/" not in each)
     ):

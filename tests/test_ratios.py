@@ -57,8 +57,17 @@ def test_opt_of_zero_and_opt_equal_to_wor():
 
 def test_a_large_instance_gets_an_interval():
     instance = generate.euclidean(25, stacks=3)
-    report = dtspms.ratios(instance, dtspms.solve(instance, "apx"))
+    report = dtspms.ratios(instance, dtspms.solve(instance, "apx"), effort=0)
     assert 1 < report.standard.low < report.standard.high and 0 < report.differential.low < report.differential.high < 1
+
+
+def test_effort_narrows_the_interval_and_repeats():
+    instance = generate.euclidean(22, 1)
+    found = [dtspms.extremes(instance, effort=effort).opt for effort in (0, 0.01, 0.1, 0.1, 100)]
+    assert found[0].low < found[1].low < found[2].low < found[4].low and found[2] == found[3]
+    assert found[4].exact and all(found[4].low in interval for interval in found)
+    with pytest.raises(ValueError, match="effort must be"):
+        dtspms.extremes(instance, effort=-1)
 
 
 def test_extremes_of_another_instance_are_refused():

@@ -13,8 +13,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from ..problem.atomic import write_atomically
 from .store import to_json
-from .text import write_atomically
 
 RECORD, VERSION = ".dtspms-written.json", 1
 KEPT_DIGESTS = 5  # for each file, so that an earlier state may come back from version control

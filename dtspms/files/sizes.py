@@ -5,6 +5,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
+from ..problem.atomic import PathLike
 from ..problem.limits import MAX_ORDERS, TooLargeError
 from . import tsplib
 from .cells import TITLE_ROWS, Row, is_numeric, records, split_rows
@@ -12,7 +13,7 @@ from .columns import counts
 from .matrices import list_layout
 from .points import Request
 from .tables import header_with_axes
-from .text import PathLike, stream_lines
+from .text import stream_lines
 
 MAX_LIST_ROWS = 1_000_000
 HEAD_ROWS, HEAD_CHARACTERS = 2_000, 2**18

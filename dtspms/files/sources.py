@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..problem.atomic import PathLike
 from ..problem.distances import as_number
 from ..problem.instance import Instance
 from ..problem.limits import require_orders
@@ -17,7 +18,7 @@ from .labels import labels_of
 from .pairing import Pairing, pair
 from .points import Request
 from .sizes import require_small
-from .text import PathLike, naming, read_lines, warn
+from .text import naming, read_lines, warn
 
 SIDES = "pickup", "delivery"
 ONE_CITY = "this holds one city: give the delivery {} too, or add its coordinates as delivery_x and delivery_y"

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..apx import Ties
 from ..measure.worst_cases import WorstCase
+from ..problem.atomic import PathLike, write_atomically
 from ..problem.distances import as_number
 from ..problem.instance import Instance, goal_sign
 from ..problem.solution import Guarantee, Solution
-from .text import PathLike, naming, read_lines, write_atomically
+from .text import naming, read_lines
 
 VERSION = 1
 

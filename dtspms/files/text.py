@@ -1,4 +1,4 @@
-"""Reading text however it was encoded, and writing files atomically."""
+"""Reading text however it was encoded."""
 
 import codecs
 import gzip
@@ -7,7 +7,6 @@ import os
 import re
 import sys
 import traceback
-import uuid
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -17,9 +16,10 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+from ..problem.atomic import PathLike
+from ..problem.atomic import write_atomically as write_atomically
 from ..problem.limits import TooLargeError
 
-PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 2**29
 WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 MARKS = {
@@ -113,20 +113,3 @@ def _cleaned(line: str) -> str:
     if "\0" in (line := line.rstrip("\r\n\x1a\0")):
         raise ValueError("this is not a text file")
     return line
-
-
-def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
-    """Readers see the old file or the whole new one, even if the process is killed."""
-    path = Path(path)
-    if not overwrite and os.path.lexists(path):
-        raise ValueError(f"{path} already exists, and is left as it is: choose another name")
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(data)
-        partial.replace(path)
-    except OSError as error:
-        raise ValueError(f"{path} cannot be written: {error.strerror}") from None
-    finally:
-        if os.path.lexists(partial):
-            partial.unlink()

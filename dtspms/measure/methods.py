@@ -59,7 +59,7 @@ def solve(
     ============  ==========================================  ==================================
     method        what it is                                  options
     ============  ==========================================  ==================================
-    "exact"       a proved optimum                            start, progress
+    "exact"       a proved optimum                            start, progress, jobs, checkpoint
     "search"      a heuristic, with no guarantee              iterations, start, progress
     "apx"         Algorithm 1                                 matchings, components, ties
     "dapx"        Algorithms 2 and 3                          matchings, components, ties

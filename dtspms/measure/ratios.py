@@ -11,12 +11,14 @@ from ..problem import html
 from ..problem.clock import Clock
 from ..problem.distances import Number, broken_triangle, divide
 from ..problem.instance import Instance, goal_sign, require_instance
+from ..problem.limits import seconds
 from ..problem.solution import Solution, best_of, is_certified, require_solution
 from ..solvers.exact import exact as solve_exactly
-from ..solvers.exact import fits_in_memory, two_tsp_bound
+from ..solvers.exact import fits_in_memory, narrow, two_tsp_bound
 from ..solvers.search import default_iterations, search
 
 EXACT_ORDERS = 20
+EFFORT = 5
 QUICK_ORDERS = 300  # up to here, first bounds and the check of the triangle inequality take no time to speak of
 
 
@@ -69,12 +71,13 @@ def ratios(
     known: Extremes | None = None,
     exact: bool = True,
     time_limit: float | None = 60,
+    effort: float = EFFORT,
 ) -> Report:
     """Intervals that contain value/OPT and (value − WOR)/(OPT − WOR), for either goal.
 
     If OPT = 0, the standard ratio is 1 for a value of 0 and infinite otherwise. If OPT = WOR, every
     solution is optimal and the differential ratio is 1. To rate many solutions of one instance, pass its
-    ``extremes`` as ``known``; ``exact`` and ``time_limit`` are arguments of that function.
+    ``extremes`` as ``known``; ``exact``, ``time_limit`` and ``effort`` are arguments of that function.
 
     >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
     >>> instance = Instance(d, d)
@@ -84,7 +87,7 @@ def ratios(
     """
     require_solution(solution, "ratios")
     value = solution.on(instance).value
-    known = known or extremes(instance, exact=exact, time_limit=time_limit, start=solution)
+    known = known or extremes(instance, exact=exact, time_limit=time_limit, effort=effort, start=solution)
     if known.best.instance != instance:
         raise ValueError("known= holds the extremes of another instance")
     opt, wor = known.opt, known.wor
@@ -115,18 +118,24 @@ def extremes(
     time_limit: float | None = 60,
     start: Solution | None = None,
     progress: bool = True,
+    effort: float = EFFORT,
 ) -> Extremes:
     """Bounds on OPT and WOR. Up to 20 orders the exact solver tries for both, unless ``exact`` is false.
 
     Beyond, or past about ``time_limit`` seconds, one end of each interval is a solution found by search and
-    the other the tightest of the two-TSP bound and Lemmas 3.1 and 5.1. ``start`` is a solution already known.
-    Its ``optimal`` and ``bound`` count only if the exact solver made them in this process.
+    the other the tightest of the two-TSP bound and Lemmas 3.1 and 5.1. Up to 40 orders on nearly metric
+    distances, the exact solver then raises the bound on the least value, with a fixed amount of work that takes
+    about ``effort`` seconds on two cores. So the result repeats, unless the time limit cuts it.
+
+    ``start`` is a solution already known. Its ``optimal`` and ``bound`` count only if the exact solver made
+    them in this process.
     """
     require_instance(instance)
-    clock = Clock(time_limit)
+    clock, effort = Clock(time_limit), seconds(effort, "effort")
     sides = (instance, instance.opposite()) if instance.goal == "min" else (instance.opposite(), instance)
     (least, floor), (most, ceiling) = (
-        _extreme(side, exact, Clock(clock.share(share)), start, progress) for side, share in zip(sides, (0.4, 0.7))
+        _extreme(side, exact, effort, Clock(clock.share(share)), start, progress)
+        for side, share in zip(sides, (0.4, 0.7))
     )
 
     @cache
@@ -157,7 +166,7 @@ def extremes(
 
 
 def _extreme(
-    instance: Instance, exact: bool, clock: Clock, start: Solution | None, progress: bool
+    instance: Instance, exact: bool, effort: float, clock: Clock, start: Solution | None, progress: bool
 ) -> tuple[Solution, Number]:
     """The best solution found for this goal, and a bound on the optimum."""
     given = start if start is not None and start.instance == instance and is_certified(start) else None
@@ -169,10 +178,15 @@ def _extreme(
         bounds = [found.bound]
     else:
         bounds = [two_tsp_bound(instance, clock.share(0.6))]
-        found = search(
-            instance, iterations=default_iterations(instance.n), time_limit=clock.share(1), progress=progress
-        )
+        found = search(instance, iterations=default_iterations(instance), time_limit=clock.share(1), progress=progress)
+        if exact and effort and (narrowed := narrow(_better(found, start), effort, clock, progress)):
+            found = narrowed
+            bounds.append(narrowed.bound)
     if start is not None:
-        found = best_of([found, start.on(instance)])
+        found = _better(found, start)
         bounds.append(given.bound if given else None)
     return found, max((b for b in bounds if b is not None), key=lambda b: goal_sign(instance.goal) * b)
+
+
+def _better(found: Solution, start: Solution | None) -> Solution:
+    return found if start is None else best_of([found, start.on(found.instance)])

@@ -1,5 +1,6 @@
 """Running compiled loops side by side, so that a deadline or an interrupt can stop them."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -97,3 +98,15 @@ def status_line(name: str, clock: Clock, shown: bool) -> Iterator[Callable[[str]
     finally:
         for bar in bars:
             bar.close()
+
+
+def time_left(estimate: float) -> str:
+    """The end of a status line, for an ``estimate`` in seconds; nothing if that is NaN or overdue."""
+    if not estimate > 0:
+        return ""
+    if estimate > 1e9:
+        return ", decades to go"
+    for name, length in ("days", 86400), ("h", 3600), ("min", 60):
+        if estimate >= 2 * length:
+            return f", about {estimate / length:.0f} {name} to go"
+    return f", about {math.ceil(estimate)} s to go"

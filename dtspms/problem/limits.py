@@ -48,10 +48,10 @@ def whole_number(value: Any, name: str, least: int = 1) -> int:
     return int(value)
 
 
-def seconds(value: Any) -> float:
+def seconds(value: Any, name: str = "time_limit") -> float:
     """A checked time limit; ``None`` becomes infinity."""
     if value is None:
         return math.inf
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
-        raise ValueError(f"time_limit must be a non-negative number of seconds, got {value!r}")
+        raise ValueError(f"{name} must be a non-negative number of seconds, got {value!r}")
     return float(value)

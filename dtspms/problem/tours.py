@@ -9,7 +9,7 @@ import numpy as np
 from .compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, reverse
-from .limits import require_memory
+from .limits import MAX_INTEGER_SUM, require_memory
 from .solution import Solution, as_plan
 
 Stacks = Sequence[Sequence[int]]
@@ -48,46 +48,57 @@ def best_climb(cost: Array, stacks: Stacks) -> Tour:
     grid = np.zeros((len(used), heights.max() + 1), np.int64)
     for s, stack in enumerate(used):
         grid[s, 1 : len(stack) + 1] = stack
-    return tuple(_climb(cost, grid, heights).tolist())
+    never = np.inf if cost.dtype == np.float64 else 4 * MAX_INTEGER_SUM
+    tour = np.zeros(heights.sum() + 1, np.int32)
+    climb(cost, grid, heights, never, tour)
+    return tuple(tour.tolist())
 
 
 @compiled()
-def _climb(cost: Array, grid: Array, heights: Array) -> Array:
-    # A state counts the orders taken from each stack, in mixed radix. table[state, s] is the
-    # cheapest path from the depot that takes just those orders and ends in stack s.
+def climb(cost: Array, grid: Array, heights: Array, never: Any, tour: Array) -> None:
+    """Fill in ``tour`` after its depot. Row s of ``grid`` is the depot, then stack s from the bottom.
+
+    A state counts the orders taken from each stack, in mixed radix. ``table[state, s]`` is the cheapest path
+    from the depot that takes just those orders and ends in stack s, or ``never`` if there is none.
+    """
     k = len(heights)
     stride = np.ones(k + 1, np.int64)
     for s in range(k):
         stride[s + 1] = stride[s] * (heights[s] + 1)
-    table = np.empty((stride[k], k), cost.dtype)
-    taken = np.zeros(k, np.int64)
+    table = np.full((stride[k], k), never, cost.dtype)
+    table[0, 0] = 0
+    taken, top = np.zeros(k, np.int64), np.zeros(k, np.uint64)  # unsigned indices spare a test for negative ones
 
-    def cheapest_way_to(v: int, state: int) -> tuple[Any, int]:
-        best, via = cost[0, v], -1  # from the depot, if nothing is taken yet
-        for t in range(k):
-            if taken[t] > 0:
-                total = table[state, t] + cost[grid[t, taken[t]], v]
-                if via < 0 or total < best:
-                    best, via = total, t
-        return best, via
+    def fill(k: int) -> None:
+        for state in range(stride[k] - 1):
+            for s in range(k):
+                if taken[s] < heights[s]:
+                    v, best = np.uint64(grid[s, np.uint64(taken[s] + 1)]), never
+                    for t in range(k):
+                        best = min(best, table[state, t] + cost[top[t], v])
+                    table[np.uint64(state + stride[s]), s] = best
+            s = 0
+            while taken[s] == heights[s]:
+                taken[s] = top[s] = 0
+                s += 1
+            taken[s] += 1
+            top[s] = grid[s, taken[s]]
 
-    for state in range(1, stride[k]):
-        s = 0
-        while taken[s] == heights[s]:
-            taken[s] = 0
-            s += 1
-        taken[s] += 1
+    # With a constant for k the loops unroll. The search calls this thousands of times a second.
+    if k == 2:
+        fill(2)
+    elif k == 3:
+        fill(3)
+    else:
+        fill(k)
+
+    state, following = stride[k] - 1, 0
+    for place in range(heights.sum(), 0, -1):
+        last, best = 0, never
         for s in range(k):
-            if taken[s] > 0:
-                taken[s] -= 1
-                table[state, s] = cheapest_way_to(grid[s, taken[s] + 1], state - stride[s])[0]
-                taken[s] += 1
-
-    tour = np.zeros(heights.sum() + 1, np.int64)
-    state, v = stride[k] - 1, 0
-    for place in range(len(tour) - 1, 0, -1):
-        s = cheapest_way_to(v, state)[1]
-        v = tour[place] = grid[s, taken[s]]
-        taken[s] -= 1
-        state -= stride[s]
-    return tour
+            total = table[state, s] + cost[grid[s, taken[s]], following]
+            if total < best:
+                last, best = s, total
+        following = tour[place] = grid[last, taken[last]]
+        taken[last] -= 1
+        state -= stride[last]

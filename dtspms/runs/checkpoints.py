@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..files.store import to_json
-from ..files.text import write_atomically
 from ..measure.ratios import Extremes, Interval
+from ..problem.atomic import write_atomically
 from ..problem.instance import Instance
 from ..problem.solution import Solution
 from .digests import Description, UntraceableError, digest

@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
-from ..files.text import write_atomically
+from ..problem.atomic import write_atomically
 
 GALLERY_MARK = "<!-- Written by dtspms reproduce, from the notes inside the PNG files. -->"
 GALLERY_INTRO = """# Gallery

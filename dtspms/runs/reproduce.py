@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from ..files.outputs import RECORD, publish, require_replaceable
-from ..files.text import write_atomically
 from ..lesson import shipped_course, working_folder
+from ..problem.atomic import write_atomically
 from . import pages
 from .gallery import write_gallery
 from .notebooks import defaults, is_lesson, like, read, targets

@@ -8,10 +8,10 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..files.text import PathLike
 from ..measure.methods import Method, resolve, solve
 from ..measure.ratios import Extremes, extremes
 from ..measure.ratios import ratios as rate
+from ..problem.atomic import PathLike
 from ..problem.distances import Number
 from ..problem.instance import Instance
 from ..problem.limits import seconds, whole_number
@@ -62,7 +62,8 @@ def sweep(
     seeds = [whole_number(seed, "a seed", 0) for seed in seeds]
     limits = ratios if isinstance(ratios, Mapping) else {}
     inspect.signature(extremes).bind(None, **limits)  # a wrong option is the caller's mistake, and no failed run
-    seconds(limits.get("time_limit"))
+    for name in "time_limit", "effort":
+        seconds(limits.get(name), name)
     rated = ratios is not False
     runs = [(case, name, seed) for case in cases for name in named for seed in dict.fromkeys(seeds)]
     saved = None if checkpoint is None else Checkpoint(Path(checkpoint), named, cases, ratios)

@@ -1,3 +1,3 @@
-"""The exact solver and the search, each beside its compiled loops.
+"""The two exact methods and the search, each beside its compiled loops.
 It may import problem/ and tsp/.
 """

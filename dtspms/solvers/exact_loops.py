@@ -1,4 +1,4 @@
-"""The compiled inner loops of the exact solver; ``exact.py`` explains the method.
+"""The compiled inner loops of the table method; ``tables.py`` explains the method.
 
 Orders are numbered from 0 here, as bits of a set, and tours leave the depot out.
 """

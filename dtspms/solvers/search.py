@@ -1,9 +1,12 @@
 """A heuristic for any k, capacity and goal: ruin and recreate under simulated annealing.
 
-One iteration removes up to 25 orders, as short strings of either tour, and puts each back at its best
-stack, height and two tour positions. A stack may overflow for a fine, which lets orders pass between full
-stacks. Two chains first roam at a temperature at which they still change valleys; then the best solutions
-that they passed are cooled, fewer and fewer of them.
+One iteration removes a few orders, as short strings of either tour, and puts each back at its best stack,
+height and two tour positions. A stack may overflow for a fine, which lets orders pass between full stacks.
+Two chains first roam at a temperature at which they still change valleys; then the best solution of each
+valley that they passed is cooled, for fewer and fewer of them.
+
+Greedy insertion finds good tours only on a *smooth* landscape: minimisation on nearly metric distances.
+Elsewhere the search removes fewer orders, runs cooler, and gives promising plans their best tours.
 """
 
 import math
@@ -16,17 +19,20 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..problem.clock import Clock, status_line
-from ..problem.distances import Array
+from ..problem.distances import Array, metric_closure
 from ..problem.instance import Instance, reverse
 from ..problem.limits import whole_number
 from ..problem.solution import Solution, best_of, padded, there_and_back
 from .search_loops import COST_BITS, Episode, Landscape, anneal
 
 CHAINS = 2  # fixed, so that a seed gives the same result on any number of cores
-POOL = 8  # how many of the best states are kept for cooling
-ROAMING_SHARE = 0.7
-# In units of the distance between neighbours; tuned on generated Euclidean instances of 66 and 132 orders.
-ROAMING, COOLING, FINE = (1.8, 1.2), (0.9, 0.2), 0.25
+POOL = 16  # how many valleys are kept for cooling
+ALIKE = 0.75  # two states lie in one valley if they share more of their edges
+ROAMING_SHARE = 0.55
+# In units of the distance between neighbours; tuned on generated instances of 16 to 66 orders.
+ROAMING, COOLING, FINE = (2.0, 1.3), (1.0, 0.2), 0.2
+RUGGED_HEAT = 0.45  # the unit's factor where the landscape is not smooth
+DEAREST_RETOURING = 100  # in iterations
 
 
 def search(
@@ -47,11 +53,11 @@ def search(
     >>> search(Instance(d, d), iterations=100).value
     8
     """
-    clock, n = Clock(time_limit), instance.n
+    clock = Clock(time_limit)
     if iterations is not None:
         iterations = whole_number(iterations, "iterations", 0)
     elif clock.limit == math.inf:
-        iterations = default_iterations(n)
+        iterations = default_iterations(instance)
     if start is not None and not isinstance(start, Solution):
         raise ValueError(f"start must be a Solution, such as best_tours(instance, plan); got {start!r}")
     start = start.on(instance) if start else there_and_back(instance, _nearest_neighbours(instance))
@@ -88,7 +94,7 @@ class _Annealing:
         while (part := self._share_spent() / ROAMING_SHARE) < 1:
             heat = ROAMING[0] + part * (ROAMING[1] - ROAMING[0])
             self._run_episode(chains, [origin] * CHAINS, (heat, heat), longest=max(60 * self.n, 500))
-            del self.pool[POOL:]
+            self.pool = _distinct(self.pool)[:POOL]
             show(f"{self._share_spent():.0%}")
 
     def cool(self, show: Callable[[str], None]) -> None:
@@ -106,7 +112,7 @@ class _Annealing:
 
     def _run_episode(self, chains: list[Array], to_beat: list[Array], heat: tuple[float, float], longest: int) -> None:
         """Anneal each chain in place. Its best state joins the pool, or a copy of ``to_beat`` if that is better."""
-        unit = self._temperature_unit()
+        unit = self._temperature_unit() * (1 if self.landscape.smooth else RUGGED_HEAT)
         episode = Episode(heat[0] * unit, heat[1] * unit, FINE * unit, self._episode_length(longest))
         bests = [state.copy() for state in to_beat]
         tasks = [
@@ -139,9 +145,30 @@ class _Annealing:
         return max(1, int(min(length, longest)))
 
 
-def default_iterations(orders: int) -> int:
-    """A few seconds' worth at most."""
-    return min(20 * orders**2 + 500, 20_000_000 // orders)
+def _distinct(pool: list[_Found]) -> list[_Found]:
+    """The best state of each valley: a state is dropped if it shares most of its edges with a better one."""
+    tours = np.array([found.state[:2] for found in pool])
+    places = np.argsort(tours[:, :, :-1], axis=2)
+    following = np.take_along_axis(tours[:, :, 1:], places, axis=2)
+    preceding = np.argsort(following, axis=2)
+    shared = ((following[:, None] == following) | (following[:, None] == preceding)).mean(axis=(2, 3))
+    return [found for i, found in enumerate(pool) if not (shared[i, :i] > ALIKE).any()]
+
+
+def is_smooth(instance: Instance) -> bool:
+    """Whether it minimises, and in each city three distances in four are within a fifth of the shortest way round.
+
+    The first 60 vertices stand for all.
+    """
+    samples = (city[:60, :60] for city in instance._costs[:2])
+    return instance.goal == "min" and all((metric_closure(city) >= 0.8 * city).mean() >= 0.75 for city in samples)
+
+
+def default_iterations(instance: Instance) -> int:
+    """A few seconds' worth at most. A small instance needs more of them if its landscape is rugged."""
+    n = instance.n
+    rugged = 0 if is_smooth(instance) else min(12 * n**3, 2_000_000 // n)
+    return max(min(20 * n**2 + 500, 20_000_000 // n), rugged)
 
 
 def _landscape(instance: Instance) -> tuple[Landscape, float]:
@@ -149,6 +176,9 @@ def _landscape(instance: Instance) -> tuple[Landscape, float]:
     cost = np.array(instance._costs[:2], dtype=float)
     apart = ~np.eye(instance.n + 1, dtype=bool)
     cost = (cost - cost[:, apart].min()) * apart
+    sample = cost[:, :60, :60]
+    if instance.goal == "min" and sample.any():  # a huge "forbidden" distance must not round the others to nothing
+        cost = np.minimum(cost, float(np.quantile(sample[sample > 0], 0.1)) * 2.0**24)
     cost = np.rint(cost / (cost.max() or 1) * 2**COST_BITS)
     # What a vertex costs whoever comes before it, every tour pays; it says nothing of who is near.
     relative = np.where(apart, cost - np.median(cost, axis=1, keepdims=True), np.inf)[:, :, 1:]
@@ -158,7 +188,18 @@ def _landscape(instance: Instance) -> tuple[Landscape, float]:
     unit = 0.85 * spread or cost.mean() / math.sqrt(instance.n) or 1
     whole = cost.astype(np.int64)
     stacks, capacity = min(instance.stacks, instance.n), min(instance.capacity, instance.n)
-    return Landscape(whole, np.ascontiguousarray(whole.transpose(0, 2, 1)), near + 1, stacks, capacity), float(unit)
+    transposed = np.ascontiguousarray(whole.transpose(0, 2, 1))
+    smooth = is_smooth(instance)
+    most_removed = min(instance.n, 25 if smooth else min(max(instance.n // 4, 7), 25))
+    price = _retouring_price(instance.n, stacks, most_removed)
+    return Landscape(whole, transposed, near + 1, stacks, capacity, smooth, most_removed, price), float(unit)
+
+
+def _retouring_price(n: int, k: int, most_removed: int) -> float:
+    """The steps of Proposition 2.2 for both tours, over those of an iteration."""
+    states = math.exp(min(k * math.log(n / k + 1), 50))
+    price = 2 * states * k**2 / (most_removed * n * (k + 1))
+    return price if price < DEAREST_RETOURING else math.inf
 
 
 def _assignment_bound(cost: Array) -> float:

@@ -11,13 +11,19 @@ import numpy as np
 
 from ..problem.compiling import compiled
 from ..problem.distances import Array
+from ..problem.tours import climb
 
 U = np.uint64
 COST_BITS = 40
-STEP = 1 << COST_BITS + 4  # more than any detour
-MOST_REMOVED = 25
+HIGHEST_FINE = 1 << COST_BITS + 3  # more than any detour
+NEVER = 1 << 60
+TRIED = 1 << 62  # in place of a detour, which is kept as detour·2¹⁶ + arc
 LONGEST_STRING = 8
 JUMP = 0.3  # how often the next string is taken anywhere, not near an earlier one
+BLIND = 8  # in one iteration of so many, one order sees random detours: greedy insertion cannot reach every solution
+LEAST_RETURN = 0.3  # on a map, an order put back seldom costs less than this share of its former detour
+REACH = 5  # the best tours of a plan seldom save more than this many times their average
+RARELY = 0.1  # the share of the time that they get even where they have not helped
 
 
 class Landscape(NamedTuple):
@@ -28,6 +34,9 @@ class Landscape(NamedTuple):
     near: Array  # each order's nearest orders
     stacks: int
     capacity: int
+    smooth: bool  # minimisation on nearly metric distances, where no insertion shortens a tour
+    most_removed: int
+    retouring_price: float  # of the best tours of a plan, in iterations; infinite if they are never sought
 
 
 class Episode(NamedTuple):
@@ -37,6 +46,18 @@ class Episode(NamedTuple):
     last_temperature: float
     least_fine: float
     iterations: int
+
+
+class Draft(NamedTuple):
+    """Room for the work on a trial state. Where there are two indices, the first is the city."""
+
+    removed: Array
+    arc: Array  # the cost of the arc after each place
+    place: Array  # of each order
+    detour: Array  # on each arc, of the order that is being inserted
+    former: Array  # the detours of each order in the current state, summed; 0 unless the landscape is smooth
+    load: Array  # of each stack
+    grid: Array  # the plan, as ``climb`` takes it
 
 
 @compiled()
@@ -63,10 +84,10 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @compiled(_nrt=False)
-def _remove(state: Array, near: Array, removed: Array, rng: Array) -> int:
+def _remove(state: Array, near: Array, most: int, removed: Array, rng: Array) -> int:
     """Take out short strings of either tour, around orders that are close to each other."""
     n = state.shape[1] - 2
-    wanted = 1 + _below(rng, min(n, MOST_REMOVED))
+    wanted = 1 + _below(rng, most)
     count = 0
     for _ in range(2 * wanted):
         if count and _uniform(rng) > JUMP:
@@ -95,12 +116,14 @@ def _remove(state: Array, near: Array, removed: Array, rng: Array) -> int:
 
 
 @compiled(_nrt=False)
-def _measure(cost: Array, state: Array, size: int, arc: Array, load: Array) -> int:
-    """The length of both tours through ``size`` orders; also fills in each arc's cost and each stack's load."""
+def _measure(cost: Array, state: Array, size: int, draft: Draft) -> int:
+    """The length of both tours through ``size`` orders. Also brings ``draft`` up to date."""
+    arc, place, load = draft.arc, draft.place, draft.load
     total = 0
     for city in range(2):
         for i in range(size + 1):
             arc[city, i] = cost[city, U(state[city, i]), U(state[city, i + 1])]
+            place[city, U(state[city, i])] = i
             total += arc[city, i]
     for s in range(len(load)):
         load[s] = 0
@@ -110,42 +133,104 @@ def _measure(cost: Array, state: Array, size: int, arc: Array, load: Array) -> i
 
 
 @compiled(_nrt=False)
-def _cheapest_height(state: Array, size: int, s: int, detour: Array, cheapest: Array) -> tuple[int, int]:
-    """The least pair of detours that puts an order into stack s, and its height there.
+def _best_insertion(
+    state: Array, size: int, draft: Draft, fine: int, capacity: int, first: int
+) -> tuple[int, int, int]:
+    """The stack, and the arc of either tour, where the order whose detours are in ``draft`` is cheapest.
 
-    Each height has a window in either tour. Lowering the detours by a STEP a window turns the minimum of
-    each window into a running minimum, which needs no branch.
+    An arc of one tour and a stack fix the order's height, and so leave it a short window of the other tour. The
+    tours take turns to try their cheapest arc that is left, until those two cannot win. Stack ``first`` wins a tie.
     """
-    height = 0
-    for city in range(2):
-        height, least = 0, detour[city, 0]
-        for i in range(size + 1):
-            height += state[2, U(state[city, i])] == s
-            least = cheapest[city, U(height)] = min(least, detour[city, i] - height * STEP)
-    best = STEP << 16
-    for h in range(height + 1):
-        best = min(best, (cheapest[0, h] + cheapest[1, h] + 2 * h * STEP << 16) + h)
-    return best >> 16, best & 0xFFFF
+    detour, place, load = draft.detour, draft.place, draft.load
+    k = len(load)
+    least_fine = fine
+    for s in range(k):
+        least_fine = min(least_fine, fine * (load[s] >= capacity))
+    city, mine, theirs = 0, _least(detour, 0, size + 1), _least(detour, 1, size + 1)
+    least, best = TRIED >> 17, (0, 0, 0)
+    while (mine >> 16) + (theirs >> 16) + least_fine < least:
+        i, s = mine & 0xFFFF, first
+        for _ in range(k):
+            below, above = i, i + 1
+            while below and state[2, U(state[city, U(below)])] != s:
+                below -= 1
+            while above <= size and state[2, U(state[city, U(above)])] != s:
+                above += 1
+            end = place[1 - city, U(state[city, U(above)])] if above <= size else size + 1
+            partner = TRIED
+            for j in range(place[1 - city, U(state[city, U(below)])], end):
+                partner = min(partner, detour[1 - city, U(j)])
+            price = (mine >> 16) + (partner >> 16) + fine * (load[s] >= capacity)
+            if price < least:
+                least, best = price, (s, partner & 0xFFFF, i) if city else (s, i, partner & 0xFFFF)
+            s = s - 1 if s else k - 1
+        detour[city, U(i)] = TRIED
+        city, mine, theirs = 1 - city, theirs, _least(detour, city, size + 1)
+    return best
+
+
+@compiled(_nrt=False, inline="always")
+def _least(detour: Array, city: int, end: int) -> int:
+    least = TRIED
+    for i in range(end):
+        least = min(least, detour[U(city), i])
+    return least
 
 
 @compiled(_nrt=False)
-def _insert(cost: Array, state: Array, size: int, v: int, s: int, above: int, detour: Array, arc: Array) -> None:
-    """Put v into stack s, under ``above`` orders, on the cheapest arc of its window in either tour."""
+def _insert(cost: Array, state: Array, size: int, city: int, v: int, after: int, draft: Draft) -> int:
+    """Put v on an arc of one tour, and return the detour."""
+    arc, place = draft.arc, draft.place
+    state[city, size + 2] = 0
+    for i in range(size, after, -1):
+        u = state[city, U(i + 1)] = state[city, U(i)]
+        arc[city, U(i + 1)], place[city, U(u)] = arc[city, U(i)], i + 1
+    state[city, after + 1], place[city, v], before = v, after + 1, arc[city, after]
+    arc[city, after] = cost[city, state[city, after], v]
+    arc[city, after + 1] = cost[city, v, state[city, after + 2]]
+    return arc[city, after] + arc[city, after + 1] - before
+
+
+@compiled(_nrt=False)
+def _recreate(
+    landscape: Landscape, state: Array, count: int, draft: Draft, fine: int, hopeless: float, rng: Array
+) -> int:
+    """Put back the first ``count`` removed orders. Returns the length, or NEVER once it heads past ``hopeless``."""
+    cost, transposed = landscape.cost, landscape.transposed
+    removed, arc, detour, former = draft.removed, draft.arc, draft.detour, draft.former
+    n = state.shape[1] - 2
+    total, to_come = _measure(cost, state, n - count, draft), 0
+    for i in range(count):
+        to_come += former[removed[i]]
+    blind = n - count + _below(rng, BLIND) * n
+    for size in range(n - count, n):
+        pick, rival = _below(rng, n - size), _below(rng, n - size)
+        if former[removed[rival]] > former[removed[pick]]:  # dear orders tend to go first
+            pick = rival
+        v, removed[pick] = removed[pick], removed[n - size - 1]
+        for city in range(2):
+            for i in range(size + 1):
+                there, back = transposed[city, v, U(state[city, i])], cost[city, v, U(state[city, i + 1])]
+                detour[city, i] = there + back - arc[city, i] << 16 | i
+            if size == blind:
+                for i in range(size + 1):
+                    detour[city, i] = _below(rng, 1 << COST_BITS) << 16 | i
+        s, i, j = _best_insertion(state, size, draft, fine, landscape.capacity, _below(rng, landscape.stacks))
+        total += _insert(cost, state, size, 0, v, i, draft) + _insert(cost, state, size, 1, v, j, draft)
+        state[2, v] = s
+        draft.load[s] += 1
+        to_come -= former[v]
+        if landscape.smooth and total + LEAST_RETURN * to_come > hopeless:
+            return NEVER
+    return total
+
+
+@compiled(_nrt=False)
+def _note_detours(cost: Array, state: Array, former: Array) -> None:
     for city in range(2):
-        i, passed = size, 0
-        while passed < above:
-            passed += state[2, U(state[city, U(i)])] == s
-            i -= 1
-        after = i
-        while i and state[2, U(state[city, U(i)])] != s:
-            i -= 1
-            after = i if detour[city, U(i)] < detour[city, U(after)] else after
-        for i in range(size + 1, after, -1):
-            state[city, U(i + 1)], arc[city, U(i)] = state[city, U(i)], arc[city, U(i - 1)]
-        state[city, after + 1] = v
-        arc[city, after] = cost[city, state[city, after], v]
-        arc[city, after + 1] = cost[city, v, state[city, after + 2]]
-    state[2, v] = s
+        for i in range(1, state.shape[1] - 1):
+            a, v, b = state[city, i - 1], state[city, i], state[city, i + 1]
+            former[v] = city * former[v] + cost[city, a, v] + cost[city, v, b] - cost[city, a, b]
 
 
 @compiled(_nrt=False)
@@ -157,53 +242,62 @@ def _overflow(load: Array, capacity: int) -> int:
 
 
 @compiled()
+def _retour(cost: Array, state: Array, draft: Draft) -> int:
+    """Give the state the best tours of its plan (Proposition 2.2), and return its length."""
+    n, grid, load = state.shape[1] - 2, draft.grid, draft.load
+    for s in range(len(load)):
+        load[s] = 0
+    for i in range(1, n + 1):
+        s = state[2, state[0, i]]
+        load[s] += 1
+        grid[s, load[s]] = state[0, i]
+    for city in range(2):
+        climb(cost[city], grid, load, np.int64(NEVER), state[city])
+    return _measure(cost, state, n, draft)
+
+
+@compiled()
 def anneal(landscape: Landscape, episode: Episode, state: Array, best: Array, rng: Array, stop: Array) -> int:
     """Ruin and recreate ``state`` in place. Keep the best feasible state in ``best``, and return its cost."""
-    cost, transposed, near, k, capacity = landscape
+    cost, k, capacity, price = landscape.cost, landscape.stacks, landscape.capacity, landscape.retouring_price
     temperature, last_temperature, least_fine, iterations = episode
     n = state.shape[1] - 2
-    trial, removed, load = state.copy(), np.empty(n, np.int64), np.empty(k, np.int64)
-    rows = (2, n + 2)
-    arc, detour, cheapest = np.empty(rows, np.int64), np.empty(rows, np.int64), np.empty(rows, np.int64)
-    record = _measure(cost, best, n, arc, load)
-    length = _measure(cost, state, n, arc, load)
-    overflow, fine = _overflow(load, capacity), least_fine
+    trial, rows = state.copy(), (2, n + 2)
+    draft = Draft(
+        removed=np.empty(n, np.int64),
+        arc=np.empty(rows, np.int64),
+        place=np.empty(rows, np.int64),
+        detour=np.empty(rows, np.int64),
+        former=np.zeros(n + 1, np.int64),
+        load=np.empty(k, np.int64),
+        grid=np.zeros((k if price < np.inf else 0, n + 1), np.int64),
+    )
+    record = _measure(cost, best, n, draft)
+    length, noted = _measure(cost, state, n, draft), -1
+    overflow, fine = _overflow(draft.load, capacity), least_fine
+    saving = temperature if price < np.inf else 0.0  # what the best tours of a plan have lately saved, on average
     cooling = (last_temperature / temperature) ** (1 / iterations)
     for _ in range(iterations):
         if stop[0]:
             break
         temperature *= cooling
         # The fine settles where the state fits the container a fifth of the time, or more.
-        fine = min(fine * 1.002, STEP) if overflow else max(fine * 0.992, least_fine)
+        fine = min(fine * 1.002, HIGHEST_FINE) if overflow else max(fine * 0.992, least_fine)
         threshold = length + fine * overflow - temperature * np.log(1 - _uniform(rng))
+        if landscape.smooth and noted != length:
+            _note_detours(cost, state, draft.former)
+            noted = length
         _copy(state, trial)
-        size = n - _remove(trial, near, removed, rng)
-        _measure(cost, trial, size, arc, load)
-        # Greedy insertion cannot reach every solution, so now and then one order sees random detours.
-        blind = size + _below(rng, 12) * n
-        while size < n:
-            pick = _below(rng, n - size)
-            v, removed[pick] = removed[pick], removed[n - size - 1]
-            for city in range(2):
-                for i in range(size + 1):
-                    there, back = transposed[city, v, U(trial[city, i])], cost[city, v, U(trial[city, i + 1])]
-                    detour[city, i] = there + back - arc[city, i]
-                if size == blind:
-                    for i in range(size + 1):
-                        detour[city, i] = _below(rng, 1 << COST_BITS)
-            least, stack, height = np.inf, 0, 0
-            first = _below(rng, k)
-            for turn in range(k):
-                s = (first + turn) % k
-                price, h = _cheapest_height(trial, size, s, detour, cheapest)
-                fined = price + fine * (load[s] >= capacity)
-                if fined < least:
-                    least, stack, height = fined, s, h
-            _insert(cost, trial, size, v, stack, load[stack] - height, detour, arc)
-            load[stack] += 1
-            size += 1
-        total, over = _measure(cost, trial, n, arc, load), _overflow(load, capacity)
-        if total + fine * over < threshold:
+        count = _remove(trial, landscape.near, landscape.most_removed, draft.removed, rng)
+        total = _recreate(landscape, trial, count, draft, int(fine), threshold + REACH * saving, rng)
+        over = _overflow(draft.load, capacity)
+        threshold -= fine * over
+        # A near miss may lack only the best tours of its plan. They are sought as often as they are worth it.
+        near_miss = total != length and total < threshold + REACH * saving
+        if near_miss and _uniform(rng) * price < (saving / temperature) ** 2 + RARELY:
+            before, total = total, _retour(cost, trial, draft)
+            saving += 0.05 * (before - total - saving)
+        if total < threshold:
             length, overflow = total, over
             _copy(trial, state)
             if length < record and not overflow:

@@ -16,7 +16,7 @@ from ..measure.methods import solve
 from ..measure.worst_cases import WorstCase
 from ..plots.style import literal
 from ..problem.distances import Edge, arcs
-from ..problem.instance import Tour
+from ..problem.instance import Instance, Tour
 from ..problem.plans import conflict_graph
 from ..tsp.matchings import normalised
 from .panels import LINE_OF, matchings_on_plan, plan_rows, tour_on_plan, unlabelled, with_legend
@@ -32,7 +32,9 @@ __all__ = [
     "lost_edges",
     "matching_family",
     "metric_family",
+    "narrowing",
     "ratios_by_class",
+    "shortest_through",
     "tolls",
 ]
 
@@ -159,6 +161,28 @@ def both_ratios(table: Any) -> Figure:
     figure, axes = plots.panels(1, 2, (4.4, 4.2))
     for ax, ratio in zip(axes, ("standard", "differential")):
         plots.ratios(table, ratio, ax=ax, legend=False)
+    return _legend_below(figure)
+
+
+def shortest_through(instance: Instance, orderings: Sequence[Sequence[int]], tours: Sequence[Tour]) -> Figure:
+    """In each city, some orders in a given ordering, and the shortest tour that keeps it."""
+    figure, axes = plots.panels(1, 2, (3.9, 3.7))
+    for ax, city, ordering, tour in zip(axes, LINE_OF, orderings, tours):
+        plots.city(instance, city, tour, [ordering], ax, **unlabelled(faint=arcs((0, *ordering))))
+        length = getattr(instance, f"tsp_{city}").length(tour)
+        ax.set_title(f"{city} keeps {', '.join(map(str, ordering))}: length {length}")
+    return with_legend(figure, faint="the ordering alone", solid="shortest pickup", dashed="shortest delivery")
+
+
+def narrowing(table: Any) -> Figure:
+    """Lesson 10's interval for OPT, at each effort."""
+    figure, ax = plots.panels(size=(5.6, 3.2))
+    places = range(len(table))
+    ax.vlines(places, table.opt_low, table.opt_high, color="0.6")
+    ax.plot(places, table.opt_high, "v", color="black", label="best solution found")
+    ax.plot(places, table.opt_low, "^", color="black", markerfacecolor="white", label="proved lower bound")
+    ax.set_xticks(places, [f"{effort:g}" for effort in table.effort])
+    ax.set(xlabel="effort", ylabel="interval for OPT")
     return _legend_below(figure)
 
 

@@ -1,0 +1,130 @@
+"""How far a proof has come, whichever method works on it, and its checkpoint on disk."""
+
+import hashlib
+import json
+import math
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..problem.atomic import PathLike, write_atomically
+from ..problem.clock import Clock
+from ..problem.distances import FLOAT_TOLERANCE
+from ..problem.instance import Instance, Tour, reverse, unscale
+from ..problem.plans import find_plan
+from ..problem.solution import Solution, certified
+
+VERSION = 1
+SECONDS_BETWEEN_SAVES = 5
+SAVED = "tours", "bound", "nodes", "paused"
+
+
+class Proof:
+    """The best pair of ``tours`` known, their cost ``best``, and a ``bound`` under which there is no solution.
+
+    Costs are the instance's machine costs, always minimised, and both tours climb the stacks. Each method
+    keeps in ``paused``, under its own name, what it needs to go on.
+    """
+
+    def __init__(self, instance: Instance, clock: Clock, checkpoint: PathLike | None = None) -> None:
+        self.instance, self.clock = instance, clock
+        self.tours: list[Tour] = []
+        self.best: Any = math.inf
+        self.bound: Any = None
+        self.nodes = 0
+        self.paused: dict[str, Any] = {}
+        self.file = None if checkpoint is None else _file_for(instance, checkpoint)
+        self._earlier_seconds, self._saved_at = 0.0, 0.0
+        if self.file:
+            self._resume(self.file)
+            self.save()  # a folder that cannot be written to fails now, and not after the first work
+
+    @property
+    def slack(self) -> Any:
+        """With floats, equal tours differ by rounding. A solution must be better by this much to count."""
+        return FLOAT_TOLERANCE * abs(self.best) if self.instance._costs.pickup.dtype.kind == "f" else 0
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.tours) and self.bound is not None and self.bound >= self.best - 2 * self.slack
+
+    def cost_of(self, tours: list[Tour]) -> Any:
+        cities = zip(self.instance._costs[:2], tours)
+        return sum(cost[tour, [*tour[1:], 0]].sum().item() for cost, tour in cities)
+
+    def offer(self, solution: Solution) -> None:
+        """Keep ``solution`` if it is the best so far."""
+        tours = [solution.pickup, reverse(solution.delivery)]
+        if (cost := self.cost_of(tours)) < self.best:
+            self.tours, self.best = tours, cost
+
+    def raise_bound(self, bound: Any) -> None:
+        self.bound = bound if self.bound is None else max(self.bound, bound)
+
+    def solution(self) -> Solution:
+        return solution_along(self.instance, self.tours[0], reverse(self.tours[1]))
+
+    def result(self) -> Solution:
+        """The best solution, with what is proved about it."""
+        solution = self.solution()
+        return certified(solution, solution.value if self.complete else unscale(self.bound, self.instance._costs.scale))
+
+    def __str__(self) -> str:
+        best, bound = (unscale(cost, self.instance._costs.scale) for cost in (self.best, self.bound))
+        return f"best {best:.6g}, bound {bound:.6g}" if isinstance(best, float) else f"best {best}, bound {bound}"
+
+    def pause(self, method: str, state: Callable[[], Any], now: bool = False) -> None:
+        """Write the checkpoint with a method's ``state``, if there is one and it is time to."""
+        if self.file and (now or self.clock.elapsed > self._saved_at + SECONDS_BETWEEN_SAVES):
+            self.paused[method] = state()
+            self.save()
+
+    def save(self) -> None:
+        if self.file:
+            self._saved_at = self.clock.elapsed
+            state = {name: getattr(self, name) for name in SAVED} | {"seconds": self._earlier_seconds + self._saved_at}
+            fields = {"version": VERSION, "digest": _digest(state), "state": state}
+            write_atomically(self.file, json.dumps(fields).encode(), overwrite=True)
+
+    def _resume(self, file: Path) -> None:
+        if not file.is_file():
+            return
+        try:
+            fields = json.loads(file.read_bytes())
+            version = fields["version"]
+            intact = version != VERSION or fields["digest"] == _digest(fields["state"])
+        except (ValueError, KeyError, TypeError):
+            intact = False
+        if not intact:
+            warnings.warn(f"the checkpoint {file} is damaged, so the proof starts again", stacklevel=2)
+            return
+        if version != VERSION:
+            raise ValueError(f"the checkpoint {file} has format version {version}: upgrade dtspms to resume it")
+        state = fields["state"]
+        self.tours = [tuple(tour) for tour in state["tours"]]
+        self.best = self.cost_of(self.tours) if self.tours else math.inf
+        self.bound, self.nodes, self.paused = state["bound"], state["nodes"], state["paused"]
+        self._earlier_seconds = state["seconds"]
+
+
+def solution_along(instance: Instance, pickup: Tour, delivery: Tour) -> Solution:
+    """The solution of two tours that are known to fit the container."""
+    plan = find_plan(instance, pickup, delivery)
+    assert plan is not None
+    return Solution(instance, plan, pickup, delivery)
+
+
+def _digest(state: Any) -> str:
+    return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:32]
+
+
+def _file_for(instance: Instance, folder: PathLike) -> Path:
+    """Named by all that decides the proof, so one folder serves many instances, and a sweep too."""
+    try:
+        folder = Path(folder)
+    except TypeError:
+        raise ValueError(f"checkpoint must be the path of a folder, got {folder!r}") from None
+    pickup, delivery, scale = instance._costs
+    name = _digest([pickup.tolist(), delivery.tolist(), scale, instance.stacks, instance.capacity])
+    return folder / "proofs" / f"{name}.json"
