@@ -83,7 +83,7 @@ def test_a_finished_proof_is_not_repeated_and_serves_no_other_instance(tmp_path,
     values = [dtspms.solve(each, checkpoint=tmp_path).value for each in variants]
     assert values == [dtspms.solve(each).value for each in variants] and len(list(tmp_path.glob("proofs/*"))) == 4
     monkeypatch.setattr(tree_workers, "walk", None)
-    monkeypatch.setattr("dtspms.solvers.tables.close_gap", None)
+    monkeypatch.setattr("dtspms.solvers.tables.completion_table", None)
     assert [dtspms.solve(each, checkpoint=tmp_path).value for each in variants] == values
     assert dtspms.worst(instance, checkpoint=tmp_path).optimal
 

@@ -30,7 +30,7 @@ def by_tree(instance, jobs=None, most_steps=math.inf):
 def by_tables(instance):
     proof = Proof(instance, Clock())
     proof.offer(dtspms.solve(instance, "search", iterations=2000))
-    tables.close_gap(proof, lambda _: None)
+    list(tables.pair_tours(proof, lambda _: None))
     return proof.result()
 
 
@@ -119,3 +119,14 @@ def test_the_tables_take_over_from_a_tree_that_drowns_in_ties():
     assert tree.plant(instance, Clock()) is not None
     found = dtspms.solve(instance)
     assert found.optimal and found.value == pytest.approx(by_tables(instance).value)
+
+
+def test_the_tree_gets_another_turn_when_the_tables_are_slow(monkeypatch):
+    instance = generate.clustered(16, 3)
+    optimum = by_tables(instance).value
+    monkeypatch.setattr("dtspms.solvers.exact.search", lambda instance, **_: dtspms.solve(instance, "random"))
+    monkeypatch.setattr("dtspms.solvers.exact.LEAVES_BEFORE_TABLES", 1)
+    endless = iter(range(0, 10**9, 10**4))
+    monkeypatch.setattr(tables, "pair_tours", lambda *_: endless)
+    found = dtspms.solve(instance)
+    assert (found.value, found.optimal) == (optimum, True) and next(endless) > 0

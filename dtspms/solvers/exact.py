@@ -1,6 +1,8 @@
 """Proved optima, by the insertion tree of ``tree.py`` where it suits and by ``tables.py`` elsewhere."""
 
 import math
+from collections import deque
+from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any
 
@@ -20,6 +22,7 @@ from .tree_bound import MOST_ORDERS
 TABLE_ORDERS = 14  # up to here the tables are ready before the tree is
 # Leaves that improve nothing show that the tree's coarse costs miss what matters, as with many ties in floats.
 LEAVES_BEFORE_TABLES = 2000
+STEPS_A_LEAF = 20_000  # of the tables, in about the time that the tree takes for a leaf
 
 
 def exact(
@@ -63,15 +66,29 @@ def exact(
         two_tsp_bound(instance, clock.share(0.25)) if root is None and n > 20 and clock.limit < math.inf else None
     )
     with status_line("exact", clock, progress) as show:
-        if root is not None and "tables" not in proof.paused:
+        pairing = tables.pair_tours(proof, show) if tables_fit else None
+        if root is not None:
             # With more than three stacks the gap is narrow, and the tables close it about as soon as they are built.
             most_steps = 4 * 2**n if tables_fit and instance.stacks > 3 else math.inf
-            Tree(proof, root, jobs, most_steps).close_gap(seed, LEAVES_BEFORE_TABLES if tables_fit else math.inf, show)
-        if tables_fit and not proof.complete and (clock.left or not proof.tours):
-            tables.close_gap(proof, show)
+            _take_turns(Tree(proof, root, jobs, most_steps), pairing, seed, show)
+        if pairing and not proof.complete and (clock.left or not proof.tours):
+            deque(pairing, 0)
     if proof.bound is None:
         return certified(proof.solution(), two_tsp_bound(instance, 0) if fallback is None else fallback)
     return proof.result()
+
+
+def _take_turns(tree: Tree, pairing: Iterator[int] | None, seed: int, show: Callable[[str], None]) -> None:
+    """Let the tree work. If it meets many leaves, either method may be far quicker, so they take ever longer turns."""
+    leaves = LEAVES_BEFORE_TABLES if pairing else math.inf
+    while True:
+        tree.close_gap(seed, leaves, show)
+        if not pairing or tree.leaves < leaves or tree.proof.complete or not tree.proof.clock.left:
+            return
+        for steps in pairing:
+            if steps > STEPS_A_LEAF * leaves:
+                break
+        leaves *= 2
 
 
 def narrow(start: Solution, effort: float, clock: Clock, progress: bool) -> Solution | None:

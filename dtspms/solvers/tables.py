@@ -7,7 +7,7 @@ cities sum to the gap, no better solution is left. Until then their sum is a low
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -68,8 +68,8 @@ class _Listing:
         return [(0, *orders) for orders in (self.walk.pair + 1).tolist()]
 
 
-def close_gap(proof: Proof, show: Callable[[str], None]) -> None:
-    """Work on ``proof`` until it is complete or its time is up."""
+def pair_tours(proof: Proof, show: Callable[[str], None]) -> Iterator[int]:
+    """Work on ``proof`` until it is complete or its time is up. After each round, yield the steps allowed so far."""
     instance, clock = proof.instance, proof.clock
     costs = instance._costs[:2]
     tables = clock.run([partial(completion_table, cost, clock.stop) for cost in costs], brief=instance.n <= 14)
@@ -83,7 +83,7 @@ def close_gap(proof: Proof, show: Callable[[str], None]) -> None:
     for listing, done in zip(listings, proof.paused.get("tables", ())):
         listing.done = listing.target = done
     bands = BANDS if instance.n > 12 else 2
-    work, history = 1 << 15, [(clock.elapsed, pickup.done + delivery.done)]
+    work, steps, history = 1 << 15, 0, [(clock.elapsed, pickup.done + delivery.done)]
     while True:
         proof.raise_bound(pickup.done + delivery.done)
         over = proof.complete or not clock.left
@@ -104,8 +104,10 @@ def close_gap(proof: Proof, show: Callable[[str], None]) -> None:
             listing.pause_at(depth, interrupted=clock.stop[0])
             if cost < proof.best - slack:
                 proof.best, proof.tours = cost, listing.best_pair() if listing is pickup else listing.best_pair()[::-1]
+        steps += work
         if pickup.under_way and delivery.under_way:
             work = min(2 * work, LONGEST_ROUND)
+        yield steps
 
 
 def _seconds_left(history: list[tuple[float, Any]], best: Any, now: float) -> float:
