@@ -119,9 +119,9 @@ def proofs() -> None:
     write_atomically(RESULTS / "proved-optima.csv", "\n".join([*lines, ""]).encode(), overwrite=True)
 
 
-def classes(sizes: tuple[int, ...] = (16, 20)) -> None:
+def classes() -> None:
     """The search against exact optima. It was tuned on seeds from 100."""
-    for orders, kind, goal in product(sizes, generate.CLASSES, ("min", "max")):
+    for orders, kind, goal in product((16, 20), generate.CLASSES, ("min", "max")):
         gaps: dict[float | None, list[float]] = {None: [], 1: []}
         for seed in range(6):
             instance = generate.by_name(kind)(orders, seed, goal=goal)

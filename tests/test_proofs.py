@@ -14,7 +14,7 @@ from dtspms import cli, generate
 from dtspms.solvers import tree_workers
 from dtspms.solvers.proof import Proof
 
-# The optimum is the tables'. The tree takes about a second.
+# The tree takes about a second.
 HARD, OPTIMUM = generate.euclidean(22, 1), 880
 
 

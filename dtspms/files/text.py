@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problem.atomic import PathLike
-from ..problem.atomic import write_atomically as write_atomically
+from ..problem.atomic import write_atomically as write_atomically  # its released home
 from ..problem.limits import TooLargeError
 
 MAX_FILE_BYTES = 2**29

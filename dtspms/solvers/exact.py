@@ -1,7 +1,6 @@
 """Proved optima, by the insertion tree of ``tree.py`` where it suits and by ``tables.py`` elsewhere."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any
@@ -62,9 +61,8 @@ def exact(
         iterations = 0 if proof.tours else min(int(2 ** (0.6 * n)), 100_000)
         proof.offer(search(instance, seed=seed, iterations=iterations, time_limit=clock.share(0.5), start=start))
     # If the time ends before the method has a bound of its own, this is the only one there will be.
-    fallback = (
-        two_tsp_bound(instance, clock.share(0.25)) if root is None and n > 20 and clock.limit < math.inf else None
-    )
+    may_end_early = root is None and n > 20 and time_limit is not None
+    fallback = two_tsp_bound(instance, clock.share(0.25)) if may_end_early else None
     with status_line("exact", clock, progress) as show:
         pairing = tables.pair_tours(proof, show) if tables_fit else None
         if root is not None:
@@ -72,7 +70,8 @@ def exact(
             most_steps = 4 * 2**n if tables_fit and instance.stacks > 3 else math.inf
             _take_turns(Tree(proof, root, jobs, most_steps), pairing, seed, show)
         if pairing and not proof.complete and (clock.left or not proof.tours):
-            deque(pairing, 0)
+            for _ in pairing:
+                pass
     if proof.bound is None:
         return certified(proof.solution(), two_tsp_bound(instance, 0) if fallback is None else fallback)
     return proof.result()
