@@ -14,7 +14,7 @@ from ..problem.limits import memory_limit, require_memory
 from ..problem.solution import Solution, certified, there_and_back
 from . import tables
 from .proof import Proof, solution_along
-from .search import search
+from .search import first_solution, search
 from .tree import STEPS_A_SECOND, Tree, plant
 from .tree_bound import MOST_ORDERS
 
@@ -57,9 +57,11 @@ def exact(
     if root is None and not tables_fit:
         return _out_of_reach(instance, clock, seed, start, progress)
     proof = Proof(instance, clock, checkpoint)
-    if n > 10 or start is not None:
-        iterations = 0 if proof.tours else min(int(2 ** (0.6 * n)), 100_000)
+    iterations = 0 if proof.tours else min(int(2 ** (0.6 * n)), 100_000)
+    if n > TABLE_ORDERS or start is not None:
         proof.offer(search(instance, seed=seed, iterations=iterations, time_limit=clock.share(0.5), start=start))
+    elif n > 10 and iterations:
+        proof.offer(first_solution(instance, seed, iterations // 4))
     # If the time ends before the method has a bound of its own, this is the only one there will be.
     may_end_early = root is None and n > 20 and time_limit is not None
     fallback = two_tsp_bound(instance, clock.share(0.25)) if may_end_early else None

@@ -70,6 +70,14 @@ def search(
     return best_of([start, *(_solution(instance, found.state) for found in annealing.pool[:1])])
 
 
+def first_solution(instance: Instance, seed: int, iterations: int) -> Solution:
+    """One short cooling, for an instance so small that keeping a pool would take longer than its proof."""
+    annealing = _Annealing(instance, seed, iterations, Clock())
+    origin = _state(there_and_back(instance, _nearest_neighbours(instance)))
+    annealing.run_episode([origin.copy() for _ in range(CHAINS)], [origin] * CHAINS, COOLING, iterations)
+    return _solution(instance, annealing.pool[0].state)
+
+
 class _Found(NamedTuple):
     cost: int
     state: Array
@@ -93,7 +101,8 @@ class _Annealing:
         chains = [origin.copy() for _ in range(CHAINS)]
         while (part := self._share_spent() / ROAMING_SHARE) < 1:
             heat = ROAMING[0] + part * (ROAMING[1] - ROAMING[0])
-            self._run_episode(chains, [origin] * CHAINS, (heat, heat), longest=max(60 * self.n, 500))
+            length = self._episode_length(longest=max(60 * self.n, 500))
+            self.run_episode(chains, [origin] * CHAINS, (heat, heat), length)
             self.pool = _distinct(self.pool)[:POOL]
             show(f"{self._share_spent():.0%}")
 
@@ -107,13 +116,14 @@ class _Annealing:
             chosen = [self.pool[(CHAINS * turn + i) % width].state for i in range(CHAINS)]
             # A state leaves the pool while it is cooled, so that its copies do not crowd out the others.
             self.pool = [found for found in self.pool if not any(found.state is state for state in chosen)]
-            self._run_episode([state.copy() for state in chosen], chosen, COOLING, longest=4 * self.n**2 + 500)
+            length = self._episode_length(longest=4 * self.n**2 + 500)
+            self.run_episode([state.copy() for state in chosen], chosen, COOLING, length)
             show(f"{self._share_spent():.0%}")
 
-    def _run_episode(self, chains: list[Array], to_beat: list[Array], heat: tuple[float, float], longest: int) -> None:
+    def run_episode(self, chains: list[Array], to_beat: list[Array], heat: tuple[float, float], length: int) -> None:
         """Anneal each chain in place. Its best state joins the pool, or a copy of ``to_beat`` if that is better."""
         unit = self._temperature_unit() * (1 if self.landscape.smooth else RUGGED_HEAT)
-        episode = Episode(heat[0] * unit, heat[1] * unit, FINE * unit, self._episode_length(longest))
+        episode = Episode(heat[0] * unit, heat[1] * unit, FINE * unit, length)
         bests = [state.copy() for state in to_beat]
         tasks = [
             partial(anneal, self.landscape, episode, chain, best, rng, self.clock.stop)
@@ -167,7 +177,7 @@ def is_smooth(instance: Instance) -> bool:
 def default_iterations(instance: Instance) -> int:
     """A few seconds' worth at most. A small instance needs more of them if its landscape is rugged."""
     n = instance.n
-    rugged = 0 if is_smooth(instance) else min(12 * n**3, 2_000_000 // n)
+    rugged = 0 if is_smooth(instance) else min(max(12 * n**3, n**5 // 12), 100_000_000 // n**2)
     return max(min(20 * n**2 + 500, 20_000_000 // n), rugged)
 
 
