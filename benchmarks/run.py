@@ -23,6 +23,7 @@ from unittest.mock import patch
 
 import dtspms
 from dtspms import generate
+from dtspms.measure.exact_worst_cases import MOST_ORDERS
 from dtspms.problem.atomic import write_atomically
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
@@ -138,7 +139,7 @@ def _cells(solution: dtspms.Solution) -> list[str]:
 
 def search() -> None:
     better = []
-    for size, limit in (33, 5), (66, 10), (132, 60):
+    for size, limit in (33, 5), (66, 10), (66, 40), (132, 60):
         gaps = []
         for name, instance, known in public(size):
             solution = dtspms.solve(instance, "search", time_limit=limit, progress=False)
@@ -179,16 +180,24 @@ def dapx() -> None:
     print(f"dapx, 132 orders: {ours:.1f} s; on networkx {theirs:.0f} s, {theirs / ours:.0f} times")
 
 
+def worst_cases() -> None:
+    for (method, ratio), orders in MOST_ORDERS.items():
+        for options in {"goal": "max"}, {"goal": "min", "metric": True}:
+            case, seconds = timed(dtspms.exact_worst_case, method, orders, ratio=ratio, progress=False, **options)
+            print(f"{method}, {orders} orders, {ratio}, {options}: {case.ratio} in {seconds:.1f} s")
+
+
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (apx, compilation, cp_sat, dapx, reach, intervals, classes, search, proofs)
+        part.__name__: part
+        for part in (apx, compilation, cp_sat, dapx, reach, intervals, classes, search, proofs, worst_cases)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default: all")
     chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}")
-    if set(chosen) - {"apx", "compilation", "classes"} and "DTSPMS_BENCHMARKS" not in os.environ:
+    if set(chosen) - {"apx", "compilation", "classes", "worst_cases"} and "DTSPMS_BENCHMARKS" not in os.environ:
         parser.error("set DTSPMS_BENCHMARKS to the folder of the public files")
     sys.stdout.reconfigure(line_buffering=True)
     warm_up()

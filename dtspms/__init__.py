@@ -8,6 +8,7 @@ from . import apx, completions, dapx, families, generate, insertion, reductions,
 from ._aliases import MOVED as _MOVED
 from .files.sources import from_frames, from_graphs, read
 from .files.store import load, save
+from .measure.exact_worst_cases import exact_worst_case
 from .measure.methods import solve
 from .measure.ratios import Extremes, Interval, Report, extremes, ratios
 from .measure.worst_cases import WorstCase, worst_case
@@ -35,6 +36,7 @@ __all__ = [
     "completions",
     "conflict_graph",
     "dapx",
+    "exact_worst_case",
     "extremes",
     "families",
     "find_plan",

@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from .lanes import Lanes, best_loading, require_two_lanes
-from .problem.distances import Array, Edge, Number, arcs, divide, weight
+from .problem.distances import Array, Edge, Number, arcs, weight
 from .problem.instance import Instance, Tour, as_vertices
 from .problem.limits import whole_number
-from .problem.solution import Guarantee, Solution
+from .problem.solution import Guarantee, Solution, standard_from_share
 from .tsp.matchings import Matching, normalised, optimal_matching
 
 __all__ = [
@@ -46,6 +46,16 @@ class Ties:
         rng, size = np.random.default_rng(whole_number(seed, "seed", 0)), instance.n + 1
         edges = np.triu(rng.integers(100, size=(2, size, size)), 1)
         return cls(edges + edges.transpose(0, 2, 1), rng.permutation(size))
+
+    @classmethod
+    def favouring(cls, instance: Instance, matchings: Any) -> Self:
+        """Ties that choose ``matchings`` = (M_P, M_D) if they are optimal, and take the vertices by number."""
+        size = instance.n + 1
+        edges = np.ones((2, size, size), int)
+        for city, matching in zip(edges, _as_matchings(matchings, size)):
+            for u, v in matching:
+                city[u, v] = city[v, u] = 0
+        return cls(edges, np.arange(size))
 
 
 @dataclass(frozen=True)
@@ -86,7 +96,7 @@ def construct(
     lanes = load(found)
     cities = instance.pickup, instance.delivery
     optimal = used is best or list(map(weight, cities, used)) == list(map(weight, cities, best))
-    guarantee = _guarantee(instance) if optimal else Guarantee(reason="the given matchings are not optimal")
+    guarantee = matching_guarantee(instance) if optimal else Guarantee(reason="the given matchings are not optimal")
     solution = replace(best_loading(instance, [lanes]), guarantee=guarantee)
     return Construction((used[0], used[1]), found, lanes, solution, optimal)
 
@@ -165,23 +175,28 @@ def tour_through(lanes: Lanes, matching: Iterable[Edge]) -> Tour:
 
 
 def standard_ratio(vertices: int, goal: str, values: tuple[Number, Number] | None = None) -> Number | None:
-    """Theorem 4.1's ratio for |V| = ``vertices`` and, if two-valued, the distances ``values`` = (a, b).
+    """What Theorem 4.1's proof gives for |V| = ``vertices`` and, if two-valued, the distances ``values`` = (a, b).
 
-    >>> standard_ratio(9, "max"), standard_ratio(9, "min", (1, 2)), standard_ratio(9, "min")
-    (Fraction(4, 9), Fraction(14, 9), None)
+    For even |V| that is better than the theorem states, by its term in 1/(2|V|).
+
+    >>> standard_ratio(9, "max"), standard_ratio(10, "max"), standard_ratio(9, "min", (1, 2)), standard_ratio(9, "min")
+    (Fraction(4, 9), Fraction(1, 2), Fraction(14, 9), None)
     """
-    share = Fraction(vertices - 1, 2 * vertices)
-    a, b = values or (0, 1)
-    if goal == "max":
-        return share + (1 - share) * (divide(a, b) if b else 1)
-    return share + (1 - share) * divide(b, a) if a else None
+    return standard_from_share(Fraction(vertices // 2, vertices), goal, values)
 
 
-def _guarantee(instance: Instance) -> Guarantee:
-    ratio = standard_ratio(instance.n + 1, instance.goal, instance.two_valued)
+def matching_guarantee(instance: Instance) -> Guarantee:
+    """The standard ratio of tours that are as good as two that contain optimal matchings."""
+    size = instance.n + 1
+    ratio = standard_ratio(size, instance.goal, instance.two_valued)
+    # On metric distances the matching, and each of the other edges of a tour, cost at most half its city's optimum.
+    metric_ratio = Fraction(1 + (size + 1) // 2, 2)
+    if instance.goal == "min" and (ratio is None or metric_ratio < ratio) and instance.metric:
+        return Guarantee(metric_ratio, None, "our bound for metric minimisation in lesson 13")
     if ratio is None:
         return Guarantee(reason="Theorem 4.1 needs maximisation or two positive distances")
-    return Guarantee(ratio, None, "Theorem 4.1" + (", extended by us to k > 2" if instance.stacks > 2 else ""))
+    source = "Theorem 4.1" if size % 2 else "the proof of Theorem 4.1"
+    return Guarantee(ratio, None, source + ", extended by us to k > 2" * (instance.stacks > 2))
 
 
 def _as_matchings(data: Any, size: int) -> tuple[Matching, ...]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .apx import Ties, components_of, construct, unpack_ties
+from .apx import Ties, components_of, construct, matching_guarantee, unpack_ties
 from .completions import exchange
 from .insertion import allowed_edges, candidate_plans
-from .lanes import Lanes, best_loading, require_two_lanes
+from .lanes import Lanes, best_loading, require_two_lanes, ways_to_cut
 from .problem.instance import Instance
 from .problem.solution import Guarantee, Solution, best_of
 from .tsp.matchings import matchings_without_each_vertex
@@ -19,7 +19,8 @@ __all__ = ["differential_ratio", "odd_candidates"]
 def dapx(instance: Instance, *, matchings: Any = None, components: Any = None, ties: Ties | None = None) -> Solution:
     """Differential ratio 1/2 for even |V|, in O(|V|³), and 1/2 − 1/|V| for odd |V|, in O(|V|⁴).
 
-    Needs symmetric distances and k ≥ 2. The other arguments are those of ``apx.construct``.
+    It has the standard ratios of Algorithm 1 too. Needs symmetric distances and k ≥ 2.
+    The other arguments are those of ``apx.construct``.
 
     >>> d = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]
     >>> dapx(Instance(d, d)).guarantee.differential
@@ -39,13 +40,11 @@ def dapx(instance: Instance, *, matchings: Any = None, components: Any = None, t
         source = "our sharper proof of Theorem A.3"
     else:
         raise ValueError("with an even number of orders 'dapx' has two matchings a vertex: steer it with ties=")
-    if (instance.n, instance.stacks) == (6, 3):  # the one gap in docs/more-stacks.md
-        return replace(solution, guarantee=Guarantee(reason="our proof for k > 2 leaves out 6 orders in 3 stacks"))
-    ratio = differential_ratio(instance.n + 1)
     if instance.stacks > 2:
         source += ", extended by us to k > 2"
-    # For maximisation WOR ≥ 0, so a differential ratio is a standard one too.
-    return replace(solution, guarantee=Guarantee(ratio if instance.goal == "max" else None, ratio, source))
+    if (standard := matching_guarantee(instance).standard) is not None:
+        source += ", and the standard ratio is that of Algorithm 1"
+    return replace(solution, guarantee=Guarantee(standard, differential_ratio(instance.n + 1), source))
 
 
 def differential_ratio(vertices: int) -> Fraction:
@@ -70,4 +69,5 @@ def odd_candidates(instance: Instance, ties: Ties | None = None) -> Iterator[Lan
         components = components_of(matchings, set(range(size)) - {x}, rank)
         detour = (total[:, x, None] + total[x] - total).tolist()  # δ_P + δ_D, signed to be minimised
         _, edge = min((detour[i][j], (i, j)) for i, j in allowed_edges(components, x))
-        yield from candidate_plans(components, x, edge)
+        for lanes in candidate_plans(components, x, edge):
+            yield from ways_to_cut(lanes, instance.stacks)

@@ -1,23 +1,36 @@
-"""Instances on which the guarantees are tight.
+"""Instances on which the guarantees are tight: the paper's two families, and then ours.
 
 The ``expected_…`` fields are closed formulas, to be compared with what the algorithms compute. Use ints
 and Fractions, and the comparison is exact.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from . import tsp
-from .measure.ratios import standard_of
-from .problem.distances import Array, Number, as_number, divide
+from .apx import Ties, consecutive_cycles, matchings_of
+from .measure.ratios import differential_of, standard_of
+from .problem.distances import Array, Number, arcs, as_number, divide
 from .problem.instance import Instance
 from .problem.limits import require_orders, whole_number
 from .problem.solution import Solution, there_and_back
 from .solvers.exact import exact, two_tsp_bound
 
-__all__ = ["MatchingTight", "MetricTight", "differential_tight", "matching_tight", "metric_tight"]
+__all__ = [
+    "ChristofidesTight",
+    "MatchingTight",
+    "MetricTight",
+    "christofides_tight",
+    "differential_tight",
+    "differential_zero",
+    "directed_tight",
+    "matching_tight",
+    "metric_tight",
+    "metric_unbounded",
+    "odd_differential_tight",
+]
 
 
 def _measured_opt(family: "MetricTight | MatchingTight") -> Number:
@@ -50,7 +63,8 @@ class MetricTight:
 class MatchingTight:
     """An instance, an optimal solution, and the tie-breaks that mislead a matching algorithm.
 
-    Pass the tie-breaks as ``solve(instance, method, **tie_breaks)``.
+    Pass the tie-breaks as ``solve(instance, method, **tie_breaks)``. A family that is about the differential ratio has
+    an ``expected_wor``.
     """
 
     instance: Instance
@@ -58,12 +72,32 @@ class MatchingTight:
     expected_opt: Number
     tie_breaks: dict[str, Any]
     expected_apx: Number
+    expected_wor: Number | None = None
 
     measured_opt = _measured_opt
 
     @property
     def expected_ratio(self) -> Number:
         return standard_of(self.expected_apx, self.expected_opt)
+
+    @property
+    def expected_differential(self) -> Number | None:
+        wor = self.expected_wor
+        return None if wor is None else differential_of(self.expected_apx, self.expected_opt, wor)
+
+
+@dataclass(frozen=True)
+class ChristofidesTight:
+    """An instance, a good solution of it, and bounds on OPT and on what Christofides' algorithm makes of I_Σ."""
+
+    instance: Instance
+    solution: Solution
+    expected_opt_at_most: int
+    expected_apx_at_least: int
+
+    @property
+    def expected_ratio_at_least(self) -> Number:
+        return divide(self.expected_apx_at_least, self.expected_opt_at_most)
 
 
 def metric_tight(lam: Number, k: int, c: int) -> MetricTight:
@@ -120,7 +154,129 @@ def differential_tight(orders: int) -> MatchingTight:
     last = orders // 2
     pairs = [*range(last - 1, 0, -2), *range(last, 0, -2)]
     components = [(0, 1), *((2 * t, 2 * t + 1) if t % 2 else (2 * t + 1, 2 * t) for t in pairs)]
-    return _one_cycle(orders + 1, 1, 0, components, orders + 1)
+    return replace(_one_cycle(orders + 1, 1, 0, components, orders + 1), expected_wor=0)
+
+
+def odd_differential_tight(orders: int) -> MatchingTight:
+    """Ours: Algorithm 3 gets the differential ratio 1/2 + 3/(2|V|), for a multiple of 4 orders from 16 on.
+
+    Distance 1 along one cycle and 0 elsewhere, to be maximised. The numbers go first to the cycle's positions
+    0, 4, 8, …, then to the odd ones, and then to the rest. Lesson 13 proves the limit 1/2; the exact value is measured.
+
+    >>> odd_differential_tight(16).expected_differential
+    Fraction(10, 17)
+    """
+    size = _multiple_of_four(orders, 16) + 1
+    positions = np.r_[0:size:4, 1:size:2, 2:size:4]
+    return replace(_misleading(positions.argsort().tolist(), ((), ()), size + 3), expected_wor=0)
+
+
+def differential_zero(orders: int) -> MatchingTight:
+    """Ours: Algorithm 1 returns a worst solution, for an even number of orders from 6 on.
+
+    Distance 2 between orders and 0 to the depot, except 1 from the depot to order 3, which the plan buries.
+
+    >>> differential_zero(6).expected_differential
+    Fraction(0, 1)
+    """
+    if whole_number(orders, "orders", 6) % 2:
+        raise ValueError(f"this family needs an even number of orders, got {orders}")
+    require_orders(orders)
+    distances = np.full((orders + 1, orders + 1), 2)
+    distances[0] = distances[:, 0] = np.arange(orders + 1) == 3
+    instance = Instance(distances, distances, goal="max")
+    ties = Ties.favouring(instance, matchings_of(consecutive_cycles([2] * (orders // 2), first=1)))
+    best, worst = there_and_back(instance, (0, 3, 2, 1, *range(4, orders + 1))), 4 * (orders - 1)
+    return MatchingTight(instance, best, worst + 2, {"ties": ties}, worst, worst)
+
+
+def metric_unbounded(orders: int, far: Number) -> MatchingTight:
+    """Ours: on metric minimisation Algorithm 1's ratio tends to ⌊(|V| + 1)/4⌋ as ``far`` grows. Needs 3 orders.
+
+    The vertices stand in pairs, at distance 0, and the pairs on two sides in turn. The distance is 1 within a side,
+    and ``far`` ≥ 1 across. For odd |V| the depot stands alone, 1 further from everything.
+
+    >>> metric_unbounded(7, 100).expected_ratio
+    Fraction(200, 101)
+    """
+    size, far = whole_number(orders, "orders", 3) + 1, as_number(far, "far")
+    if far < 1:
+        raise ValueError(f"this family needs far ≥ 1 to be metric, got {far}")
+    require_orders(orders)
+    alone, pairs = size % 2, (size + 1) // 2
+    pair = (np.arange(size) + alone) // 2
+    apart = (pair[:, None] != pair).astype(int) + (pair[:, None] % 2 != pair % 2)
+    distances = np.array([0, 1, far], object)[apart]
+    distances[0] = distances[:, 0] = distances[0] + alone
+    instance = Instance(distances, distances)
+    side_by_side = there_and_back(instance, tuple(np.argsort(pair % 2, kind="stable").tolist()))
+    opt, apx = 2 * far + pairs - 2 + 2 * alone, pairs // 2 * 2 * far + pairs % 2 + 2 * alone
+    return MatchingTight(instance, side_by_side, 2 * opt, {}, 2 * apx)
+
+
+def directed_tight(orders: int) -> MatchingTight:
+    """Ours: "directed" gets exactly its ratio for two stacks, for a multiple of 4 orders from 12 on.
+
+    Distance 1 on two matchings that make cycles of four, and on one tour whose edges the plan cannot use.
+
+    >>> directed_tight(12).expected_ratio
+    Fraction(9, 26)
+    """
+    height = _multiple_of_four(orders, 12) // 2
+    # From the bottom of a stack through all of it, never between neighbours, to a level from which the depot is barred.
+    levels = [*range(1, height, 2), 2, *range(height, 2, -2)]
+    first, second = [2 * level - 1 for level in levels], [2 * (height + 1 - level) for level in levels]
+    matchings = matchings_of(consecutive_cycles([4] * (orders // 4), first=1))
+    family = _misleading([0, *first[::-1], *second], matchings, 3 * orders // 4)
+    return replace(family, tie_breaks={"ties": Ties.favouring(family.instance, matchings)})
+
+
+def christofides_tight(k: int, legs: int, length: int, step: int = 100) -> ChristofidesTight:
+    """Ours: the ratio of Christofides' algorithm on I_Σ tends to 3k/2 as ``legs``, ``length`` and ``step`` grow.
+
+    A spider has a hub and ``legs`` legs of ``length`` points. Along a leg one step costs ``step``, and two steps cost
+    only 1 more. The orders are k coloured copies of the spider, and the depot is one more copy of the first hub.
+    Delivery sees only the spider. Pickup sees only the colours, which lie further apart than any two of its points.
+
+    >>> christofides_tight(2, 10, 10).expected_ratio_at_least
+    Fraction(800, 469)
+    """
+    k, legs = whole_number(k, "k", 2), whole_number(legs, "legs", 3)
+    length, step = whole_number(length, "length", 2), whole_number(step, "step", 2)
+    points = legs * length + 1
+    require_orders(k * points)
+    along = np.array([j // 2 * (step + 1) + j % 2 * step for j in range(length + 1)], object)
+    leg, depth = np.r_[0, np.arange(legs).repeat(length)], np.r_[0, np.tile(np.arange(1, length + 1), legs)]
+    spider = np.where(leg[:, None] == leg, along[abs(depth[:, None] - depth)], along[depth][:, None] + along[depth])
+    across = spider.max() + 1
+    colour, point = np.r_[0, np.arange(k).repeat(points)], np.r_[0, np.tile(np.arange(points), k)]
+    instance = Instance(np.array([0, across])[(colour[:, None] != colour) * 1], spider[np.ix_(point, point)], k)
+
+    out_and_back = [*range(2, length + 1, 2), *reversed(range(1, length + 1, 2))]
+    round_trip = [0, *(first + d for first in range(0, legs * length, length) for d in out_and_back)]
+    plan = 1 + points * np.arange(k)[:, None] + round_trip
+    solution = Solution(instance, plan, (0, *plan.flat), (0, *plan.T.ravel()[::-1]))  # type: ignore[arg-type]
+    joined_legs = (k * legs - 3 * k + 2) // 2  # the pairs whose tips the matching joins within one colour
+    opt_at_most = k * across + legs * (length + 1) * (step + 1)
+    return ChristofidesTight(instance, solution, opt_at_most, joined_legs * (3 * length - 2) * step)
+
+
+def _multiple_of_four(orders: int, least: int) -> int:
+    if whole_number(orders, "orders", least) % 4:
+        raise ValueError(f"this family needs a multiple of 4 orders, got {orders}")
+    require_orders(orders)
+    return orders
+
+
+def _misleading(tour: list[int], matchings: Any, apx: int) -> MatchingTight:
+    """Maximisation, with distance 1 on ``tour`` in both cities and on each city's matching, and 0 elsewhere."""
+    size = len(tour)
+    cities = np.zeros((2, size, size), int)
+    for city, matching in zip(cities, matchings):
+        for u, v in (*arcs(tour), *matching):
+            city[u, v] = city[v, u] = 1
+    instance = Instance(cities[0], cities[1], goal="max", coordinates=[_circle(size)[np.argsort(tour)]] * 2)
+    return MatchingTight(instance, there_and_back(instance, tuple(tour)), 2 * size, {}, apx)
 
 
 def _one_cycle(size: int, lam: Number, mu: Number, components: list[Any], apx: Number) -> MatchingTight:

@@ -19,6 +19,10 @@ TABLE_ENTRIES = 4_000_000
 def require_two_lanes(instance: Instance, method: str) -> None:
     if instance._asymmetry:
         raise ValueError(f"{method!r} {instance._asymmetry}")
+    require_two_stacks(instance, method)
+
+
+def require_two_stacks(instance: Instance, method: str) -> None:
     if instance.stacks < 2:
         raise ValueError(f"{method!r} needs at least 2 stacks; with one, use 'tsp-sum' or 'exact'")
 
@@ -37,6 +41,12 @@ def cut(instance: Instance, lanes: Lanes) -> Plan:
     parts = first[len(under) :], second[: len(second) - len(over)]
     stacks = [part[start : start + c] for part in parts for start in range(0, len(part), c)]
     return padded(instance, [*stacks, under + over])
+
+
+def ways_to_cut(lanes: Lanes, stacks: int) -> list[Lanes]:
+    """The lanes, and for 6 orders in 3 stacks also the exchanged lanes: there Lemma A.2 needs one cut or the other."""
+    first, second = lanes
+    return [lanes, (second, first)] if (len(first), len(second), stacks) == (3, 3, 3) else [lanes]
 
 
 def _shared_stack(instance: Instance, lanes: Lanes) -> Lanes:

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from . import tsp as algorithms
-from .problem.distances import Array, Number, as_number, divide
+from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, divide
 from .problem.instance import TSP, Instance, Tour, as_tour, reverse
-from .problem.solution import OPTIMAL, Guarantee, Solution, best_of, there_and_back
+from .problem.solution import OPTIMAL, Guarantee, Solution, best_of, standard_from_share, there_and_back
+from .tsp.approximate import average_share
 
 __all__ = ["flipped", "from_tsp", "made_metric", "stack_by_stack", "tour_from_solution"]
 
@@ -31,7 +32,9 @@ def tsp_sum(
 ) -> Solution:
     """Drive one tour of I_Σ there and back. Any k and capacity.
 
-    A standard ratio ρ for the TSP gives kρ on metric minimisation; a differential ratio ρ gives ρ/2.
+    A standard ratio ρ for the TSP gives kρ on metric minimisation and ρ/2 on maximisation; a differential ratio ρ
+    gives ρ/2. With one stack nothing is lost. On metric maximisation a tour no worse than the mean gives over 1/2,
+    so there the default also tries ``tsp.above_average``.
     ``tsp`` is a function from a ``TSP`` to a tour, with its ratios stated as ``standard`` and
     ``differential``, or one of ``dtspms.tsp``, which report their own.
 
@@ -43,23 +46,49 @@ def tsp_sum(
     """
     use = tsp or _default(instance, metric_helps=True)
     tour, inner = _run(use, instance.tsp_sum, standard, differential)
-    guarantee = _sum_guarantee(instance, inner)
-    return replace(there_and_back(instance, tour), guarantee=guarantee)
+    solutions = [there_and_back(instance, tour)]
+    if tsp is None and instance.goal == "max" and instance.metric:
+        solutions.append(there_and_back(instance, algorithms.above_average(instance.tsp_sum).tour))
+    solution = best_of(solutions)
+    return replace(solution, guarantee=_with_mean_tour(solution, _sum_guarantee(instance, inner)))
 
 
 def _sum_guarantee(instance: Instance, inner: Guarantee) -> Guarantee:
+    stacks = min(instance.stacks, instance.n)
+    if stacks == 1:  # the problem is I_Σ
+        proved = inner.standard is not None or inner.differential is not None
+        return replace(inner, reason=f"the TSP's own ratio for one stack{_applied_to(inner)}") if proved else inner
     half = None if inner.differential is None else divide(inner.differential, 2)
+    standards = {}
+    if half is not None and (ratio := standard_from_share(half, instance.goal, instance.two_valued)) is not None:
+        standards["Proposition 5.2"] = ratio
+    if inner.standard is not None and instance.goal == "max":
+        standards["Lemma 5.1"] = divide(inner.standard, 2)  # WOR ≥ 0
+    elif inner.standard is not None and instance.metric:
+        standards["Proposition 3.3"] = stacks * inner.standard
+    if standards:
+        source = (max if instance.goal == "max" else min)(standards, key=standards.__getitem__)
+        sources = source if half is None or source == "Proposition 5.2" else f"{source} and Proposition 5.2"
+        return Guarantee(standards[source], half, sources + _applied_to(inner))
     if instance.goal == "max":
-        if half is None:
-            return Guarantee(reason="Proposition 5.2 needs a differential ratio for the TSP")
-        return Guarantee(half, half, f"Proposition 5.2{_applied_to(inner)}")  # WOR ≥ 0
-    if inner.standard is not None and instance.metric:
-        source = "Proposition 3.3" if half is None else "Propositions 3.3 and 5.2"
-        return Guarantee(instance.stacks * inner.standard, half, source + _applied_to(inner))
+        return Guarantee(reason="Proposition 5.2 needs a differential ratio for the TSP, or Lemma 5.1 a standard one")
     lack = f"Proposition 3.3 {instance._broken_triangle or 'needs a standard ratio for the TSP'}"
     if half is None:
         return Guarantee(reason=f"{lack}, and Proposition 5.2 needs a differential ratio for the TSP")
     return Guarantee(None, half, f"Proposition 5.2{_applied_to(inner)}. No standard ratio follows, because {lack}")
+
+
+def _with_mean_tour(solution: Solution, guarantee: Guarantee) -> Guarantee:
+    """``guarantee``, raised if this is a metric maximisation and the solution is no worse than the mean tour of I_Σ."""
+    instance, share = solution.instance, average_share(solution.instance.n + 1)
+    if instance.goal == "min" or (guarantee.standard or 0) >= share:
+        return guarantee
+    total = sum(instance.tsp_sum.distances.sum(axis=1).tolist())  # of the mean tour, times n
+    rounding = FLOAT_TOLERANCE * total if isinstance(total, float) else 0
+    if instance.n * solution.value < total - rounding or not instance.metric:
+        return guarantee
+    reason = "our bound on the mean tour" + f", and by {guarantee.reason}" * (guarantee.differential is not None)
+    return Guarantee(share, guarantee.differential, reason)
 
 
 def _applied_to(inner: Guarantee) -> str:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import dtspms
 from dtspms import apx, families, generate, reductions, tsp
-from dtspms.problem.distances import weight
+from dtspms.problem.distances import metric_closure, weight
 
 
 def check_guarantee(instance, solution):
@@ -28,15 +28,17 @@ def test_matching_guarantees_hold_under_any_ties(method, instance):
         )
     solution = dtspms.solve(instance, method, ties=apx.Ties.random(instance, instance.stacks))
     check_guarantee(instance, solution)
-    if method == "apx" and instance.goal == "max":
-        assert solution.guarantee.standard >= Fraction(instance.n, 2 * instance.n + 2)
+    if instance.goal == "max":
+        assert solution.guarantee.standard >= Fraction((instance.n + 1) // 2, instance.n + 1)
+    metric = instance.replace(pickup=metric_closure(instance.pickup), delivery=metric_closure(instance.delivery))
+    check_guarantee(metric, dtspms.solve(metric, method))
 
 
 @pytest.mark.parametrize("method", ["tsp-sum", "tsp-best"])
 @given(instance=brute.instances(orders=(1, 8), numbers=brute.EXACT))
 def test_reduction_guarantees_hold(method, instance):
     for each in instance, reductions.made_metric(instance):
-        for algorithm in None, tsp.exact:
+        for algorithm in None, tsp.exact, tsp.above_average, tsp.repeated_cycle_covers:
             check_guarantee(each, dtspms.solve(each, method, tsp=algorithm))
 
 
@@ -52,6 +54,12 @@ def test_reductions_report_the_guarantee_that_follows():
     assert "triangle inequality" in guarantee(generate.symmetric(8), "tsp-sum", tsp=tsp.exact).reason
     assert guarantee(generate.metric(8), "tsp-best").standard is None
 
+    assert guarantee(generate.asymmetric(8, goal="max"), "tsp-sum").standard == Fraction(1, 4)
+    assert guarantee(generate.two_valued(8, b=4), "tsp-sum").standard == 3
+    assert guarantee(generate.metric(8, stacks=1), "tsp-sum").standard == Fraction(3, 2)
+    assert guarantee(generate.symmetric(8, stacks=1), "tsp-sum").differential == Fraction(2, 3)
+    assert guarantee(generate.symmetric(8, stacks=1, goal="max"), "tsp-sum", tsp=tsp.serdyukov).standard == 0.75
+
     def in_order(city):
         return range(city.size)
 
@@ -61,6 +69,30 @@ def test_reductions_report_the_guarantee_that_follows():
         guarantee(generate.metric(8), "tsp-sum", tsp=in_order, standard=0.5)
     with pytest.raises(ValueError, match="not a permutation"):
         guarantee(generate.metric(8), "tsp-sum", tsp=lambda city: [0, 1])
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_the_mean_tour_gives_over_one_half_only_where_it_is_met(symmetric):
+    instance = generate.metric(8, symmetric=symmetric, goal="max")
+    for options in {}, {"tsp": tsp.above_average}:
+        assert dtspms.solve(instance, "tsp-sum", **options).guarantee.standard == Fraction(9, 16)
+    assert dtspms.solve(instance, "tsp-sum").guarantee.differential == (Fraction(1, 3) if symmetric else None)
+    shortest = tsp.exact(instance.opposite().tsp_sum).tour
+    assert dtspms.solve(instance, "tsp-sum", tsp=lambda city: shortest).guarantee.standard is None
+    assert dtspms.solve(generate.symmetric(8, goal="max"), "tsp-sum", tsp=tsp.above_average).guarantee.standard is None
+
+
+@given(brute.instances(orders=(1, 6)))
+def test_above_average_is_no_worse_than_the_mean_of_all_tours(instance):
+    lengths = [brute.length(instance.pickup.tolist(), tour) for tour in brute.tours(instance.n)]
+    gain = tsp.above_average(instance.tsp_pickup).value * len(lengths) - sum(lengths)
+    assert (gain if instance.goal == "max" else -gain) >= -1e-9
+
+
+def test_repeated_cycle_covers_report_their_rounds():
+    ring = [[(v - u) % 8 for v in range(8)] for u in range(8)]
+    nested = [[3 ** (u ^ v).bit_length() for v in range(8)] for u in range(8)]
+    assert [tsp.repeated_cycle_covers(dtspms.TSP(d)).guarantee.standard for d in (ring, nested)] == [1, 3]
 
 
 @pytest.mark.parametrize(("lam", "mu"), [(1, 0), (3, 2), (Fraction(1, 3), 2)])

@@ -16,7 +16,7 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 # Each folder or top-level module may import those of earlier lines. The paper's algorithms also import each other.
-PAPER = "reductions apx dapx completions insertion lanes"
+PAPER = "reductions apx dapx completions insertion lanes directed"
 LAYERS = [
     "_aliases problem",
     "tsp",

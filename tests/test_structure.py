@@ -1,7 +1,6 @@
 """The lemmas behind the guarantees, on every component shape: random instances are too easy."""
 
 from fractions import Fraction
-from itertools import product
 
 import brute
 import networkx as nx
@@ -47,16 +46,25 @@ def test_lemma_a_2():
     assert all(results) and len(results) > 3000
 
 
-@pytest.mark.parametrize(("stacks", "size"), list(product([3, 4, 5, 7], [5, 7, 9, 11])))
-def test_lemma_a_2_after_the_cut_and_its_one_gap(stacks, size):
-    holds = all(
-        admits_completions(insertion.candidate_plans(shape, x, edge), matchings_of(shape), (x, edge), stacks)
-        for x, shape in structure.odd_shapes(size)
-        for edge in insertion.allowed_edges(shape, x)
-    )
-    assert holds == ((stacks, size) != (3, 7))
-    guarantee = dtspms.solve(generate.symmetric(size - 1, stacks=stacks), "dapx").guarantee
-    assert guarantee.differential == (Fraction(1, 2) - Fraction(1, size) if holds else None)
+# At 13 vertices only three stacks have a shared one, and there the lag of 3 is just enough.
+@pytest.mark.parametrize(("stacks", "size"), [(3, 13), (4, 11), (5, 11), (7, 11)])
+def test_lemma_a_2_after_the_cut(stacks, size):
+    assert all(structural_checks.lemma_a_2(size, stacks))
+
+
+def test_six_orders_in_three_stacks_need_both_cuts():
+    cases = [(x, shape, e) for x, shape in structure.odd_shapes(7) for e in insertion.allowed_edges(shape, x)]
+
+    def failures(way):
+        plans = ([lanes[::way] for lanes in insertion.candidate_plans(shape, x, e)] for x, shape, e in cases)
+        fits = (admits_completions(p, matchings_of(shape), (x, e), 3) for p, (x, shape, e) in zip(plans, cases))
+        return {case for case, fit in zip(cases, fits) if not fit}
+
+    assert (len(cases), len(failures(1)), len(failures(-1))) == (64, 4, 4) and not failures(1) & failures(-1)
+    instance = generate.symmetric(6, stacks=3)
+    evaluated = set(dapx.odd_candidates(instance))
+    assert evaluated == {lanes[::-1] for lanes in evaluated}
+    assert dtspms.solve(instance, "dapx").guarantee.differential == Fraction(1, 2) - Fraction(1, 7)
 
 
 @pytest.mark.parametrize("stacks", range(2, 12))

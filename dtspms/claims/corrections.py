@@ -1,6 +1,8 @@
-"""Where the paper cannot be followed as printed, each with a small case that runs.
+"""Where we had to read the paper with care, each with a small case that runs.
 
-A case returns what the printed text gives and what a computation gives; the two differ.
+A case returns what the text gives if taken literally, and what a computation gives; the two differ. A *reading* settles
+what the text leaves unsaid, and is no fault. A *misprint* is a slip that the surrounding text resolves. A *gap* is a
+statement that its proof does not reach.
 """
 
 from collections.abc import Callable
@@ -10,16 +12,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import families, reductions, tsp
-from ..apx import construct, load, standard_ratio
+from ..apx import construct, load
 from ..completions import C
 from ..dapx import even_candidates
 from ..measure.methods import solve
-from ..measure.ratios import ratios
-from ..problem.distances import divide, metric_closure
+from ..measure.ratios import differential_of, extremes, ratios
+from ..problem.distances import arcs, divide, metric_closure, weight
 from ..problem.instance import TSP, Instance, reverse
 from ..problem.plans import min_stacks
 from ..problem.solution import best_of, there_and_back
 from ..problem.tours import best_tours
+from .matching_checks import odd_bounds, printed_ratio
 from .structure import completes, matchings_of
 
 if TYPE_CHECKING:
@@ -29,14 +32,24 @@ Case = tuple[Any, Any]
 
 
 def modulus() -> Case:
-    """The indices of I(λ,k,c) must run modulo kc+1. For k = 2 and c = 3, steps of c reach only 2 vertices modulo 6,
-    as printed, but all 7 modulo 7.
+    """The indices of I(λ,k,c) must run modulo kc+1. We compare the paper's formula for the value of its solution of
+    I(1,2,3) with that value if they run modulo kc, as printed: then the delivery city falls apart.
     """
-    return len({3 * i % 6 for i in range(7)}), len(families.metric_tight(1, 2, 3).solution.delivery)
+    return families.metric_tight(1, 2, 3).expected_opt, _value_modulo(6)
+
+
+def _value_modulo(modulus: int) -> Any:
+    solution, value = families.metric_tight(1, 2, 3).solution, 0.0
+    for step, tour in (1, solution.pickup), (3, solution.delivery):
+        city = np.full((7, 7), np.inf)
+        for i in range(7):
+            city[i, (i + step) % modulus] = city[(i + step) % modulus, i] = 1
+        value += weight(metric_closure(city), arcs(tour))
+    return value
 
 
 def undirected_closure() -> Case:
-    """The shortest paths of I(λ,k,c) may use its cycles in both directions. We compare the paper's formula for
+    """The shortest paths of I(λ,k,c) use its cycles in both directions. We compare the paper's formula for
     OPT(I_Σ) of I(1/10,2,3) with the optimum if the cycles are one-way.
     """
     lam = Fraction(1, 10)
@@ -62,8 +75,8 @@ def halved_twice() -> Case:
 
 
 def symmetric_only() -> Case:
-    """Theorem 4.1 needs symmetric distances. We compare its bound for 9 orders with the ratio of Algorithm 1's plan
-    on an instance whose valuable edges are one-way.
+    """Theorem 4.1 is about symmetric distances, like its whole section. We compare its bound for 9 orders with the
+    ratio of Algorithm 1's plan on an instance whose valuable edges are one-way.
     """
     cycle = tuple(range(10))
     matchings = matchings_of((cycle,))
@@ -73,7 +86,7 @@ def symmetric_only() -> Case:
         for edge in matching:
             city[tuple(sorted(edge, key=level.__getitem__, reverse=True))] = 1  # only downwards
     instance = Instance(cities[0], cities[1].T, goal="max")
-    return standard_ratio(10, "max"), ratios(instance, best_tours(instance, load([cycle]))).standard.low
+    return printed_ratio(instance), ratios(instance, best_tours(instance, load([cycle]))).standard.low
 
 
 def tight_from_two() -> Case:
@@ -124,33 +137,27 @@ def four_cycle() -> Case:
 
 
 def stated_half() -> Case:
-    """Theorem A.3 states 1/2, but its proof gives 1/2 − 2/|V|, and ours 1/2 − 1/|V|. We compare the stated ratio
-    with ours at |V| = 9. We know no instance below 1/2.
+    """Theorem A.3 states 1/2, but its proof gives 1/2 − 2/|V|. On I(1,0,2) we compare the stated ratio with the most
+    that the proof's bound on APX yields, for any vertex x. We know no instance on which the algorithm is below 1/2.
     """
-    return Fraction(1, 2), solve(families.matching_tight(1, 0, 2).instance, "dapx").guarantee.differential
+    instance = families.matching_tight(1, 0, 2).instance
+    known = extremes(instance)
+    bound = max(odd_bounds(instance, known.worst.value))
+    return Fraction(1, 2), differential_of(bound, known.best.value, known.worst.value)
 
 
-CASES: dict[str, Callable[[], Case]] = {
-    case.__name__: case
-    for case in (
-        modulus,
-        undirected_closure,
-        introduction_ratio,
-        halved_twice,
-        symmetric_only,
-        tight_from_two,
-        ratio_is_halved,
-        both_distances,
-        first_edge_of_c,
-        four_cycle,
-        stated_half,
-    )
+_BY_KIND = {
+    "reading": (undirected_closure, symmetric_only),
+    "misprint": (introduction_ratio, modulus, halved_twice, ratio_is_halved, both_distances, first_edge_of_c),
+    "gap": (tight_from_two, four_cycle, stated_half),
 }
+CASES: dict[str, Callable[[], Case]] = {case.__name__: case for cases in _BY_KIND.values() for case in cases}
+KINDS = {case.__name__: kind for kind, cases in _BY_KIND.items() for case in cases}
 
 
 def corrections() -> "pd.DataFrame":
     """Run every small case. The source of each, in this module, is a few lines to read and change."""
     import pandas as pd
 
-    rows = [(name, " ".join(str(case.__doc__).split()), *map(str, case())) for name, case in CASES.items()]
-    return pd.DataFrame(rows, columns=["case", "correction", "printed", "computed"])
+    rows = [(name, " ".join(str(case.__doc__).split()), *map(str, case()), KINDS[name]) for name, case in CASES.items()]
+    return pd.DataFrame(rows, columns=["case", "correction", "printed", "computed", "kind"])

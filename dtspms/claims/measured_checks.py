@@ -1,99 +1,130 @@
-"""Checks on seeded instances, against exact optima or brute force.
+"""Checks of the subproblems and the reductions, against exact optima or brute force.
 
-Each yields one result a case: a truth value for an identity, or for an inequality its *margin*, the exact
-distance from the measured ratio to the bound, which is negative if the bound is broken.
+Each yields one result a case: a truth value for an identity or a step of a proof, or for a ratio its *margin*, the
+exact distance from the measured ratio to the paper's bound, which is negative if the bound is broken.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import partial
-from itertools import permutations, product
-from typing import Any
+from itertools import chain, combinations, product
 
 import numpy as np
 
-from .. import families, generate, reductions, tsp
-from ..apx import standard_ratio
-from ..dapx import differential_ratio
+from .. import families, reductions, tsp
 from ..measure.methods import solve
-from ..measure.ratios import differential_of, extremes, ratios
-from ..problem.distances import Array, Number, arcs, divide, weight
-from ..problem.instance import Instance, Tour, goal_sign, reverse
+from ..measure.ratios import Extremes, differential_of, extremes, ratios, standard_of
+from ..problem.distances import Number, arcs, divide, weight
+from ..problem.instance import TSP, Instance, Tour, goal_sign, reverse
 from ..problem.plans import find_plan
-from ..problem.solution import Solution, positions, there_and_back, violation
+from ..problem.solution import Solution, there_and_back, violation
 from ..problem.tours import best_tours
-from ..tsp.matchings import matchings_without_each_vertex
+from .samples import ANY, HARD, HARD_ONE_WAY, METRIC, SYMMETRIC, all_tours, sample
 
 Margins = Iterator[bool | Number]
-SYMMETRIC = (
-    generate.symmetric,
-    generate.two_valued,
-    partial(generate.two_valued, a=0, b=1),
-    generate.euclidean,
-)
-ANY = (*SYMMETRIC, generate.asymmetric, partial(generate.two_valued, symmetric=False))
-METRIC = generate.metric, partial(generate.metric, symmetric=False), generate.two_valued
 
 
-def sample(
-    count: int,
-    classes: Sequence[Any],
-    orders: Sequence[int] = range(3, 10),
-    stacks: Sequence[int] = (1, 2, 3),
-    goals: Sequence[str] = ("min", "max"),
-) -> Iterator[Instance]:
-    for seed in range(count):
-        rng = np.random.default_rng(seed)
-        choices: list[Sequence[Any]] = [classes, orders, stacks, goals]
-        make, n, k, goal = (each[int(rng.integers(len(each)))] for each in choices)
-        yield make(n, seed, stacks=k, goal=goal)
+def as_good(instance: Instance, value: Number, other: Number) -> bool:
+    """The paper's ⪰."""
+    return goal_sign(instance.goal) * (other - value) >= 0
 
 
-def standard_margin(instance: Instance, solution: Solution, bound: Any) -> Number:
-    return goal_sign(instance.goal) * (bound - ratios(instance, solution).standard.low)
+def standard_margin(instance: Instance, solution: Solution, bound: Number) -> Number:
+    return goal_sign(instance.goal) * (bound - standard_of(solution.value, solve(instance).value))
 
 
-def _differential_margin(instance: Instance, solution: Solution, bound: Any) -> Number:
-    return ratios(instance, solution).differential.low - bound
+def differential_margin(instance: Instance, solution: Solution, bound: Number, known: Extremes | None = None) -> Number:
+    return ratios(instance, solution, known=known).differential.low - bound
 
 
-def _all_tours(n: int) -> list[Tour]:
-    return [(0, *rest) for rest in permutations(range(1, n + 1))]
+def _random_and_hard(count: int) -> Iterator[Instance]:
+    return chain(sample(-(-count // 2), ANY), sample(-(-count // 2), (*HARD, *HARD_ONE_WAY)))
+
+
+def _plans_along_numbers(instance: Instance) -> Iterator[list[list[int]]]:
+    """Every way to load the orders 1, 2, … in turn, within the capacity."""
+    for stack_of in product(range(instance.stacks), repeat=instance.n):
+        plan = [[v for v, of in enumerate(stack_of, 1) if of == s] for s in range(instance.stacks)]
+        if max(map(len, plan)) <= instance.capacity:
+            yield plan
+
+
+def _unloads(plan: list[list[int]], delivery: Tour) -> bool:
+    stacks = [list(stack) for stack in plan]
+    return all(any(stack[-1:] == [v] and stack.pop() for stack in stacks) for v in delivery[1:])
+
+
+def _random_tour(n: int, seed: int) -> Tour:
+    return (0, *(np.random.default_rng(seed).permutation(n) + 1).tolist())
+
+
+def property_1(count: int) -> Margins:
+    for seed, instance in enumerate(sample(count, ANY, range(3, 6), (2, 3))):
+        pickup, delivery = tuple(range(instance.n + 1)), _random_tour(instance.n, seed)
+        alike = [{i, j} for i, j in combinations(pickup[1:], 2) if delivery.index(i) < delivery.index(j)]
+        for plan in _plans_along_numbers(instance):
+            apart = not any(pair <= set(stack) for pair in alike for stack in plan)
+            yield apart == _unloads(plan, delivery) == (violation(instance, plan, pickup, delivery) is None)
+
+
+def _proposition_2_1(instances: Iterable[Instance]) -> Margins:
+    for seed, instance in enumerate(instances):
+        pickup, delivery = range(instance.n + 1), _random_tour(instance.n, seed)
+        exists = any(_unloads(plan, delivery) for plan in _plans_along_numbers(instance))
+        plan = find_plan(instance, pickup, delivery)
+        yield violation(instance, plan, pickup, delivery) is None if exists else plan is None
 
 
 def proposition_2_1(count: int) -> Margins:
-    for seed, instance in enumerate(sample(count, ANY, range(3, 8), (2, 3))):
-        rng, n, k = np.random.default_rng(seed), instance.n, instance.stacks
-        delivery = (0, *(rng.permutation(n) + 1).tolist())
-        plans = (
-            [[v for v in range(1, n + 1) if of[v - 1] == s] for s in range(k)] for of in product(range(k), repeat=n)
-        )
-        exists = any(violation(instance, plan, range(n + 1), delivery) is None for plan in plans)
-        plan = find_plan(instance, range(n + 1), delivery)
-        yield violation(instance, plan, range(n + 1), delivery) is None if exists else plan is None
+    return _proposition_2_1(sample(count, ANY, range(3, 8), (2, 3)))
+
+
+def proposition_2_1_slack(count: int) -> Margins:
+    """Capacities one above the tight one, and of n."""
+    tight = sample(-(-count // 2), ANY, range(4, 8), (2, 3))
+    return _proposition_2_1(each.replace(capacity=c) for each in tight for c in (each.capacity + 1, each.n))
 
 
 def proposition_2_2(count: int) -> Margins:
     for seed, instance in enumerate(sample(count, ANY, range(3, 7))):
         plan = solve(instance, "random", seed=seed).plan
         below = [pair for stack in plan for pair in zip(stack, stack[1:])]
-        climbs = [t for t in _all_tours(instance.n) if all(t.index(u) < t.index(v) for u, v in below)]
+        climbs = [t for t in all_tours(instance.n) if all(t.index(u) < t.index(v) for u, v in below)]
         pick = min if instance.goal == "min" else max
         best = sum(pick(weight(d, arcs(t)) for t in climbs) for d in (instance.pickup, instance.delivery.T))
         yield best_tours(instance, plan).value == best
 
 
+def _between_the_tsps(instances: Iterable[Instance]) -> Margins:
+    for instance in instances:
+        cities = instance.tsp_pickup, instance.tsp_delivery, instance.tsp_sum
+        (pickup, delivery, summed), opt = (tsp.exact(city).value for city in cities), solve(instance).value
+        yield as_good(instance, pickup + delivery, opt) and as_good(instance, opt, summed)
+
+
+def bounds_on_opt(count: int) -> Margins:
+    return _between_the_tsps(_random_and_hard(count))
+
+
+def bounds_on_wor(count: int) -> Margins:
+    return _between_the_tsps(instance.opposite() for instance in _random_and_hard(count))
+
+
+def _metric(count: int) -> Iterator[Instance]:
+    hard = (families.metric_tight(Fraction(k - 1, c - 1), k, c).instance for k, c in ((2, 4), (2, 6), (3, 4)))
+    return chain(sample(count, METRIC, stacks=(2, 3), goals=["min"]), hard)
+
+
 def lemma_3_1(count: int) -> Margins:
-    for instance in sample(count, METRIC, stacks=(2, 3), goals=["min"]):
+    for instance in _metric(count):
         optimum = solve(instance)
         yield instance.stacks - divide(instance.tsp_sum.length(reductions.stack_by_stack(optimum)), optimum.value)
 
 
 def lemma_3_1_family(count: int) -> Margins:
     for lam, (k, c) in product(map(Fraction, ("1/10", "1/2", "2")), ((2, 2), (2, 3), (2, 6), (3, 3), (3, 4))):
-        family = families.metric_tight(lam, k, c)
-        measured = solve(family.instance).value, tsp.exact(family.instance.tsp_sum).value
-        yield measured == (family.expected_opt, family.expected_tsp_sum)
+        instance, size = families.metric_tight(lam, k, c).instance, k * c + 1
+        measured = solve(instance).value, tsp.exact(instance.tsp_sum).value
+        yield measured == (size * (lam + 1), size * min(lam + k, lam * c + 1))
 
 
 def reduction_from_tsp(count: int) -> Margins:
@@ -101,42 +132,66 @@ def reduction_from_tsp(count: int) -> Margins:
         city = source.tsp_pickup
         instance = reductions.from_tsp(city, source.stacks)
         some = solve(instance, "random", seed=seed)
-        gain = goal_sign(city.goal) * (some.value - city.length(reductions.tour_from_solution(city, some)))
-        yield solve(instance).value == tsp.exact(city).value and gain >= 0
+        no_worse = as_good(instance, city.length(reductions.tour_from_solution(city, some)), some.value)
+        yield solve(instance).value == tsp.exact(city).value and no_worse
 
 
-def _reduction(method: str, ratio: str, instances: Iterator[Instance]) -> Margins:
-    for instance in instances:
-        for algorithm in (tsp.exact, None):
-            solution = solve(instance, method, tsp=algorithm)
-            if (bound := getattr(solution.guarantee, ratio)) is not None:
-                yield (standard_margin if ratio == "standard" else _differential_margin)(instance, solution, bound)
+def hardness(count: int) -> Margins:
+    """What the two hardness remarks need of the reduction: it keeps a gap of 2^|V|, symmetry and the metric."""
+    for seed, source in enumerate(sample(-(-count // 2), [METRIC[0]], range(3, 7), goals=["max"])):
+        size = source.n + 1
+        joined = np.triu(np.random.default_rng(seed).random((size, size)) < 0.65, 1)
+        joined |= joined.T
+        hamiltonian = any(all(joined[arc] for arc in arcs(tour)) for tour in all_tours(source.n))
+        gap = reductions.from_tsp(TSP(np.where(joined, 1, size * 2**size)), source.stacks)
+        opt = solve(gap).value
+        yield gap.symmetric and (opt == size if hamiltonian else opt > 2**size * size)
+        longest = reductions.from_tsp(source.tsp_pickup, source.stacks)
+        yield longest.metric and solve(longest).value == tsp.exact(source.tsp_pickup).value
+
+
+def _tsp_algorithms(instance: Instance) -> tuple[Callable[[TSP], tsp.Result], ...]:
+    """A reduction must carry over any ratio, so we try a good and a mediocre algorithm, and measure their ρ."""
+    return tsp.exact, tsp.christofides if instance.symmetric else tsp.patch_cycle_cover
 
 
 def proposition_3_2(count: int) -> Margins:
-    return _reduction("tsp-best", "standard", sample(count, ANY))
+    for instance in _random_and_hard(count):
+        cities, (a, b) = (instance.tsp_pickup, instance.tsp_delivery), instance.two_valued or (0, 1)
+        for algorithm in _tsp_algorithms(instance):
+            solution, (pickup, delivery) = solve(instance, "tsp-best", tsp=algorithm), map(algorithm, cities)
+            both = sum(map(instance.tsp_sum.length, (pickup.tour, reverse(delivery.tour))))
+            yield as_good(instance, 2 * solution.value, both)
+            rho = standard_of(pickup.value + delivery.value, sum(tsp.exact(city).value for city in cities))
+            if a or instance.goal == "max":
+                rest = divide(b, a) if instance.goal == "min" else standard_of(a, b)
+                yield standard_margin(instance, solution, divide(rho + rest, 2))
 
 
 def proposition_3_3(count: int) -> Margins:
-    return _reduction("tsp-sum", "standard", sample(count, METRIC, stacks=(2, 3), goals=["min"]))
+    for instance in _metric(count):
+        for algorithm in _tsp_algorithms(instance):
+            solution, length = solve(instance, "tsp-sum", tsp=algorithm), algorithm(instance.tsp_sum).value
+            yield solution.value == length
+            yield standard_margin(
+                instance, solution, instance.stacks * divide(length, tsp.exact(instance.tsp_sum).value)
+            )
+
+
+def introduction(count: int) -> Margins:
+    for instance in _metric(count):
+        if instance.stacks == 2 and instance.symmetric:
+            yield standard_margin(instance, solve(instance, "tsp-sum", tsp=tsp.christofides), 3)
 
 
 def proposition_5_2(count: int) -> Margins:
-    return _reduction("tsp-sum", "differential", sample(count, ANY))
-
-
-def theorem_4_1(count: int) -> Margins:
-    for instance in sample(count, SYMMETRIC, stacks=[2]):
-        if (bound := standard_ratio(instance.n + 1, instance.goal, instance.two_valued)) is not None:
-            yield standard_margin(instance, solve(instance, "apx"), bound)
-
-
-def theorem_4_1_family(count: int) -> Margins:
-    for (lam, mu), n in product(((1, 0), (2, 1), (1, 2), (3, 8)), (2, 3, 4)):
-        family = families.matching_tight(lam, mu, n)
-        instance = family.instance
-        measured = divide(solve(instance, "apx", **family.tie_breaks).value, solve(instance).value)
-        yield measured == standard_ratio(instance.n + 1, instance.goal, instance.two_valued)
+    for instance in _random_and_hard(count):
+        known = extremes(instance)
+        best, worst = (tsp.exact(side.tsp_sum).value for side in (instance, instance.opposite()))
+        for algorithm in _tsp_algorithms(instance):
+            solution, length = solve(instance, "tsp-sum", tsp=algorithm), algorithm(instance.tsp_sum).value
+            yield solution.value == length
+            yield differential_margin(instance, solution, divide(differential_of(length, best, worst), 2), known)
 
 
 def affine_invariance(count: int) -> Margins:
@@ -147,54 +202,29 @@ def affine_invariance(count: int) -> Margins:
 
 
 def lemma_5_1(count: int) -> Margins:
-    for instance in sample(count, ANY):
-        yield _differential_margin(instance, there_and_back(instance, tsp.exact(instance.tsp_sum).tour), Fraction(1, 2))
+    for instance in _random_and_hard(count):
+        yield differential_margin(instance, there_and_back(instance, tsp.exact(instance.tsp_sum).tour), Fraction(1, 2))
 
 
 def theorem_5_3(count: int) -> Margins:
     """The step that the theorem takes: the worst tour of I_Σ with differential ratio 3/4 or more."""
     for instance in sample(count, SYMMETRIC, range(3, 7), (2, 3)):
-        lengths = {tour: instance.tsp_sum.length(tour) for tour in _all_tours(instance.n)}
+        lengths = {tour: instance.tsp_sum.length(tour) for tour in all_tours(instance.n)}
         opt, wor = sorted((min(lengths.values()), max(lengths.values())), reverse=instance.goal == "max")
         share = {tour: differential_of(length, opt, wor) for tour, length in lengths.items()}
         tour = min((t for t in share if share[t] >= Fraction(3, 4)), key=share.__getitem__)
-        yield _differential_margin(instance, there_and_back(instance, tour), Fraction(3, 8))
+        yield differential_margin(instance, there_and_back(instance, tour), Fraction(3, 8))
 
 
-def theorem_5_5(count: int) -> Margins:
-    for instance in sample(count, SYMMETRIC, (3, 5, 7, 9), [2]):
-        yield _differential_margin(instance, solve(instance, "dapx"), Fraction(1, 2))
-    family = families.differential_tight(9)
-    yield _differential_margin(family.instance, solve(family.instance, "dapx", **family.tie_breaks), Fraction(1, 2))
-
-
-def theorem_a_3(count: int) -> Margins:
-    for instance in sample(count, SYMMETRIC, (4, 6, 8, 10), [2]):
-        yield _differential_margin(instance, solve(instance, "dapx"), differential_ratio(instance.n + 1))
-
-
-def detour(matrix: Array, tour: Tour, x: int) -> Number:
-    """The paper's δˣ(T): what the tour pays for visiting x."""
-    place = positions(tour)[x]
-    before, after = tour[place - 1], tour[(place + 1) % len(tour)]
-    return weight(matrix, [(before, x), (x, after)]) - weight(matrix, [(before, after)])
-
-
-def lemma_a_1(count: int) -> Margins:
-    """Both inequalities, with margins as shares of OPT − WOR."""
-    for instance in sample(count, SYMMETRIC, (4, 6, 8), [2], ["max"]):
-        known, cities, vertices = (
-            extremes(instance),
-            (instance.pickup, instance.delivery),
-            range(instance.n + 1),
+def mean_tour(count: int) -> Margins:
+    """Ours: the tour is no worse than the mean of all tours, which on metric distances is over half of both TSPs."""
+    metric = (reductions.made_metric(each) for each in sample(count, (*ANY, *HARD_ONE_WAY), goals=["max"]))
+    for instance in chain(metric, sample(-(-count // 2), METRIC, goals=["max"])):
+        solution, share = solve(instance, "tsp-sum", tsp=tsp.above_average), Fraction(instance.n + 1, 2 * instance.n)
+        mean = Fraction(instance.tsp_sum.distances.sum().item(), instance.n)
+        yield (
+            solution.value
+            >= mean
+            >= share * sum(tsp.exact(c).value for c in (instance.tsp_pickup, instance.tsp_delivery))
         )
-        opt, span = known.best.value, known.best.value - known.worst.value
-        tours = known.best.pickup, reverse(known.best.delivery)
-        detours = [sum(detour(d, tour, x) for d, tour in zip(cities, tours)) for x in vertices]
-        matched = [
-            sum(map(weight, cities, pair)) for pair in zip(*map(matchings_without_each_vertex, instance._costs[:2]))
-        ]
-        worst_tour = tsp.exact(instance.opposite().tsp_sum).tour
-        first = min(matched[x] - divide(opt - detours[x], 2) for x in vertices)
-        second = 4 * span - sum(detours[x] - detour(instance.tsp_sum.distances, worst_tour, x) for x in vertices)
-        yield divide(min(first, second), span or 1)
+        yield standard_margin(instance, solution, share)

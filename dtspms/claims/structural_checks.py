@@ -9,7 +9,7 @@ from ..apx import load, tour_through
 from ..completions import N_P, N_Q, A, A_prime, B, B_prime, exchange, plan_P, plan_Q
 from ..dapx import even_candidates
 from ..insertion import allowed_edges, candidate_plans, crossed_plan
-from ..lanes import cut
+from ..lanes import cut, ways_to_cut
 from ..problem.distances import arcs
 from ..problem.instance import reverse
 from ..problem.solution import violation
@@ -46,8 +46,9 @@ def lemma_a_2(largest: int, stacks: int = 2) -> Iterator[bool]:
             edges = allowed_edges(shape, x)
             met = structure.meets_every_tour(edges, set(range(size)) - {x})
             for edge in edges:
-                plans = candidate_plans(shape, x, edge)
-                yield met and structure.admits_completions(plans, matchings_of(shape), (x, edge), stacks)
+                ways = zip(*(ways_to_cut(lanes, stacks) for lanes in candidate_plans(shape, x, edge)))
+                fits = (structure.admits_completions(plans, matchings_of(shape), (x, edge), stacks) for plans in ways)
+                yield met and any(fits)
 
 
 def fact_1(largest: int) -> Iterator[bool]:

@@ -5,7 +5,7 @@ Nothing here knows the paper's completions: it searches every tour that a plan a
 
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import chain, product
+from itertools import chain, product, zip_longest
 
 import numpy as np
 
@@ -120,10 +120,16 @@ def admits_completions(
     def cycles(matching: Matching) -> Iterator[Tour]:
         both = (_completions(plan, matching, stacks) for plan in (plans[0], plans[-1]))
         pairs = (pair for pair in product(*both) if needed <= {*pair[0], *pair[1]})
-        return filter(None, (merged(pair[0], pair[1], size, shortcut) for pair in pairs))
+        tours = filter(None, (merged(pair[0], pair[1], size, shortcut) for pair in pairs))
+        return (min(tour, reverse(tour)) for tour in tours)
 
-    deliveries = set(cycles(matchings[1]))
-    return any(feasible_pair(p, d, stacks) for p in cycles(matchings[0]) for d in deliveries)
+    pickups, deliveries = set(), set()
+    for pickup, delivery in zip_longest(*map(cycles, matchings)):
+        pickups.add(pickup)
+        deliveries.add(delivery)
+        if pickup in deliveries or delivery in pickups:  # one tour, there and back, fits every container
+            return True
+    return any(feasible_pair(p, d, stacks) for p in pickups for d in deliveries if p and d)
 
 
 @lru_cache(maxsize=256)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..apx import apx
 from ..dapx import dapx
+from ..directed import directed
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import seconds, whole_number
 from ..problem.solution import Solution, padded
@@ -40,6 +41,7 @@ METHODS: dict[str, Callable[..., Solution]] = {
     "search": search,
     "apx": apx,
     "dapx": dapx,
+    "directed": directed,
     "tsp-sum": tsp_sum,
     "tsp-best": tsp_best,
     "random": random_solution,
@@ -63,6 +65,7 @@ def solve(
     "search"      a heuristic, with no guarantee              iterations, start, progress
     "apx"         Algorithm 1                                 matchings, components, ties
     "dapx"        Algorithms 2 and 3                          matchings, components, ties
+    "directed"    ours, for asymmetric distances              ties
     "tsp-sum"     Propositions 3.3 and 5.2                    tsp, standard, differential
     "tsp-best"    Proposition 3.2                             tsp, standard
     "random"      a random feasible solution

@@ -69,13 +69,12 @@ def worst_case(
 
     The class is set by ``symmetric``, ``metric`` and ``values`` = (a, b). Each of the ``budget`` evaluations
     solves an instance exactly. If the method takes ``ties``, the search chooses them too. Other keywords go
-    to ``solve``. Finding nothing worse is evidence, not proof.
+    to ``solve``. Finding nothing worse is evidence, not proof; ``exact_worst_case`` gives proofs.
 
     >>> worst_case("tsp-best", 3, budget=50).ratio <= 1
     True
     """
-    if ratio not in ("standard", "differential"):
-        raise ValueError(f"ratio must be 'standard' or 'differential', got {ratio!r}")
+    require_ratio(ratio)
     if whole_number(orders, "orders") > MOST_ORDERS:
         raise TooLargeError(f"worst_case solves every instance exactly, so it takes at most {MOST_ORDERS} orders")
     budget = whole_number(budget, "budget")
@@ -90,6 +89,11 @@ def worst_case(
         if alphabet is None:
             worst = _shrink(judge.evaluate, worst, symmetric, shrinking)
     return judge.verified(worst)
+
+
+def require_ratio(ratio: str) -> None:
+    if ratio not in ("standard", "differential"):
+        raise ValueError(f"ratio must be 'standard' or 'differential', got {ratio!r}")
 
 
 @dataclass(frozen=True)

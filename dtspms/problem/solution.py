@@ -1,10 +1,11 @@
 """Loading plans and solutions. A ``Solution`` verifies itself, so one that exists is feasible."""
 
 from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from . import html
-from .distances import Number, arcs, as_number, weight
+from .distances import Number, arcs, as_number, divide, weight
 from .instance import Instance, Tour, as_tour, as_vertices, goal_sign, require_instance, require_permutation, reverse
 
 
@@ -41,6 +42,17 @@ class Guarantee:
 
 
 OPTIMAL = Guarantee(1, 1, "proved optimal")
+
+
+def standard_from_share(share: Number, goal: str, values: tuple[Number, Number] | None) -> Number | None:
+    """The standard ratio of a value that is as good as ``share`` of OPT plus the rest of the worst conceivable value.
+
+    ``values`` are the distances (a, b) of a two-valued instance. Without them, minimisation gets no ratio.
+    """
+    a, b = values or (0, 1)
+    if goal == "max":
+        return share + (1 - share) * (divide(a, b) if b else Fraction(1))
+    return share + (1 - share) * divide(b, a) if a else None
 
 
 def as_plan(instance: Instance, data: Any) -> Plan:

@@ -3,13 +3,21 @@ It may import problem/.
 """
 
 from ..problem.instance import TSP
-from .approximate import christofides, patch_cycle_cover, patch_two_factor, repeated_cycle_covers, serdyukov
+from .approximate import (
+    above_average,
+    christofides,
+    patch_cycle_cover,
+    patch_two_factor,
+    repeated_cycle_covers,
+    serdyukov,
+)
 from .optimum import exact
 from .result import Result
 
 __all__ = [
     "TSP",
     "Result",
+    "above_average",
     "christofides",
     "exact",
     "patch_cycle_cover",

@@ -1,14 +1,13 @@
 """Polynomial TSP algorithms with proved ratios. Sources and proofs are in docs/tsp-algorithms.md."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
 
 from ..problem import distances
-from ..problem.distances import Array, Edge, Number, divide
+from ..problem.distances import Array, Edge, Number
 from ..problem.instance import TSP
-from ..problem.solution import Guarantee
+from ..problem.solution import Guarantee, standard_from_share
 from .assignment import optimal_cycle_cover
 from .matchings import cycles_of, optimal_matching, optimal_two_factor
 from .result import Result, best_result
@@ -32,24 +31,50 @@ def christofides(tsp: TSP) -> Result:
     odd = [v for v in range(tsp.size) if graph.degree(v) % 2]
     graph.add_edges_from((odd[i], odd[j]) for i, j in optimal_matching(cost[np.ix_(odd, odd)]))
     tour = list(dict.fromkeys(v for v, _ in nx.eulerian_circuit(graph, 0)))
-    return best_result(tsp, [tour], _if_metric(tsp, Fraction(3, 2), "Christofides' algorithm"))
+    return best_result(tsp, [tour], _if_metric(tsp, "min", Fraction(3, 2), "Christofides' algorithm"))
 
 
 def repeated_cycle_covers(tsp: TSP) -> Result:
     """Standard ratio log₂|V| for metric minimisation, asymmetric too, in O(|V|³).
 
-    Cover the vertices by cycles, keep one vertex of each cycle, and repeat. Each of the at most log₂|V|
-    covers costs at most OPT.
+    Cover the vertices by cycles, keep one vertex of each cycle, and repeat. Each cover costs at most OPT, so the
+    ratio that it reports is the number of rounds, which is at most log₂|V|.
 
     Reference: Frieze, Galbiati and Maffioli (1982).
     """
     cost = tsp._costs[0]
-    walks = {v: [v] for v in range(tsp.size)}
+    walks, rounds = {v: [v] for v in range(tsp.size)}, 0
     while len(walks) > 1:
-        kept = list(walks)
+        kept, rounds = list(walks), rounds + 1
         cover = optimal_cycle_cover(cost[np.ix_(kept, kept)])
         walks = {kept[cycle[0]]: [v for i in cycle for v in walks[kept[i]]] for cycle in cover}
-    return best_result(tsp, [walks[0]], _if_metric(tsp, math.log2(tsp.size), "repeated cycle covering"))
+    return best_result(tsp, [walks[0]], _if_metric(tsp, "min", rounds, "repeated cycle covering"))
+
+
+def above_average(tsp: TSP) -> Result:
+    """A tour no worse than the mean of all tours, in O(|V|²); for metric maximisation, ratio |V|/(2|V| − 2).
+
+    Each step goes to the vertex from which a random completion is best on average. Asymmetric too.
+
+    >>> above_average(TSP([[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]], "max")).value
+    6
+
+    Reference: ours, in lesson 14.
+    """
+    cost = tsp._costs[0]
+    tour, left = [0], np.arange(1, tsp.size)
+    arriving = cost[left].sum(axis=0)  # at each vertex, from all that are left
+    while len(left):
+        # The mean cost of the rest, times the number of vertices after the next, less what all choices share.
+        outlook = (len(left) - 1) * cost[tour[-1], left] - arriving[left] - cost[left, 0]
+        tour.append(int(left[outlook.argmin()]))
+        arriving, left = arriving - cost[tour[-1]], left[left != tour[-1]]
+    return best_result(tsp, [tour], _if_metric(tsp, "max", average_share(tsp.size), "our bound on the mean tour"))
+
+
+def average_share(size: int) -> Fraction:
+    """On metric distances, the mean tour is worth at least this share of the longest."""
+    return Fraction(size, 2 * size - 2)
 
 
 def patch_cycle_cover(tsp: TSP) -> Result:
@@ -158,17 +183,13 @@ def _require_symmetry(tsp: TSP) -> None:
         raise ValueError(distances.asymmetry(tsp.distances, "distances"))
 
 
-def _if_metric(tsp: TSP, ratio: Number, name: str) -> Guarantee:
-    if tsp.goal != "min":
-        return Guarantee(reason=f"{name} needs minimisation")
+def _if_metric(tsp: TSP, goal: str, ratio: Number, name: str) -> Guarantee:
+    if tsp.goal != goal:
+        return Guarantee(reason=f"{name} needs {'minimisation' if goal == 'min' else 'maximisation'}")
     if not tsp.metric:
         return Guarantee(reason=f"{name} {distances.broken_triangle(tsp.distances, 'distances')}")
     return Guarantee(ratio, None, name)
 
 
 def _standard_from_share(tsp: TSP, share: Fraction) -> Number | None:
-    """The ratio of a tour that is as good as ``share`` of OPT plus the rest of the worst conceivable tour."""
-    if tsp.goal == "max":
-        return share
-    values = distances.two_values(tsp.distances)
-    return share + (1 - share) * divide(values[1], values[0]) if values and values[0] > 0 else None
+    return standard_from_share(share, tsp.goal, distances.two_values(tsp.distances))

@@ -1,0 +1,73 @@
+"""Our families, against their formulas."""
+
+from fractions import Fraction
+
+import pytest
+
+import dtspms
+from dtspms import families, tsp
+
+
+@pytest.mark.parametrize("orders", [16, 20, 24, 40, 80])
+def test_algorithm_3_tends_to_one_half(orders):
+    family = families.odd_differential_tight(orders)
+    assert dtspms.solve(family.instance, "dapx").value == family.expected_apx == orders + 4
+    assert family.measured_opt() == family.expected_opt
+    assert tsp.exact(family.instance.opposite().tsp_sum).value == family.expected_wor == 0
+    assert family.expected_differential == Fraction(1, 2) + Fraction(3, 2 * orders + 2)
+
+
+@pytest.mark.parametrize("orders", [6, 8, 10, 12])
+def test_algorithm_1_can_return_a_worst_solution(orders):
+    family = families.differential_zero(orders)
+    report = dtspms.ratios(family.instance, dtspms.solve(family.instance, "apx", **family.tie_breaks))
+    assert report.value == family.expected_apx == report.wor.low == family.expected_wor
+    assert report.opt.low == family.expected_opt == family.solution.value
+    assert report.differential.high == family.expected_differential == 0
+
+
+@pytest.mark.parametrize("far", [1, Fraction(5, 2), 10**9])
+@pytest.mark.parametrize("orders", range(3, 14))
+def test_algorithm_1_has_no_constant_on_metric_minimisation(orders, far):
+    family = families.metric_unbounded(orders, far)
+    solution = dtspms.solve(family.instance, "apx")
+    assert family.instance.metric and solution.value == family.expected_apx
+    assert family.measured_opt() == family.expected_opt == family.solution.value
+    assert family.expected_ratio <= solution.guarantee.standard <= Fraction(orders + 4, 4)
+    assert far < 10**9 or family.expected_ratio == pytest.approx((orders + 2) // 4)
+
+
+@pytest.mark.parametrize(
+    ("k", "legs", "length", "at_least"), [(2, 3, 2, 1), (2, 4, 6, 1.94), (2, 10, 10, 2.37), (3, 7, 5, 2), (4, 8, 6, 3)]
+)
+def test_christofides_tends_to_its_ratio(k, legs, length, at_least):
+    family = families.christofides_tight(k, legs, length)
+    solution = dtspms.solve(family.instance, "tsp-sum", tsp=tsp.christofides)
+    assert solution.guarantee.standard == Fraction(3 * k, 2)
+    assert family.solution.value <= family.expected_opt_at_most and solution.value >= family.expected_apx_at_least
+    assert solution.value / family.solution.value >= at_least
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: families.odd_differential_tight(18),
+        lambda: families.odd_differential_tight(12),
+        lambda: families.differential_zero(7),
+        lambda: families.metric_unbounded(7, 0.5),
+        lambda: families.directed_tight(8),
+        lambda: families.christofides_tight(1, 4, 4),
+    ],
+)
+def test_parameters_outside_a_family_are_refused(call):
+    with pytest.raises(ValueError, match=r"needs|at least"):
+        call()
+
+
+def test_huge_members_are_refused_at_once():
+    for make in families.odd_differential_tight, families.differential_zero, families.directed_tight:
+        with pytest.raises(dtspms.TooLargeError):
+            make(10**12)
+    for call in lambda: families.metric_unbounded(10**12, 2), lambda: families.christofides_tight(2, 10**6, 10**6):
+        with pytest.raises(dtspms.TooLargeError):
+            call()
