@@ -181,8 +181,9 @@ def dapx() -> None:
 
 
 def worst_cases() -> None:
-    for (method, ratio), orders in MOST_ORDERS.items():
-        for options in {"goal": "max"}, {"goal": "min", "metric": True}:
+    for (method, ratio), most in MOST_ORDERS.items():
+        classes = [{"goal": "max"}, {"goal": "min", "metric": True}][: 2 if ratio == "standard" else 1]
+        for options, orders in product(classes, range(3, most + 1, 1 if method == "apx" else 2)):
             case, seconds = timed(dtspms.exact_worst_case, method, orders, ratio=ratio, progress=False, **options)
             print(f"{method}, {orders} orders, {ratio}, {options}: {case.ratio} in {seconds:.1f} s")
 

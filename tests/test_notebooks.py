@@ -10,7 +10,6 @@ from dtspms.cli import main
 from dtspms.runs.pages import SOLUTION
 
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
-TAUGHT = [path for path in NOTEBOOKS if int(path.name[:2]) in (*range(1, 9), 10, 11)]
 PYTHON = re.compile(r"```python\n(.*?)```", re.DOTALL)
 NUMBER = r"(?:Figure \d+|Picture \d+\.\d)"
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -37,7 +36,7 @@ def test_a_lesson_its_starters_and_its_answers_run(path, root, tmp_path, monkeyp
     assert main(["reproduce", path.name, "--quick", "--html"]) == 0
 
     written = [file.relative_to(tmp_path / "scratch") for file in tmp_path.glob("scratch/[fd]*/**/*.*")]
-    assert written and all((root / file).exists() or "worst-" in file.name for file in written)
+    assert written and all((root / file).exists() for file in written)
     html = (tmp_path / "scratch" / "html" / f"{path.stem}.html").read_text(encoding="utf-8")
     page = BeautifulSoup(html, "html.parser")
     assert "made with --quick" in page.main.contents[0].text
@@ -53,7 +52,7 @@ def test_a_lesson_its_starters_and_its_answers_run(path, root, tmp_path, monkeyp
     assert {number for number in re.findall(NUMBER, prose) if "Picture" in number} <= set(numbers)
 
 
-@pytest.mark.parametrize("path", TAUGHT, ids=lambda path: path.stem)
+@each_notebook
 def test_a_lesson_has_three_kinds_of_exercise_and_more_prose_than_code(path):
     notebook = nbformat.read(path, 4)
     prose = prose_of(notebook)

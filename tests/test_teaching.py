@@ -3,7 +3,7 @@
 The right answers are in the notebooks, and test_notebooks.py runs them.
 """
 
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 
 import dtspms
 from dtspms import Instance, apx, completions, families, generate, insertion, plots
-from dtspms.claims.structure import cycle_shapes
+from dtspms.claims.structure import cycle_shapes, tours_containing
 from dtspms.plots.charts import LOOKS
 from dtspms.plots.style import LINES
 from dtspms.problem.distances import metric_closure
@@ -46,6 +46,10 @@ def unreversed(instance, algorithm):
 def any_solution(plan):
     tour = (0, *plan[0], *plan[1])
     return plan, tour, (0, *tour[:0:-1])
+
+
+def deal(line):
+    return line[0::2], line[1::2]
 
 
 def largest_ratio(method, instances):
@@ -93,6 +97,20 @@ WRONG = [
     ("meets_every_tour", [[(0, 1), (2, 3)]], "has none of your edges"),
     ("meets_every_tour", [[(0, v) for v in range(1, 5)]], "at vertex 0"),
     ("meets_every_tour", [list(combinations(range(6), 2))], "at most 6"),
+    ("second_link", [lambda *_: True], "the answer is False"),
+    ("second_link", [lambda i, value: 2 * value >= dtspms.solve(i).value + dtspms.worst(i).value], "the answer is"),
+    ("worthless", [FLAT.opposite(), "apx"], "are worth 12"),
+    ("worthless", [ZERO.opposite(), "apx"], "OPT is 0"),
+    ("level_tour", [lambda lanes, matching: (0, *lanes[0], *lanes[1])], "loses the edge"),
+    ("level_tour", [lambda lanes, matching: next(tours_containing(lanes[::-1], matching))], "does not climb"),
+    ("third_stack_hurts", [FLAT], "no worse"),
+    ("is_certificate", [lambda rows, y, claim: list(np.array(y) @ np.array(rows)) == claim], "a weight is negative"),
+    ("is_certificate", [lambda rows, y, c: min(y) >= 0 and np.allclose(np.array(y, float) @ rows, c)], "tiny amount"),
+    ("returns_the_worst", [FLAT], "ratio of 1"),
+    ("returns_the_worst", [generate.symmetric(6)], "symmetric and metric"),
+    ("deal_paths", [lambda short, long, paths: deal([*long, *short, *chain(*paths)])], "no tour on your plan"),
+    ("mean_is_least", [FLAT.opposite()], "must be 3/5"),
+    ("mean_is_least", [ZERO.opposite()], "must be 3/5"),
     ("differential_interval", [lambda *_: (0, 1)], "the low end is"),
     ("weak_bound", [FLAT], "less than ten times"),
     ("weak_bound", [ZERO], "from 0 to 1 is 0"),

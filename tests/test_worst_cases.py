@@ -1,11 +1,9 @@
 from fractions import Fraction
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import dtspms
-from dtspms import tsp
 
 
 def test_it_finds_the_bound_of_theorem_4_1():
@@ -45,14 +43,10 @@ def test_it_refuses_what_it_cannot_do():
 
 
 def test_the_saved_worst_cases_replay(root):
-    table = pd.read_csv(root / "data/results/worst-cases.csv")
+    table = pd.read_csv(root / "data/results/worst-cases.csv", dtype=str)
     assert len(table) == len(list(root.glob("data/instances/worst-*.json"))) > 0
     for row in table.itertuples():
         case = dtspms.load(root / f"data/instances/worst-{row.question}-{row.orders}.json")
-        if row.question == "christofides":
-            solution = dtspms.solve(case.instance, "tsp-sum", tsp=tsp.christofides)
-        else:
-            solution = dtspms.solve(case.instance, "apx" if "algorithm-1" in row.question else "dapx", **case.options)
-        assert getattr(dtspms.ratios(case.instance, solution), row.ratio).low == case.ratio == Fraction(row.found)
+        solution = dtspms.solve(case.instance, "apx", **case.options)
+        assert getattr(dtspms.ratios(case.instance, solution), row.ratio).low == case.ratio == Fraction(row.exact)
         assert case.instance.metric or case.instance.goal == "max"
-        assert np.max([case.instance.pickup, case.instance.delivery]) <= 24

@@ -112,7 +112,7 @@ def _theorem_a_3(cases: Iterable[Steered], loss: int) -> Margins:
 
 
 def theorem_a_3(count: int) -> Margins:
-    hard = for_both_goals(families.differential_zero(6), families.differential_zero(8))
+    hard = for_both_goals(families.differential_zero(6), families.odd_differential_tight(16))
     return _theorem_a_3(chain(for_matchings(count // 2, (4, 6, 8, 10)), hard), loss=2)
 
 

@@ -99,6 +99,7 @@ class _Programs:
         self.unit = np.eye(self.unknowns, dtype=int)
         self.matchings = list(_matchings(tuple(range(self.size))))
         self.tours = [(0, *rest) for rest in permutations(range(1, self.size))]
+        self.lengths = {(city, t): self._row(city, arcs(t)) for city, t in product(range(self.cities), self.tours)}
         self.solutions = self._values(self._feasible_pairs() if self.cities == 2 else product(self.tours))
         self.shared = [*self.unit[:APX], *(self._triangles() if metric else ())]
         if self.differential:
@@ -151,7 +152,7 @@ class _Programs:
     def _values(self, solutions: Iterable[Sequence[Tour]]) -> Array:
         """The distinct values of solutions, each given as a tour for each city."""
         undirected = {tuple(min(tour, reverse(tour)) for tour in tours) for tours in solutions}
-        return np.array([sum(self._row(c, arcs(t)) for c, t in enumerate(tours)) for tours in sorted(undirected)])
+        return np.array([sum(self.lengths[each] for each in enumerate(tours)) for tours in sorted(undirected)])
 
     def _feasible_pairs(self) -> Iterator[tuple[Tour, Tour]]:
         box = self.instance(np.zeros(self.unknowns, int))

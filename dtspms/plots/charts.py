@@ -16,14 +16,14 @@ from .style import MARKERS, axes_or_new, literal
 LOOKS = {
     "apx": ("#6A3D9A", "o"),
     "dapx": ("#E7298A", "s"),
-    "directed": ("#0B7A75", "h"),
+    "directed": ("#0B7A75", ">"),
     "tsp-sum": ("#8C510A", "D"),
     "tsp-best": ("#A89C00", "^"),
     "search": ("#99000D", "v"),
     "exact": ("#17424F", "P"),
     "random": ("#8A8A8A", "X"),
 }
-OTHER_MARKERS = "p<>*d"
+OTHER_MARKERS = "p<h*d"
 CHART_SIZE = 7, 3.4  # with room for the legend
 
 

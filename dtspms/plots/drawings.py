@@ -53,7 +53,7 @@ def city(
         for u, v in arcs(tour) if len(tour) <= LABELLED else ():
             tail, head = (points[u] + share * (points[v] - points[u]) for share in (0.57, 0.58))
             _arrowhead(ax, tail, head, style["color"])
-    _vertices(ax, dict(enumerate(points)), plan)
+    vertices(ax, dict(enumerate(points)), plan)
     _user_names(ax, points, vertex_names(instance, int(delivery), 20))
     ax.set_title(which)
     return ax
@@ -146,7 +146,7 @@ def lanes(
         del points[TOP_DEPOT]
     _stack_outlines(ax, plan, "lane" if tints else "stack")
     _edge_sets(ax, points, rerouted, clearance=0.3, directed=route)
-    _vertices(ax, points, tints or plan, names, highlight)
+    vertices(ax, points, tints or plan, names, highlight)
     ax.update_datalim([(-1.3, 0.55), (height + 1.3, 0.7 - len(plan))])
     ax.margins(0.01, 0.02)
     return ax
@@ -187,12 +187,12 @@ def ring(
     angles = 2 * np.pi * np.arange(len(order)) / len(order)
     points = dict(zip(order, np.c_[np.sin(angles), np.cos(angles)]))
     _edge_sets(ax, points, edges, clearance=min(0.1, 1.5 / len(order)))
-    _vertices(ax, points, (), names, highlight)
+    vertices(ax, points, (), names, highlight)
     ax.margins(0.11)
     return ax
 
 
-def _vertices(
+def vertices(
     ax: Axes,
     points: Mapping[int, Array],
     plan: Stacks,

@@ -4,24 +4,28 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import combinations, permutations, product
+from itertools import combinations, islice, pairwise, permutations, product
 from typing import Any
 
 import numpy as np
 
 from .. import generate, tsp
-from ..apx import construct
+from ..apx import construct, load
+from ..claims.matching_checks import matched, needs_second_plan
 from ..claims.structure import container, loading_shapes
 from ..completions import A, A_prime, exchange
+from ..lanes import cut
 from ..measure.methods import solve
 from ..measure.ratios import ratios, standard_of
+from ..plots.drawings import climbs
 from ..problem.distances import Array, arcs, divide, metric_closure
 from ..problem.html import number
 from ..problem.instance import Instance, as_tour, goal_sign, reverse
 from ..problem.plans import find_plan, min_stacks
 from ..problem.solution import Solution, as_plan, there_and_back
 from ..problem.tours import best_tours
-from ..solvers.exact import two_tsp_bound
+from ..solvers.exact import two_tsp_bound, worst
+from ..tsp.approximate import average_share
 from ..tsp.matchings import Matching, normalised
 from .verdicts import attempt, checker, require, require_class
 
@@ -29,22 +33,30 @@ __all__ = [
     "baseline_fails",
     "capacity_matters",
     "closure",
+    "deal_paths",
     "differential_interval",
     "fitting_plan",
     "fools",
     "halfway",
     "improve",
+    "is_certificate",
     "least_toll",
+    "level_tour",
     "matching_without",
+    "mean_is_least",
     "meets_every_tour",
     "merged_solution",
     "one_tour_fails",
     "plan_for",
     "ratios_disagree",
+    "returns_the_worst",
+    "second_link",
     "second_plan_wins",
+    "third_stack_hurts",
     "tsp_best",
     "weak_bound",
     "worst_ratio",
+    "worthless",
 ]
 
 Function = Callable[..., Any]
@@ -168,9 +180,11 @@ def worst_ratio(function: Function) -> str:
     for goal, method, count in product(("min", "max"), ("random", "apx"), (1, 4, 7)):
         instances = [generate.symmetric(6, seed, goal=goal) for seed in range(count)]
         measured = [standard_of(solve(each, method).value, solve(each).value) for each in instances]
-        worst = max(measured) if goal == "min" else min(measured)
+        expected = max(measured) if goal == "min" else min(measured)
         source = f"generate.symmetric(6, seed, goal={goal!r}) for seed in range({count})"
-        attempt(function, (method, instances), partial(_same, worst, f"for the goal {goal!r} the worst ratio"), source)
+        attempt(
+            function, (method, instances), partial(_same, expected, f"for the goal {goal!r} the worst ratio"), source
+        )
     return "you found the worst ratio for both goals"
 
 
@@ -292,6 +306,35 @@ def meets_every_tour(edges: Any) -> str:
     return "each of the 60 tours has one of your edges"
 
 
+def _agrees(expected: bool, why: str, answer: Any) -> None:
+    require(isinstance(answer, bool | np.bool_), "return True or False")
+    require(answer == expected, f"the answer is {expected}, because {why}")
+
+
+@checker
+def second_link(function: Function) -> str:
+    sources = {
+        f"generate.symmetric(5, {seed}, goal='max')": generate.symmetric(5, seed, goal="max") for seed in range(6)
+    }
+    for source, instance in {**sources, "a hard instance": needs_second_plan()[0]}.items():
+        both, wor = matched(instance), worst(instance).value
+        least = math.ceil(both + divide(wor, 2))
+        for value in least, least - 1:
+            why = f"the matchings weigh {both} and WOR is {wor}"
+            attempt(function, (instance, value), partial(_agrees, value == least, why), source)
+    return "your test accepts the least value that the proof allows, and refuses the one below"
+
+
+@checker
+def worthless(instance: Instance, method: Any) -> str:
+    require_class(instance, 12, "max", 2)
+    require(instance.symmetric, "your distances must be symmetric")
+    found, opt = solve(instance, method), solve(instance).value
+    require(opt > 0, "OPT is 0 too")
+    require(found.value == 0, f"the tours {found.pickup} and {found.delivery} fit, and are worth {number(found.value)}")
+    return f"the plan {found.plan} is worth 0, and OPT = {number(opt)}"
+
+
 @checker
 def differential_interval(function: Function) -> str:
     def judge(corners: list[Any], result: Any) -> None:
@@ -347,3 +390,92 @@ def improve(function: Function) -> str:
         for plan in start, stuck:
             attempt(function, (instance, plan), partial(judge, instance, plan), source)
     return "no exchange of two orders improves your plans"
+
+
+@checker
+def level_tour(function: Function) -> str:
+    def judge(size: int, lanes: Any, matching: Matching, result: Any) -> None:
+        tour = as_tour(result, size, "your tour")
+        _require_edges(tour, matching, "your tour")
+        for box in (container(size, stacks) for stacks in range(2, 6)):
+            plan = cut(box, lanes)
+            require(climbs(tour, plan), f"your tour does not climb {plan}, which is the cut into {box.stacks} stacks")
+
+    for size in range(3, 12):
+        name = [0, *(np.random.default_rng(size).permutation(size - 1) + 1).tolist()]
+        for shape, matchings in loading_shapes(size):
+            lanes = tuple(tuple(name[v] for v in lane) for lane in load(shape))
+            for matching in (normalised((name[u], name[v]) for u, v in each) for each in matchings):
+                attempt(function, (lanes, matching), partial(judge, size, lanes, matching))
+    return "your tours climb every cut into 2 to 5 stacks, for every shape of up to 11 vertices"
+
+
+@checker
+def third_stack_hurts(instance: Instance) -> str:
+    require_class(instance, 12)
+    two, three = (solve(instance.replace(stacks=k)).value for k in (2, 3))
+    values = f"OPT is {number(two)} with two stacks, and {number(three)} with three"
+    require(goal_sign(instance.goal) * (three - two) > 0, f"{values}, which is no worse")
+    return values
+
+
+@checker
+def is_certificate(function: Function) -> str:
+    rows, third, tiny = [[3, 0, -3], [0, 3, 3], [1, 1, 0]], Fraction(1, 3), Fraction(1, 10**20)
+    for weights, claim, expected, why in [
+        ([third, third, 0], [1, 1, 0], True, "the weighted rows add up to the claim"),
+        ([2 * third, third, 1], [3, 2, -1], True, "the weighted rows add up to the claim"),
+        ([third, third, 0], [1, 1, 1], False, "the last column does not add up"),
+        ([-third, 0, 1], [0, 1, 1], False, "a weight is negative"),
+        ([third + tiny, third, 0], [1, 1, 0], False, "the sums are off by a tiny amount"),
+    ]:
+        attempt(function, (rows, list(map(Fraction, weights)), claim), partial(_agrees, expected, why))  # type: ignore[arg-type]
+    return "you accept exact certificates, and refuse negative weights and near misses"
+
+
+@checker
+def returns_the_worst(instance: Instance) -> str:
+    require_class(instance, 10, "min", 2)
+    require(instance.symmetric and instance.metric, "your distances must be symmetric and metric")
+    found = solve(instance, "apx")
+    report = ratios(instance, found)
+    values = f"the plan {found.plan} costs {number(found.value)}, OPT = {report.opt} and WOR = {report.wor}"
+    require(report.differential.high == 0, f"{values}: a differential ratio of {report.differential}")
+    return values
+
+
+@checker
+def deal_paths(function: Function) -> str:
+    def judge(size: int, short: list[int], long: list[int], paths: list[list[int]], result: Any) -> None:
+        # The cities alternate along a path, and the depot's two arcs belong to different ones.
+        walks = [([0, *short], 0), ([0, *long], 1), *((path, 0) for path in paths)]
+        steps = [((first + i) % 2, arc) for walk, first in walks for i, arc in enumerate(pairwise(walk))]
+        for way in 1, -1:
+            cities = np.zeros((2, size, size), int)
+            wanted = [(city, arc[::way] if arc[0] else arc) for city, arc in steps]
+            for city, arc in wanted:
+                cities[city][arc] = 1
+            best = best_tours(Instance(cities[0], cities[1].T, goal="max"), result)
+            for city, (u, v) in wanted:
+                tour = reverse(best.delivery) if city else best.pickup
+                require((u, v) in arcs(tour), f"no tour on your plan drives {u} → {v} with the other arcs of its city")
+
+    for lengths in product(range(3), range(1, 5), range(4), range(3)):
+        if lengths[0] <= lengths[1]:
+            size = sum(lengths) + 1
+            names = iter((np.random.default_rng(size).permutation(size - 1) + 1).tolist())
+            short, long, *paths = (list(islice(names, length)) for length in lengths)
+            parts = short, long, [path for path in paths if path]
+            attempt(function, parts, partial(judge, size, *parts))
+    return "your plans let every arc be driven in either direction"
+
+
+@checker
+def mean_is_least(instance: Instance) -> str:
+    require_class(instance, 10, "max")
+    require(instance.n >= 5, f"your instance has {instance.n} orders; use at least 5")
+    require(instance.metric, "your distances must be metric")
+    mean, opt = divide(sum(instance.tsp_sum.distances.ravel().tolist()), instance.n), solve(instance).value
+    values, share = f"the mean tour is worth {number(mean)}, and OPT = {number(opt)}", average_share(instance.n + 1)
+    require(opt > 0 and math.isclose(mean, share * opt), f"{values}; their quotient must be {share}")
+    return values

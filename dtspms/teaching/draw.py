@@ -5,37 +5,50 @@ from itertools import combinations
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch
 
 from .. import plots
-from ..apx import Component, matchings_of
+from ..apx import Component, Construction, matchings_of
 from ..claims.structure import merged
 from ..insertion import allowed_edges, candidate_plans
 from ..lanes import Lanes
-from ..measure.methods import solve
-from ..measure.worst_cases import WorstCase
-from ..plots.style import literal
-from ..problem.distances import Edge, arcs
+from ..plots.drawings import Stacks, vertices
+from ..plots.style import LINES, literal
+from ..problem.distances import Array, Edge, arcs
 from ..problem.instance import Instance, Tour
 from ..problem.plans import conflict_graph
 from ..tsp.matchings import normalised
 from .panels import LINE_OF, matchings_on_plan, plan_rows, tour_on_plan, unlabelled, with_legend
+from .traps import bad_instances, missed_edges, river, spiders, unusable
 
 __all__ = [
     "bad_instances",
     "both_ratios",
     "conflicts",
+    "cut_lanes",
+    "dealt_line",
+    "dealt_paths",
     "differential_family",
     "folding",
+    "found_and_exact",
     "halves",
     "insertion",
     "lost_edges",
     "matching_family",
     "metric_family",
+    "missed_edges",
+    "more_stacks",
     "narrowing",
     "ratios_by_class",
+    "river",
     "shortest_through",
+    "spiders",
     "tolls",
+    "unusable",
+    "worst_families",
 ]
 
 
@@ -107,6 +120,42 @@ def insertion(
     return with_legend(figure, solid="$M_P^x$", dashed="$M_D^x$", dotted="completion", faint="$F_x$", marked="$e_x$")
 
 
+def dealt_line(line: Sequence[int], matchings: Sequence[Sequence[Edge]], plan: Stacks) -> Figure:
+    """Lesson 14's line, tinted by stack, with the pickup arcs above it and the delivery arcs below."""
+    figure, ax = plots.panels(size=(0.66 * len(line) + 0.6, 2.3))
+    points = {v: np.array([place, 0]) for place, v in enumerate(line)}
+    for side, kind, matching in zip((1, -1), LINE_OF.values(), matchings):
+        for u, v in matching:
+            _arc(ax, points[u], points[v], kind, bend=0.6 * side * np.sign(points[u][0] - points[v][0]))
+    vertices(ax, points, plan)
+    for s, stack in enumerate(plan, 1):
+        for v in stack:
+            ax.text(points[v][0], -1.05, str(s), ha="center", color="0.35")
+    ax.text(0.3, -1.05, "stack", ha="right", color="0.35")
+    ax.set(ylim=(-1.2, 0.85), xlim=(-0.6, len(line) - 0.5))
+    return with_legend(figure, solid="$M_P$", dashed="$M_D$")
+
+
+def dealt_paths(plan: Lanes, matchings: Sequence[Sequence[Edge]]) -> Figure:
+    """Two stacks, with both matchings of arcs."""
+    figure, (ax,) = plan_rows(1, plan)
+    figure.set_size_inches(7.5, 2.3)
+    plots.lanes(plan, ax)
+    points = {0: np.array([-0.1, -0.5])} | {v: np.array([p, -s]) for s in (0, 1) for p, v in enumerate(plan[s], 1)}
+    for kind, matching in zip(LINE_OF.values(), matchings):
+        for u, v in matching:
+            _arc(ax, points[u], points[v], kind)
+    return with_legend(figure, solid="$M_P$", dashed="$M_D$")
+
+
+def _arc(ax: Axes, tail: Array, head: Array, kind: str, bend: float = 0) -> None:
+    path: dict[str, Any] = {"connectionstyle": f"arc3,rad={bend}", "shrinkA": 9, "mutation_scale": 14}
+    ax.add_patch(FancyArrowPatch(tuple(tail), tuple(head), arrowstyle="-", shrinkB=13, **path, **LINES[kind]))
+    # A dashed outline would fray the arrowhead, so it is drawn apart.
+    tip: dict[str, Any] = {"arrowstyle": "-|>", "shrinkB": 8, "linewidth": 0, "color": LINES[kind]["color"]}
+    ax.add_patch(FancyArrowPatch(tuple(tail), tuple(head), **path, **tip))
+
+
 def metric_family(table: Any) -> Figure:
     """Lesson 2's quotients, in a panel for each k."""
     bounds = {"(kc − 1)/(k + c − 2)": "formula", "the bound k": "k"}
@@ -148,7 +197,7 @@ def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
     """``plots.ratios`` for one goal, in a panel for each value of the column ``kind``."""
     groups = list(table[table.goal == goal].groupby("kind", sort=False))
     same_scale = ratio == "differential" or goal == "max"
-    figure, axes = plots.panels(2, -(-len(groups) // 2), (3.05, 2.7), squeeze=False, sharey=same_scale)
+    figure, axes = plots.panels(-(-len(groups) // 2), 2, (4.7, 2.5), squeeze=False, sharey=same_scale)
     for ax, (kind, rows) in zip(axes.flat, groups):
         plots.ratios(rows, ratio, ax=ax, legend=False).set_title(literal(kind))
     for ax in axes.flat[len(groups) :]:
@@ -186,21 +235,51 @@ def narrowing(table: Any) -> Figure:
     return _legend_below(figure)
 
 
-def bad_instances(cases: Mapping[str, WorstCase]) -> Figure:
-    """Each city of each case: the method's tour and the city's best edges, in the order of an optimal tour."""
-    figure, axes = plots.panels(-(-len(cases) // 2), 4, (2.25, 2.1), squeeze=False)
-    for pair, (name, case) in zip(axes.reshape(-1, 2), cases.items()):
-        optimum, best = solve(case.instance), min if case.instance.goal == "min" else max
-        for ax, city in zip(pair, LINE_OF):
-            distance = {edge: getattr(case.instance, city)[edge] for edge in combinations(optimum.pickup, 2)}
-            good = [edge for edge in distance if distance[edge] == best(distance.values())]
-            edges = {"marked": good * (len(good) < len(distance)), LINE_OF[city]: arcs(getattr(case.solution, city))}
-            plots.ring(getattr(optimum, city), ax, **unlabelled(**edges))
-        pair[0].set_title(literal(f"{name}: {case.ratio}"), loc="left")
-    return with_legend(figure, marked="a best edge of the city", solid="the method's pickup", dashed="its delivery")
+def cut_lanes(steps: Construction) -> Figure:
+    """Algorithm 1's lanes with both matchings, beside the stacks that they are cut into."""
+    figure, (left, right) = plots.panels(1, 2, (4.2, 2.4), width_ratios=(4, 1))
+    matchings = unlabelled(solid=steps.matchings[0], dashed=steps.matchings[1])
+    plots.lanes(steps.lanes, left, tints=steps.solution.plan, **matchings).set_title("two lanes")
+    plots.container(steps.solution.plan, ax=right)
+    return with_legend(figure, solid="$M_P$", dashed="$M_D$")
+
+
+def more_stacks(table: Any, orders: int) -> Figure:
+    """Lesson 12's bounds against the number of stacks, in a panel for each problem."""
+    bounds = {f"ours, {orders} orders": "ours", "ours, many orders": "limit", "Theorem 3.4": "paper"}
+    groups = dict(list(table.groupby("problem", sort=False)))
+    return _curves(groups, "k", {"worst measured": "measured"}, bounds, xlabel="stacks k", ylabel="standard ratio")
+
+
+def found_and_exact(table: Any) -> Figure:
+    """Lesson 13's ratios, in a panel for each question."""
+    groups, series = dict(list(table.groupby("question", sort=False))), {"exact worst case": "exact", "search": "found"}
+    figure = _curves(groups, "orders", series, {"guarantee": "proved"})
+    for ax, rows in zip(figure.axes, groups.values()):
+        ax.set_ylabel(f"{rows.ratio.iloc[0]} ratio")
+        ax.lines[-1].set_markersize(9)  # the search's marker surrounds the exact one where they agree
+    return figure
+
+
+def worst_families(table: Any) -> Figure:
+    """Lesson 13's four families against the number of orders, with the limits that they approach."""
+    figure, axes = plots.panels(2, 2, (4, 2.6))
+    panels = {
+        "buried order": ("Algorithm 1", "differential", (-0.05, 1), None),
+        "river": ("Algorithm 1", "standard", (0, None), None),
+        "early and late": ("Algorithm 3", "differential", (0.48, 0.6), 0.5),
+        "spiders": ("Christofides, k = 2", "standard", (0, 3.1), 3),
+    }
+    for ax, (name, (method, ratio, span, limit)) in zip(axes.flat, panels.items()):
+        bounds = {"formula; for the spiders, lower bound": "expected"} | ({"limit": "limit"} if limit else {})
+        rows = table[table.family == name].assign(limit=limit)
+        plots.curves(rows, "orders", {"measured": "measured"}, bounds, ax, legend=False)
+        ax.set(title=f"{name}: {method}", ylabel=f"{ratio} ratio", ylim=span)
+    return _legend_below(figure)
 
 
 def _legend_below(figure: Figure) -> Figure:
     entries = {label: handle for ax in figure.axes for handle, label in zip(*ax.get_legend_handles_labels())}
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=len(entries), frameon=False)
+    columns = len(entries) if len(entries) <= 6 else 4
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, frameon=False)
     return figure

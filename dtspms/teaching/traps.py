@@ -1,0 +1,102 @@
+"""Pictures of bad instances, each with the solution that the algorithm returns. ``draw`` offers them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import plots
+from ..measure.methods import solve
+from ..measure.worst_cases import WorstCase
+from ..plots.style import LINES, literal
+from ..problem.distances import Edge, arcs, weight
+from ..problem.html import TINTS, number
+from ..problem.instance import goal_sign
+from ..problem.solution import Solution
+from ..tsp.matchings import normalised
+from .panels import LINE_OF, plan_rows, unlabelled, with_legend
+
+
+def _tour(ax: Axes, solution: Solution, city: str, marked: Iterable[Edge], highlight: Iterable[int] = ()) -> None:
+    tour = getattr(solution, city)
+    edges = unlabelled(marked=marked, **{LINE_OF[city]: arcs(tour)})
+    plots.lanes(solution.plan, ax, tour=tour, highlight=highlight, **edges)
+
+
+def _nearest_optimum(solution: Solution) -> Solution:
+    """An optimal solution. With whole distances, it is one that shares most edges with ``solution``."""
+    instance = solution.instance
+    cities = np.array([instance.pickup, instance.delivery])
+    if cities.dtype.kind != "i" or cities.max() > 2**30:
+        return solve(instance)
+    cities = cities * (2 * instance.n + 3) + 1
+    for city, tour in zip(cities, (solution.pickup, solution.delivery)):
+        for u, v in set(normalised(arcs(tour))):
+            city[[u, v], [v, u]] -= goal_sign(instance.goal)
+    return solve(instance.replace(pickup=cities[0], delivery=cities[1])).on(instance)
+
+
+def missed_edges(solutions: Mapping[str, Solution]) -> Figure:
+    """Each solution on its plan, in the city where it loses most, with the edges of an optimal tour that it lacks."""
+    figure, axes = plan_rows(len(solutions), max((each.plan for each in solutions.values()), key=lambda p: len(p[0])))
+    figure.set_size_inches(max(figure.get_figwidth(), 7), (2.1 + figure.get_figwidth() / 20) * len(axes) + 0.3)
+    legend = {}
+    for ax, (name, solution) in zip(axes, solutions.items()):
+        instance, optimum = solution.instance, _nearest_optimum(solution)
+        lengths: Any = {
+            city: [weight(getattr(instance, city), arcs(getattr(each, city))) for each in (solution, optimum)]
+            for city in LINE_OF
+        }
+        city = max(lengths, key=lambda city: abs(lengths[city][0] - lengths[city][1]))
+        driven, optimal = (set(normalised(arcs(getattr(each, city)))) for each in (solution, optimum))
+        _tour(ax, solution, city, sorted(optimal - driven))
+        ours, best = map(number, lengths[city])
+        ax.set_title(literal(f"{name}: {city} has length {ours}, and {best} in an optimal solution"), loc="left")
+        legend[LINE_OF[city]] = f"the algorithm's {city}"
+    return with_legend(figure, **legend, marked="optimal edges that it lacks")
+
+
+def bad_instances(cases: Mapping[str, WorstCase]) -> Figure:
+    """``missed_edges`` for worst cases, each named with its ratio."""
+    return missed_edges({f"{name}, ratio {case.ratio}": case.solution for name, case in cases.items()})
+
+
+def unusable(solution: Solution, edges: Sequence[Edge]) -> Figure:
+    """A pickup tour on its plan, and ``edges`` that no tour on that plan can use."""
+    figure, (ax,) = plan_rows(1, solution.plan)
+    figure.set_size_inches(6.5, 2.2)
+    _tour(ax, solution, "pickup", edges)
+    return with_legend(figure, solid="the algorithm's pickup", marked="unusable")
+
+
+def river(solution: Solution) -> Figure:
+    """A solution of ``families.metric_unbounded``, with the far bank and the crossings marked."""
+    d = solution.instance.pickup
+    far_bank = np.flatnonzero(d[0] == d[0].max()).tolist()
+    figure, (ax,) = plan_rows(1, solution.plan)
+    figure.set_size_inches(figure.get_figwidth() + 1, 2.4)
+    crossings = [(u, v) for u, v in arcs(solution.pickup) if (u in far_bank) != (v in far_bank)]
+    _tour(ax, solution, "pickup", crossings, far_bank)
+    ax.set_title("the green orders are on the far bank", loc="left")
+    return with_legend(figure, solid="the algorithm's pickup", marked="a crossing")
+
+
+def spiders(found: Solution, good: Solution, legs: int) -> Figure:
+    """Two delivery tours of ``families.christofides_tight``: one with the colours apart, one with them together."""
+    colours, size = found.instance.stacks, found.instance.capacity
+    length = (size - 1) // legs
+    leg, depth = np.r_[0, np.arange(legs).repeat(length)], np.r_[0, np.tile(np.arange(1, length + 1), legs)]
+    # A slight zigzag keeps a jump from hiding the point that it passes.
+    spider = (depth + 0.6 * (depth > 0) + 0.22j * (-1) ** depth * (depth > 0)) * np.exp(2j * np.pi * (leg + 0.5) / legs)
+    figure, axes = plots.panels(1, 2, (4.6, 3.3), width_ratios=(colours, 1))
+    for ax, solution, name, gap in zip(axes, (found, good), ("Christofides", "a good solution"), (2 * length + 3, 0)):
+        points = np.concatenate([[0], *(spider + gap * colour for colour in range(colours))])
+        route = points[[*solution.delivery, 0]]
+        ax.plot(route.real, route.imag, **LINES["dashed"])
+        tints = [TINTS[(v - 1) // size % len(TINTS)] if gap else "white" for v in range(1, len(points))]
+        ax.scatter(points[1:].real, points[1:].imag, 34, tints, edgecolors="0.25", linewidths=0.7, zorder=3)
+        ax.set(title=f"{name}: value {solution.value}", aspect="equal")
+        ax.set_axis_off()
+    return with_legend(figure, dashed="the delivery tour; on the left, the colours are drawn apart")
