@@ -57,6 +57,7 @@ WRONG = [
     *(("Proposition 3.2", "tsp-best", wrong) for wrong in (boastful, pickup_only)),
     *((label, "exact", blind) for label in ("Section 3.1, bounds on OPT", "Section 5.2, bounds on WOR")),
     ("Section 3.2, hardness", "exact", blind),
+    ("Ours: metric minimisation", "apx", lambda instance: dtspms.worst(instance).on(instance)),
     ("Ours: directed matchings", "directed", blind),
     ("Ours: the mean tour", "tsp-sum", pickup_only),
 ]

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import families, tsp
+from .. import families, generate, tsp
 from ..apx import Ties
 from ..measure.methods import solve
 from ..measure.ratios import extremes, standard_of
@@ -134,6 +134,18 @@ def more_stacks(count: int) -> Margins:
     yield from _theorem_4_1(for_matchings(count, range(7, 12), (3, 4, 5)))
     yield from _theorem_5_5(for_matchings(count // 4, (5, 7, 9), (3, 4, 5)))
     yield from _theorem_a_3(for_matchings(count // 4, (6, 8), (2, 3, 4, 5)), loss=1)
+
+
+def metric_minimisation(count: int) -> Margins:
+    """Ours: the matchings and ⌈|V|/2⌉ edges a city, each at most half of that city's tour; the family comes close."""
+    for instance in sample(count, [generate.metric], range(3, 12), (2, 3), ["min"]):
+        solution, others = solve(instance, "apx"), (instance.n + 2) // 2
+        yield solution.value <= matched(instance) + others * (instance.pickup.max() + instance.delivery.max())
+        yield standard_margin(instance, solution, Fraction(1 + others, 2))
+    for orders in range(5, 14):
+        instance = families.metric_unbounded(orders, 1000).instance
+        margin = standard_margin(instance, solve(instance, "apx"), Fraction(1 + (orders + 2) // 2, 2))
+        yield 0 <= margin < 2
 
 
 def _matched_arcs(instance: Instance) -> Number:

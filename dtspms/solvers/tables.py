@@ -43,9 +43,6 @@ class _Listing:
     def under_way(self) -> bool:
         return self.walk.depth >= 0
 
-    def cost_of(self, tour: Tour) -> Any:
-        return self.city.cost[tour, [*tour[1:], 0]].sum().item()
-
     def next_band(self, step: Any, best: Any, slack: Any, other: "_Listing") -> Band:
         """The band under way, or else a new one of width ``step``, less the tours that cannot beat ``best``."""
         to_beat = best - slack

@@ -22,7 +22,7 @@ from ..problem.instance import Instance, Tour
 from ..problem.plans import conflict_graph
 from ..tsp.matchings import normalised
 from .panels import LINE_OF, matchings_on_plan, plan_rows, tour_on_plan, unlabelled, with_legend
-from .traps import bad_instances, missed_edges, river, spiders, unusable
+from .traps import bad_instances, hidden_tour, missed_edges, river, spiders, unusable
 
 __all__ = [
     "bad_instances",
@@ -35,6 +35,7 @@ __all__ = [
     "folding",
     "found_and_exact",
     "halves",
+    "hidden_tour",
     "insertion",
     "lost_edges",
     "matching_family",

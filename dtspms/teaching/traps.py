@@ -1,6 +1,7 @@
 """Pictures of bad instances, each with the solution that the algorithm returns. ``draw`` offers them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,26 @@ from .. import plots
 from ..measure.methods import solve
 from ..measure.worst_cases import WorstCase
 from ..plots.style import LINES, literal
-from ..problem.distances import Edge, arcs, weight
+from ..problem.distances import Array, Edge, arcs, weight
 from ..problem.html import TINTS, number
-from ..problem.instance import goal_sign
+from ..problem.instance import Tour, goal_sign
 from ..problem.solution import Solution
 from ..tsp.matchings import normalised
-from .panels import LINE_OF, plan_rows, unlabelled, with_legend
+from .panels import LINE_OF, matchings_on_plan, plan_rows, unlabelled, with_legend
 
 
-def _tour(ax: Axes, solution: Solution, city: str, marked: Iterable[Edge], highlight: Iterable[int] = ()) -> None:
+def _tour(ax: Axes, solution: Solution, city: str, marked: Iterable[Edge], **options: Any) -> None:
     tour = getattr(solution, city)
-    edges = unlabelled(marked=marked, **{LINE_OF[city]: arcs(tour)})
-    plots.lanes(solution.plan, ax, tour=tour, highlight=highlight, **edges)
+    plots.lanes(solution.plan, ax, tour=tour, **options, **unlabelled(marked=marked, **{LINE_OF[city]: arcs(tour)}))
+
+
+def _distances(ax: Axes, matrix: Array) -> None:
+    ax.imshow(matrix.astype(float), cmap="Greys", vmin=0, vmax=3 * float(matrix.max()) or 1)
+    for (u, v), distance in np.ndenumerate(matrix):
+        ax.text(v, u, number(distance) if u != v else "", ha="center", va="center", size=8.5)
+    ax.set(xticks=range(len(matrix)), yticks=range(len(matrix)))
+    ax.tick_params(length=0, labelsize=8, labelcolor="0.35", labeltop=True, labelbottom=False)
+    ax.spines[:].set_visible(False)
 
 
 def _nearest_optimum(solution: Solution) -> Solution:
@@ -38,12 +47,17 @@ def _nearest_optimum(solution: Solution) -> Solution:
     return solve(instance.replace(pickup=cities[0], delivery=cities[1])).on(instance)
 
 
-def missed_edges(solutions: Mapping[str, Solution]) -> Figure:
-    """Each solution on its plan, in the city where it loses most, with the edges of an optimal tour that it lacks."""
-    figure, axes = plan_rows(len(solutions), max((each.plan for each in solutions.values()), key=lambda p: len(p[0])))
-    figure.set_size_inches(max(figure.get_figwidth(), 7), (2.1 + figure.get_figwidth() / 20) * len(axes) + 0.3)
+def missed_edges(solutions: Mapping[str, Solution], names: Mapping[int, str] | None = None) -> Figure:
+    """Each solution on its plan, in the city where it loses most, with the edges of an optimal tour that it lacks.
+
+    Small instances also show that city's distances. ``names`` replace the numbers of the vertices.
+    """
+    small = all(solution.instance.n <= 8 for solution in solutions.values())
+    width = max(0.62 * max(len(stack) for each in solutions.values() for stack in each.plan) + 2.9, 6.4)
+    size, shares = ((width + 2.2) / 2, 2.4) if small else (width, 2.9), [width, 2.2][: 1 + small]
+    figure, axes = plots.panels(len(solutions), len(shares), size, squeeze=False, width_ratios=shares)
     legend = {}
-    for ax, (name, solution) in zip(axes, solutions.items()):
+    for (ax, *beside), (name, solution) in zip(axes, solutions.items()):
         instance, optimum = solution.instance, _nearest_optimum(solution)
         lengths: Any = {
             city: [weight(getattr(instance, city), arcs(getattr(each, city))) for each in (solution, optimum)]
@@ -51,7 +65,9 @@ def missed_edges(solutions: Mapping[str, Solution]) -> Figure:
         }
         city = max(lengths, key=lambda city: abs(lengths[city][0] - lengths[city][1]))
         driven, optimal = (set(normalised(arcs(getattr(each, city)))) for each in (solution, optimum))
-        _tour(ax, solution, city, sorted(optimal - driven))
+        _tour(ax, solution, city, sorted(optimal - driven), names=names)
+        if beside:
+            _distances(beside[0], getattr(instance, city))
         ours, best = map(number, lengths[city])
         ax.set_title(literal(f"{name}: {city} has length {ours}, and {best} in an optimal solution"), loc="left")
         legend[LINE_OF[city]] = f"the algorithm's {city}"
@@ -71,6 +87,16 @@ def unusable(solution: Solution, edges: Sequence[Edge]) -> Figure:
     return with_legend(figure, solid="the algorithm's pickup", marked="unusable")
 
 
+def hidden_tour(solution: Solution, matchings: Sequence[Sequence[Edge]], hidden: Tour) -> Figure:
+    """A plan with both matchings, and again with the algorithm's pickup tour and the tour that it misses."""
+    figure, (above, below) = plan_rows(2, solution.plan)
+    figure.set_size_inches(figure.get_figwidth() + 1, 4.8)
+    matchings_on_plan(above, "the matchings: two edges of $M_D$ cross in every cycle", solution.plan, matchings)
+    _tour(below, solution, "pickup", arcs(hidden))
+    below.set_title("the algorithm's pickup tour, and the hidden tour", loc="left")
+    return with_legend(figure, solid="pickup", dashed="delivery", marked="the hidden tour")
+
+
 def river(solution: Solution) -> Figure:
     """A solution of ``families.metric_unbounded``, with the far bank and the crossings marked."""
     d = solution.instance.pickup
@@ -78,7 +104,7 @@ def river(solution: Solution) -> Figure:
     figure, (ax,) = plan_rows(1, solution.plan)
     figure.set_size_inches(figure.get_figwidth() + 1, 2.4)
     crossings = [(u, v) for u, v in arcs(solution.pickup) if (u in far_bank) != (v in far_bank)]
-    _tour(ax, solution, "pickup", crossings, far_bank)
+    _tour(ax, solution, "pickup", crossings, highlight=far_bank)
     ax.set_title("the green orders are on the far bank", loc="left")
     return with_legend(figure, solid="the algorithm's pickup", marked="a crossing")
 
@@ -89,14 +115,22 @@ def spiders(found: Solution, good: Solution, legs: int) -> Figure:
     length = (size - 1) // legs
     leg, depth = np.r_[0, np.arange(legs).repeat(length)], np.r_[0, np.tile(np.arange(1, length + 1), legs)]
     # A slight zigzag keeps a jump from hiding the point that it passes.
-    spider = (depth + 0.6 * (depth > 0) + 0.22j * (-1) ** depth * (depth > 0)) * np.exp(2j * np.pi * (leg + 0.5) / legs)
+    spider = (depth + 0.6 * (depth > 0) + 0.22j * (-1) ** depth * (depth > 0)) * np.exp(
+        2j * np.pi * (leg + 0.25) / legs
+    )
     figure, axes = plots.panels(1, 2, (4.6, 3.3), width_ratios=(colours, 1))
     for ax, solution, name, gap in zip(axes, (found, good), ("Christofides", "a good solution"), (2 * length + 3, 0)):
         points = np.concatenate([[0], *(spider + gap * colour for colour in range(colours))])
+        for hub, first in product(points[1::size], range(1, size, length)):
+            limb = hub + spider[[0, *range(first, first + length)]]
+            ax.plot(limb.real, limb.imag, color="0.88", linewidth=5, zorder=0)
         route = points[[*solution.delivery, 0]]
         ax.plot(route.real, route.imag, **LINES["dashed"])
         tints = [TINTS[(v - 1) // size % len(TINTS)] if gap else "white" for v in range(1, len(points))]
         ax.scatter(points[1:].real, points[1:].imag, 34, tints, edgecolors="0.25", linewidths=0.7, zorder=3)
+        ax.scatter(0, 0, 50, "0.2", marker="s", zorder=4)
         ax.set(title=f"{name}: value {solution.value}", aspect="equal")
         ax.set_axis_off()
-    return with_legend(figure, dashed="the delivery tour; on the left, the colours are drawn apart")
+    return with_legend(
+        figure, dashed="the delivery tour; the legs are grey, and on the left the colours are drawn apart"
+    )

@@ -1,12 +1,20 @@
 """How a checker answers. It never raises, so an unsolved exercise does not stop a notebook."""
 
+import math
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
+import numpy as np
+
+from ..problem.distances import arcs
+from ..problem.html import number
 from ..problem.instance import Instance
+from ..tsp.matchings import normalised
+
+Function = Callable[..., Any]
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +63,21 @@ def require_class(instance: Any, most_orders: int, goal: str | None = None, stac
     require(instance.n <= most_orders, f"your instance has {instance.n} orders; use at most {most_orders}")
     require(goal in (None, instance.goal), f"your instance needs goal={goal!r}")
     require(stacks in (None, instance.stacks), f"your instance needs stacks={stacks}")
+
+
+def require_same(expected: Any, name: str, got: Any) -> None:
+    require(math.isclose(got, expected), f"{name} is {number(expected)}")
+
+
+def require_positive(instance: Instance) -> None:
+    for city in "pickup", "delivery":
+        for u, v in np.argwhere(getattr(instance, city) == 0):
+            require(u == v, f"the {city} distance from {u} to {v} is 0; make every distance positive")
+
+
+def require_edges(tour: Any, edges: Any, subject: str) -> None:
+    for u, v in sorted(set(normalised(edges)) - set(normalised(arcs(tour)))):
+        raise ValueError(f"{subject} loses the edge {u}–{v}")
 
 
 def attempt(
