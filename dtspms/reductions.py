@@ -15,6 +15,7 @@ from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, divide
 from .problem.instance import TSP, Instance, Tour, as_tour, reverse
 from .problem.solution import OPTIMAL, Guarantee, Solution, best_of, standard_from_share, there_and_back
 from .tsp.approximate import average_share
+from .tsp.result import claims_apply
 
 __all__ = ["flipped", "from_tsp", "made_metric", "stack_by_stack", "tour_from_solution"]
 
@@ -56,8 +57,12 @@ def tsp_sum(
 def _sum_guarantee(instance: Instance, inner: Guarantee) -> Guarantee:
     stacks = min(instance.stacks, instance.n)
     if stacks == 1:  # the problem is I_Σ
-        proved = inner.standard is not None or inner.differential is not None
-        return replace(inner, reason=f"the TSP's own ratio for one stack{_applied_to(inner)}") if proved else inner
+        if inner.standard is None and inner.differential is None:
+            return inner
+        own = inner.standard
+        if own is None and inner.differential is not None:
+            own = standard_from_share(inner.differential, instance.goal, instance.two_valued)
+        return Guarantee(own, inner.differential, f"the TSP's own ratio for one stack{_applied_to(inner)}")
     half = None if inner.differential is None else divide(inner.differential, 2)
     standards = {}
     if half is not None and (ratio := standard_from_share(half, instance.goal, instance.two_valued)) is not None:
@@ -142,7 +147,7 @@ def _run(algorithm: TSPAlgorithm, tsp: TSP, standard: Any, differential: Any) ->
     guarantee = Guarantee(reason="no ratio was stated")
     reports = isinstance(result, algorithms.Result)
     tour = as_tour(result.tour if reports else result, tsp.size, "the TSP algorithm's tour")
-    if reports and result.value == tsp.length(tour):  # or else its claims were made for another tour
+    if reports and claims_apply(result, tsp):
         guarantee = result.guarantee
     if standard is None and differential is None:
         return tour, guarantee

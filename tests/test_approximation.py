@@ -1,6 +1,8 @@
 from fractions import Fraction
+from itertools import combinations
 
 import brute
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -64,6 +66,10 @@ def test_reductions_report_the_guarantee_that_follows():
         return range(city.size)
 
     assert guarantee(generate.metric(8), "tsp-sum", tsp=in_order).standard is None
+    assert (
+        guarantee(generate.symmetric(8, stacks=1, goal="max"), "tsp-sum", tsp=in_order, differential=0.25).standard
+        == 0.25
+    )
     assert guarantee(generate.metric(8), "tsp-sum", tsp=in_order, standard=9).standard == 18
     with pytest.raises(ValueError, match="lies in"):
         guarantee(generate.metric(8), "tsp-sum", tsp=in_order, standard=0.5)
@@ -191,3 +197,27 @@ def test_a_guarantee_says_what_holds_before_what_does_not():
     )
     assert str(dtspms.solve(generate.symmetric(8), "apx").guarantee).startswith("No ratio is guaranteed, because")
     assert "standard ratio 1/2 and the differential ratio 1/2 are" in str(dtspms.Guarantee(*[Fraction(1, 2)] * 2, "x"))
+
+
+@pytest.mark.parametrize("method", ["apx", "dapx", "directed"])
+@pytest.mark.parametrize("scale", [-1, -0.37, 0.001, 10**15])
+def test_any_numbers_break_ties_and_only_ties(method, scale):
+    for u, v in combinations(range(8), 2):
+        d = [[int({i, j} == {u, v}) for j in range(8)] for i in range(8)]
+        instance = dtspms.Instance(d, d, goal="max")
+        ties = apx.Ties.random(instance, u)
+        assert dtspms.solve(instance, method, ties=apx.Ties(ties.edges * scale, ties.vertices)).value == 2
+
+
+@pytest.mark.parametrize("stacks", [1, 2])
+@pytest.mark.parametrize("method", ["tsp-sum", "tsp-best"])
+def test_a_result_for_another_tsp_brings_no_guarantee(method, stacks):
+    def guarantee(changed):
+        instance = generate.symmetric(7, stacks=stacks, goal="max")
+        return dtspms.solve(instance, method, tsp=lambda city: tsp.exact(changed(city))).guarantee.standard
+
+    def one_tour_left(city):
+        return dtspms.TSP(city.distances * np.roll(np.eye(8, dtype=int), 1, axis=1), "max")
+
+    assert guarantee(lambda city: dtspms.TSP(city.distances, "min")) is None and guarantee(one_tour_left) is None
+    assert guarantee(lambda city: dtspms.TSP(city.distances, "max")) >= Fraction(1, 2)

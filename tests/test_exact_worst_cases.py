@@ -1,5 +1,6 @@
+from contextlib import suppress
 from fractions import Fraction
-from itertools import product
+from itertools import count, product
 
 import brute
 import numpy as np
@@ -52,6 +53,14 @@ def test_a_false_certificate_is_not_believed(monkeypatch):
     monkeypatch.setattr(exact_worst_cases, "nnls", lambda rows, claim, **_: (np.ones(rows.shape[1]), 0.0))
     with pytest.raises(ArithmeticError, match="could not be confirmed"):
         dtspms.exact_worst_case("apx", 4)
+
+
+@pytest.mark.parametrize("missed", range(3, 84, 8))
+def test_a_missed_certificate_never_gives_a_wrong_ratio(missed, monkeypatch):
+    calls, proves = count(), exact_worst_cases._Prover.proves
+    monkeypatch.setattr(exact_worst_cases._Prover, "proves", lambda *given: next(calls) != missed and proves(*given))
+    with suppress(ArithmeticError):
+        assert dtspms.exact_worst_case("apx", 4, **METRIC_MIN).ratio == Fraction(3, 2)
 
 
 def test_it_refuses_what_it_cannot_do():

@@ -57,7 +57,9 @@ def exact_worst_case(
                 evaluations += 1
                 if not prover.proves(share.denominator * small - share.numerator * large):
                     point = prover.least_quotient(small, large)
-                    share, witness = Fraction(int(small @ point), int(large @ point)), (point, matchings)
+                    lower = Fraction(int(small @ point), int(large @ point))
+                    _confirm(lower < share)  # or else the earlier certificates would not cover it
+                    share, witness = lower, (point, matchings)
                     _confirm(prover.proves(share.denominator * small - share.numerator * large))
                 show(f"matchings {done + 1} of {len(cases)}")
     instance = programs.instance(witness[0])

@@ -30,7 +30,7 @@ def integer_costs(cost: Array) -> Array:
 def optimal_matching(cost: Array, preference: Array | None = None) -> Matching:
     """A cheapest perfect matching, or near-perfect if the size is odd, in O(|V|³).
 
-    Among the cheapest it takes one with the least total ``preference`` (non-negative ints).
+    Among the cheapest it takes one with the least total ``preference``.
     """
     size = len(cost)
     weights = _with_preference(cost, preference)
@@ -54,7 +54,9 @@ def _with_preference(cost: Array, preference: Array | None) -> Array:
     weights = integer_costs(cost)
     if preference is None:
         return weights
-    return weights * (len(cost) * int(preference.max()) + 1) + preference.astype(object)
+    whole = integer_costs(preference if preference.dtype.kind != "f" else preference.astype(float))
+    whole = whole - min(whole.min(), 0)
+    return weights * (len(cost) * whole.max() + 1) + whole
 
 
 def _complete_graph(weights: Array) -> rx.PyGraph:

@@ -40,7 +40,7 @@ def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -
     cost, scale = tsp._costs
     if tsp.size <= TABLE_VERTICES:
         tour, _ = shortest_tour(cost, completion_table(cost, clock.stop))
-        return Result(tour, tsp.length(tour), OPTIMAL, True, tsp.length(tour))
+        return Result(tour, tsp.length(tour), OPTIMAL, True, tsp.length(tour), tsp)
     if tsp.size > PROGRAM_VERTICES and time_limit is None:
         raise TooLargeError(
             f"an exact TSP of {tsp.size} vertices is over the limit of {PROGRAM_VERTICES}; "
@@ -56,11 +56,10 @@ def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -
     value = tsp.length(tour)
     rounding = FLOAT_TOLERANCE * abs(bound) if cost.dtype == np.float64 else 0
     if bound + rounding >= _cost(cost, tour):
-        return Result(tour, value, OPTIMAL, True, value)
+        return Result(tour, value, OPTIMAL, True, value, tsp)
     bound -= rounding
-    return Result(
-        tour, value, Guarantee(reason="the solver stopped before a proof"), False, max(unscale(bound, scale), 0)
-    )
+    stopped = Guarantee(reason="the solver stopped before a proof")
+    return Result(tour, value, stopped, False, max(unscale(bound, scale), 0), tsp)
 
 
 def _cost(cost: Array, cycle: Any) -> Any:

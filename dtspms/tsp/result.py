@@ -1,7 +1,9 @@
 """What a TSP algorithm returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from ..problem.distances import Number
 from ..problem.instance import TSP, Tour
@@ -17,6 +19,14 @@ class Result:
     guarantee: Guarantee
     optimal: bool = False
     bound: Number | None = None
+    _solved: TSP | None = field(default=None, repr=False, compare=False)
+
+
+def claims_apply(result: Result, tsp: TSP) -> bool:
+    """False if the result's claims were made for another tour, other distances or the other goal."""
+    solved = result._solved or tsp
+    same = solved is tsp or (solved.goal == tsp.goal and np.array_equal(solved.distances, tsp.distances))
+    return same and result.value == tsp.length(result.tour)
 
 
 def from_depot(cycle: Sequence[int]) -> Tour:
@@ -27,4 +37,4 @@ def from_depot(cycle: Sequence[int]) -> Tour:
 def best_result(tsp: TSP, cycles: Sequence[Sequence[int]], guarantee: Guarantee) -> Result:
     pick = min if tsp.goal == "min" else max
     tour = pick(map(from_depot, cycles), key=tsp.length)
-    return Result(tour, tsp.length(tour), guarantee)
+    return Result(tour, tsp.length(tour), guarantee, _solved=tsp)
