@@ -39,6 +39,8 @@ RELEASED = {
     "data/results/worst-cases.csv": "a7a79eb100b8",
     "docs/ledger.md": "b73cba72a316",
 }
+# Today's openings, where a table has more columns than in those releases.
+WIDENED = {"data/results/theorem-3-4.csv": "c63e2c9567f5", "data/results/worst-cases.csv": "8fd933e78ffa"}
 
 
 def publish(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -116,7 +118,7 @@ def _is_from_before_the_record(name: str, old: bytes, new: bytes | None) -> bool
         parts = b'"solution"', b'"worst_case"'
         return is_saved and (new is None or all((part in old) == (part in new) for part in parts))
     if name in RELEASED:
-        return _opening(name, old) == RELEASED[name]
+        return _opening(name, old) in (RELEASED[name], WIDENED.get(name))
     if new is None:
         return path.suffix not in (".png", ".pdf")
     return path.suffix == ".csv" and _opening(name, old) == _opening(name, new)
