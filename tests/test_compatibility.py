@@ -1,6 +1,5 @@
 """What is released stays released: the interface and the stored files, against the records in tests/released/."""
 
-import importlib.metadata
 import json
 import pickle
 import shutil
@@ -15,6 +14,7 @@ from released import record
 
 import dtspms
 from dtspms._aliases import MOVED
+from dtspms.lesson import Lesson
 
 RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("released/*/interface.json"))]
 
@@ -111,9 +111,27 @@ def test_pickles_load_and_work(release):
     assert isinstance(old["error"], dtspms.TooLargeError) and old["functions"][0] is dtspms.solve
 
 
-def test_checkpoints_resume_in_any_version_without_a_run(release, tmp_path, monkeypatch):
-    version = importlib.metadata.version
-    monkeypatch.setattr(importlib.metadata, "version", lambda name: "99.0" if name == "dtspms" else version(name))
+def test_checkpoints_resume_without_a_run(release, interface, tmp_path, monkeypatch):
     monkeypatch.setattr("dtspms.runs.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
-    table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"))
+    table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"), interface["methods"])
     assert table.to_csv(index=False).splitlines() == (release / "sweep.csv").read_text().splitlines()
+
+
+def releases_with(name):
+    return pytest.mark.parametrize(
+        "release", [each for each in RELEASES if (each / name).exists()], ids=lambda f: f.name
+    )
+
+
+@releases_with("checkpoint/proofs")
+def test_finished_proofs_are_found(release, tmp_path):
+    folder = shutil.copytree(release / "checkpoint", tmp_path / "proof")
+    for instance in record.proved_instances():
+        assert dtspms.solve(instance, checkpoint=folder, time_limit=0).optimal
+
+
+@releases_with("written")
+def test_the_record_of_written_files_is_understood(release, tmp_path):
+    folder = shutil.copytree(release / "written", tmp_path / "written")
+    Lesson("01-recorded", folder).text("the second text", "notes.txt")
+    assert (folder / "notes.txt").read_text() == "the second text"

@@ -18,6 +18,7 @@ from dtspms.methods import METHODS
 
 import dtspms
 from dtspms import apx, cli, families, generate, tsp
+from dtspms.lesson import Lesson
 
 
 def modules():
@@ -97,17 +98,22 @@ def pickled_objects():
     }
 
 
-def sweep(checkpoint):
-    """Every named method, and every kind of object that an option can hold."""
+def sweep(checkpoint, names=METHODS):
+    """The named methods of a release, and every kind of object that an option can hold."""
     instance = generate.metric(5)
     start = dtspms.solve(generate.metric(5), "random")
-    methods = {name: name for name in ("exact", "search", "apx", "dapx", "tsp-sum", "tsp-best", "random")}
+    methods = {name: name for name in names}
     methods |= {
         "function": ("tsp-sum", {"tsp": tsp.christofides, "standard": Fraction(3, 2)}),
         "ties": ("apx", {"ties": apx.Ties.random(instance, 1)}),
         "start": ("search", {"iterations": 5, "start": start}),
     }
     return dtspms.sweep(methods, [instance], checkpoint=checkpoint, progress=False)
+
+
+def proved_instances():
+    """One for the tree, and one for the tables."""
+    return generate.euclidean(16), generate.asymmetric(12, goal="max")
 
 
 def record(folder):
@@ -120,6 +126,9 @@ def record(folder):
         dtspms.save(item, folder / f"{name}.json")
     (folder / "objects.pickle").write_bytes(pickle.dumps(pickled_objects()))
     sweep(folder / "checkpoint").to_csv(folder / "sweep.csv", index=False)
+    for instance in proved_instances():
+        dtspms.solve(instance, checkpoint=folder / "checkpoint")
+    Lesson("01-recorded", (folder / "written").resolve()).text("the first text\n", "notes.txt")
 
 
 if __name__ == "__main__":
