@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
@@ -33,15 +34,39 @@ def test_matching_guarantees_hold_under_any_ties(method, instance):
     if instance.goal == "max":
         assert solution.guarantee.standard >= Fraction((instance.n + 1) // 2, instance.n + 1)
     metric = instance.replace(pickup=metric_closure(instance.pickup), delivery=metric_closure(instance.delivery))
-    check_guarantee(metric, dtspms.solve(metric, method))
+    assert (solution.guarantee.differential is not None) == (method == "dapx")
+    on_metric = dtspms.solve(metric, method)
+    assert on_metric.guarantee.standard is not None
+    check_guarantee(metric, on_metric)
+
+
+def ratios_due_to_an_optimal_tour(instance, method):
+    """Whether the paper proves a standard ratio, and a differential one."""
+    has_two_positive_values = instance.two_valued is not None and instance.two_valued[0] > 0
+    has_standard = instance.goal == "max" or has_two_positive_values
+    if method == "tsp-best":
+        return has_standard, False
+    return has_standard or instance.metric or min(instance.stacks, instance.n) == 1, True
 
 
 @pytest.mark.parametrize("method", ["tsp-sum", "tsp-best"])
 @given(instance=brute.instances(orders=(1, 8), numbers=brute.EXACT))
-def test_reduction_guarantees_hold(method, instance):
+def test_reduction_guarantees_are_reported_and_hold(method, instance):
     for each in instance, reductions.made_metric(instance):
         for algorithm in None, tsp.exact, tsp.above_average, tsp.repeated_cycle_covers:
             check_guarantee(each, dtspms.solve(each, method, tsp=algorithm))
+        guarantee = dtspms.solve(each, method, tsp=tsp.exact).guarantee
+        reported = guarantee.standard is not None, guarantee.differential is not None
+        assert reported == ratios_due_to_an_optimal_tour(each, method)
+        if each.goal == "max" or (method == "tsp-sum" and each.metric):
+            assert dtspms.solve(each, method).guarantee.standard is not None
+
+
+def test_the_check_of_a_guarantee_fails_on_a_false_one():
+    instance = generate.metric(6)
+    for false in dtspms.Guarantee(standard=Fraction(11, 10)), dtspms.Guarantee(differential=Fraction(1, 10)):
+        with pytest.raises(AssertionError):
+            check_guarantee(instance, replace(dtspms.worst(instance).on(instance), guarantee=false))
 
 
 def test_reductions_report_the_guarantee_that_follows():

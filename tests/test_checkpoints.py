@@ -1,17 +1,22 @@
-"""A checkpoint's row is never stale, and is not run again without cause."""
+"""What a sweep's checkpoint notices, and that it runs no row again without cause."""
 
 import importlib
+import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 import threading
 import warnings
 from fractions import Fraction
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import dtspms
 from dtspms import generate
+from dtspms.runs import checkpoints
 
 INSTANCE = generate.euclidean(7)
 PLANS = {at: [range(1, at), range(at, 8)] for at in (4, 5)}
@@ -58,6 +63,14 @@ WAYS = {
         "",
         "class C:\n def __call__(self, i): return split(next(iter(self.d)))\n"
         "method = C()\nmethod.d = {AT: 0, 9 - AT: 0}",
+    ),
+    "file in another folder": (
+        "",
+        "import contextlib, os\n"
+        "def method(i):\n"
+        " with contextlib.chdir(os.pardir): cut = json.load(open(os.path.basename(HERE) + '/cut.json'))\n"
+        " return split(cut)\n"
+        "HERE = os.getcwd()",
     ),
     "data file": ("", "method = lambda i: split(json.load(open('cut.json')))"),
 }
@@ -111,7 +124,7 @@ def test_digests_are_the_same_in_every_process_and_worker(project, tmp_path):
     kinds = [
         way
         for way, (helpers, _) in WAYS.items()
-        if not helpers and way not in ("cache", "in a thread", "order of a dict")
+        if not helpers and way not in ("cache", "in a thread", "order of a dict", "file in another folder")
     ]
     program = PRELUDE + "import dtspms, warnings\nwarnings.simplefilter('error', UserWarning)\nmethods = {}\n"
     for number, way in enumerate(kinds):
@@ -200,3 +213,70 @@ def test_any_exception_goes_to_the_column_error(monkeypatch):
     with warnings.catch_warnings(action="ignore"):
         row = dtspms.sweep(["apx"], [INSTANCE], progress=False).iloc[0]
     assert row.value == dtspms.solve(INSTANCE, "apx").value and row.error.startswith("IndexError")
+
+
+def test_a_copy_of_the_project_is_judged_by_its_own_files(project, tmp_path, monkeypatch):
+    method = project(*WAYS["data file"], at=4)
+    assert value(method) == VALUES[4]
+    shutil.copytree(tmp_path / "rows", tmp_path / "copy/rows")
+    (tmp_path / "copy/cut.json").write_text("5")
+    monkeypatch.chdir(tmp_path / "copy")
+    assert value(method) == VALUES[5]
+
+
+def test_a_library_counts_by_the_version_in_its_metadata(tmp_path):
+    """The library has no ``__version__``."""
+    program = """
+import site, dtspms
+site.addsitedir(site.getusersitepackages())
+import cutter
+method = lambda i: [range(1, cutter.cut), range(cutter.cut, 8)]
+print(dtspms.sweep([method], [dtspms.generate.euclidean(7)], checkpoint="rows", ratios=False).value[0])
+"""
+    libraries = Path(sysconfig.get_path("purelib", sysconfig.get_preferred_scheme("user"), {"userbase": tmp_path}))
+    (metadata := libraries / "cutter.dist-info").mkdir(parents=True)
+    (metadata / "top_level.txt").write_text("cutter")
+    environment = os.environ | {"PYTHONUSERBASE": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    for at in 4, 5:
+        (libraries / "cutter.py").write_text(f"cut = {at}")
+        (metadata / "METADATA").write_text(f"Metadata-Version: 2.1\nName: cutter\nVersion: {at}.0\n")
+        printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment)
+        assert int(printed) == VALUES[at]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_rows_from_an_edited_package_resume_with_one_warning(tmp_path, monkeypatch):
+    def sweep():
+        return dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path / "rows", progress=False)
+
+    source = shutil.copytree(checkpoints.PACKAGE, tmp_path / "dtspms", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(checkpoints, "PACKAGE", source)
+    assert [sweep().attrs["resumed"] for _ in range(2)] == [0, 2]
+    (source / "apx.py").write_text("# edited")
+    with pytest.warns(UserWarning, match=r"2 resumed rows .* edited one.* delete .*rows.\*\.json") as caught:
+        assert sweep().attrs["resumed"] == 2
+    assert len(caught) == 1
+    for file in tmp_path.glob("rows/*.json"):
+        file.unlink()
+    assert [sweep().attrs["resumed"] for _ in range(2)] == [0, 2]
+    # Those rows were made by the code as it was imported, so a restart must not trust them.
+    monkeypatch.setattr(checkpoints, "SOURCE_AT_IMPORT", checkpoints._source_on_disk())
+    with pytest.warns(UserWarning, match="2 resumed rows"):
+        sweep()
+
+
+def test_a_sweep_says_how_many_rows_it_resumed(tmp_path, capsys):
+    dtspms.sweep(["apx"], [INSTANCE], checkpoint=tmp_path)
+    assert "resumed" not in capsys.readouterr().err
+    dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path)
+    assert f"resumed 1 of 2 rows from {tmp_path}" in capsys.readouterr().err
+    dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path, progress=False)
+    assert capsys.readouterr().err == ""
+
+
+def test_a_failed_write_costs_one_warning_and_no_row(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.warns(UserWarning, match="without its checkpoint") as caught:
+        table = dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path / "file" / "rows", progress=False)
+    assert len(caught) == 1
+    pd.testing.assert_frame_equal(table, dtspms.sweep(["apx", "dapx"], [INSTANCE], progress=False))

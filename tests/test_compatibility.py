@@ -113,7 +113,9 @@ def test_pickles_load_and_work(release):
 
 def test_checkpoints_resume_without_a_run(release, interface, tmp_path, monkeypatch):
     monkeypatch.setattr("dtspms.runs.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
-    table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"), interface["methods"])
+    with pytest.warns(UserWarning, match="resumed rows come from another version"):
+        table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"), interface["methods"])
+    assert table.attrs["resumed"] == len(table)
     assert table.to_csv(index=False).splitlines() == (release / "sweep.csv").read_text().splitlines()
 
 

@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 import threading
+import time
+from types import SimpleNamespace
 
 import brute
 import numpy as np
@@ -12,6 +14,7 @@ from hypothesis import given, settings
 
 import dtspms
 from dtspms import generate
+from dtspms.problem.clock import status_line
 
 
 def check_extremes(instance):
@@ -101,7 +104,66 @@ def test_an_interrupt_stops_the_compiled_loops(method, orders, options):
 
 def test_long_runs_show_progress(capsys):
     dtspms.solve(generate.euclidean(30, 1), time_limit=4)
-    assert re.search(r"exact: best \d+, bound \d+, about \d+ \w+ to go", capsys.readouterr().err)
+    (line,) = re.findall(r"exact: [^\r]*", capsys.readouterr().err)  # only one, as this is no terminal
+    assert re.match(r"exact: best \d+, bound \d+, about \d+ \w+ to go", line)
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_only_a_terminal_gets_frequent_progress_lines(capsys, monkeypatch, is_terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    with status_line("work", SimpleNamespace(elapsed=3), True) as show:
+        for step in range(2):
+            time.sleep(0.6 * step)
+            show(f"step {step}")
+    assert set(re.findall(r"step (\d)", capsys.readouterr().err)) == ({"0", "1"} if is_terminal else {"0"})
+
+
+@pytest.mark.parametrize("progress", [True, False])
+@pytest.mark.parametrize("call", [dtspms.solve, dtspms.worst, dtspms.extremes])
+def test_progress_false_is_silent_in_every_step(capsys, monkeypatch, call, progress):
+    call(generate.euclidean(16), progress=False)  # which may compile, and say so
+    capsys.readouterr()
+    monkeypatch.setattr("dtspms.problem.clock.QUIET_SECONDS", -1)
+    call(generate.euclidean(16), progress=progress)
+    assert set(re.findall(r"(\w+): ", capsys.readouterr().err)) == ({"search", "exact"} if progress else set())
+
+
+def far_depot(orders, **container):
+    points = np.random.default_rng(1).uniform(0, 100, (2, orders + 1, 2))
+    points[:, 0] = 5000
+    return dtspms.Instance.from_coordinates(*points, **container)
+
+
+def two_tsps(instance):
+    return dtspms.tsp.exact(instance.tsp_pickup).value + dtspms.tsp.exact(instance.tsp_delivery).value
+
+
+@pytest.mark.parametrize(
+    ("orders", "limit", "goal"), [(17, 0, "min"), (20, 0, "min"), (20, 0, "max"), (30, 1000, "min")]
+)
+def test_the_bound_is_never_weaker_than_the_two_tsps(monkeypatch, orders, limit, goal):
+    """The far depot makes the tree's costs coarse. The methods get no work done, as when the time is short."""
+    monkeypatch.setattr("dtspms.solvers.tree.Tree.close_gap", lambda *_: None)
+    monkeypatch.setattr("dtspms.solvers.exact.search", lambda instance, **_: dtspms.solve(instance, "random"))
+    instance = far_depot(orders, stacks=3, goal=goal)
+    assert dtspms.solve(instance, time_limit=limit).bound == pytest.approx(two_tsps(instance), rel=1e-9)
+
+
+def test_the_two_tsps_finish_a_proof_that_coarse_costs_cannot():
+    instance = far_depot(30, stacks=10, capacity=30)
+    solution = dtspms.solve(instance, time_limit=60)
+    assert (solution.value, solution.optimal) == (pytest.approx(two_tsps(instance)), True)
+
+
+@pytest.mark.parametrize("limit", [0, None])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_small_instance_is_solved_with_no_memory_for_tables(monkeypatch, seed, limit):
+    instance = generate.euclidean(10, seed)
+    optimum = dtspms.solve(instance).value
+    monkeypatch.setenv("DTSPMS_MEMORY_GB", "1e-6")
+    solution = dtspms.solve(instance, time_limit=limit)
+    assert solution.bound <= optimum <= solution.value
+    assert solution.optimal == (limit is None)
 
 
 @given(brute.instances(orders=(1, 7)))

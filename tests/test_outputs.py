@@ -2,6 +2,9 @@
 
 import io
 import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -163,3 +166,38 @@ def test_a_gallery_is_rewritten_unless_it_has_a_users_notes(root, tmp_path):
         page.write_bytes(text)
         write_gallery(tmp_path)
         assert (page.read_bytes() == text) == (text != whole)
+
+
+def test_lessons_that_write_to_one_folder_at_once_lose_no_entry_of_the_record(tmp_path):
+    def write_often(name):
+        for run in range(100):
+            outputs.publish(tmp_path, {f"{name}.txt": f"run {run}".encode()})
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(write_often, "xyz"))
+    assert tree(tmp_path).keys() == {outputs.RECORD, "x.txt", "y.txt", "z.txt"}
+    assert {tree(tmp_path)[f"{name}.txt"] for name in "xyz"} == {b"run 99"}
+
+
+def test_the_lock_of_a_killed_process_is_taken_over(tmp_path, monkeypatch):
+    monkeypatch.setattr("dtspms.problem.atomic.LOCK_SECONDS", 0.05)
+    (tmp_path / f"{outputs.RECORD}.lock").touch()
+    outputs.publish(tmp_path, {"x.txt": b"x"})
+    assert tree(tmp_path).keys() == {outputs.RECORD, "x.txt"}
+
+
+SLOW_AFTER_ITS_LAST_ANSWER = """
+import time
+handlers = get_ipython().kernel.shell_handlers
+answer = handlers["kernel_info_request"]
+async def answer_and_linger(*request):
+    await answer(*request)
+    time.sleep(1)
+handlers["kernel_info_request"] = answer_and_linger
+"""
+
+
+def test_a_kernel_on_a_busy_machine_is_not_interrupted_at_its_end(project):
+    notebook(project / "notebooks/mine.ipynb", "", SLOW_AFTER_ITS_LAST_ANSWER)
+    command = [sys.executable, "-m", "dtspms", "reproduce", "notebooks/mine.ipynb"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stderr == ""

@@ -1,5 +1,7 @@
 """Long proofs: checkpoints, workers and the command line."""
 
+import errno
+import itertools
 import json
 import shutil
 import subprocess
@@ -11,6 +13,7 @@ import pytest
 
 import dtspms
 from dtspms import cli, generate
+from dtspms.problem.clock import Clock
 from dtspms.solvers import tree_workers
 from dtspms.solvers.proof import Proof
 
@@ -126,9 +129,11 @@ def test_a_proof_runs_on_a_local_dask_cluster(tmp_path, monkeypatch, no_search):
     optimum = dtspms.solve(instance).value
     monkeypatch.setattr(tree_workers, "walk", None)  # so this process cannot do the work
     cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
-    with cluster, distributed.Client(cluster), joblib.parallel_config(backend="dask"):
+    with cluster, distributed.Client(cluster) as client, joblib.parallel_config(backend="dask"):
         solution = dtspms.solve(instance, jobs=-1, checkpoint=tmp_path)
+        kept = client.run(lambda: len(sys.modules["dtspms.solvers.tree_workers"]._remote_workers))
     assert (solution.value, solution.optimal) == (optimum, True)
+    assert list(kept.values()) == [0, 0]
 
 
 def test_the_command_line_takes_jobs_and_a_checkpoint(tmp_path, capsys):
@@ -138,3 +143,58 @@ def test_the_command_line_takes_jobs_and_a_checkpoint(tmp_path, capsys):
     assert cli.main(command) == 0 and f"{OPTIMUM} (optimal)" in capsys.readouterr().out
     assert state_in(tmp_path)["bound"] == OPTIMUM
     assert cli.main([*command, "--method", "apx"]) == 1 and "is for --method exact" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("gibibytes", ["4", "1e-6"])
+@pytest.mark.parametrize(
+    "instance", [generate.euclidean(40, stacks=12), generate.asymmetric(16), generate.euclidean(8)], ids=repr
+)
+def test_a_finished_proof_is_found_with_no_time_and_no_memory(tmp_path, monkeypatch, instance, gibibytes):
+    proved = dtspms.solve(instance, checkpoint=tmp_path)
+    monkeypatch.setenv("DTSPMS_MEMORY_GB", gibibytes)
+    found = dtspms.solve(instance, checkpoint=tmp_path, time_limit=0)
+    assert (found.value, found.optimal) == (proved.value, True)
+
+
+def test_an_unfinished_proof_counts_where_no_method_can_go_on(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / "proof-version-1", tmp_path / "proofs")
+    stored = Proof(HARD, Clock(), tmp_path).result()
+    monkeypatch.setattr("dtspms.solvers.exact.plant", lambda *_: None)
+    monkeypatch.setenv("DTSPMS_MEMORY_GB", "1e-6")
+    found = dtspms.solve(HARD, checkpoint=tmp_path, time_limit=0)
+    assert (found.value, found.bound) == (stored.value, stored.bound)
+
+
+def test_a_slower_process_never_replaces_a_finished_proof_and_learns_from_it(tmp_path):
+    slower = Proof(HARD, Clock(), tmp_path)
+    slower.offer(dtspms.solve(HARD, "random"))
+    dtspms.solve(HARD, checkpoint=tmp_path)
+    finished = state_in(tmp_path)
+    slower.save()
+    assert state_in(tmp_path) == finished
+    assert (slower.result().value, slower.result().optimal) == (OPTIMUM, True)
+
+
+def test_a_slower_process_never_lowers_the_stored_bound(tmp_path):
+    slower, faster = Proof(HARD, Clock(), tmp_path), Proof(HARD, Clock(), tmp_path)
+    for proof, bound in (faster, 850), (slower, 800):
+        proof.raise_bound(bound)
+        proof.save()
+    assert state_in(tmp_path)["bound"] == 850
+
+
+@pytest.mark.parametrize("good_writes", [0, 1])
+@pytest.mark.parametrize("instance", [generate.euclidean(16), generate.asymmetric(12)], ids=["tree", "tables"])
+def test_a_failed_write_costs_one_warning_and_not_the_result(tmp_path, monkeypatch, instance, good_writes):
+    write_bytes, writes = Path.write_bytes, itertools.count()
+
+    def fill_the_disk(path, data):
+        if next(writes) >= good_writes:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write_bytes(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.warns(UserWarning, match="without its checkpoint.*No space left") as caught:
+        solution = dtspms.solve(instance, checkpoint=tmp_path)
+    assert len(caught) == 1
+    assert (solution.value, solution.optimal) == (dtspms.solve(instance).value, True)

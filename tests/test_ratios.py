@@ -36,12 +36,25 @@ def test_intervals_contain_the_truth_without_the_exact_solver(iterations, instan
         assert getattr(truth, name).low in getattr(report, name)
 
 
-def test_the_lemmas_tighten_the_two_tsp_bound():
-    for instance in generate.metric(9, stacks=1), generate.symmetric(9, stacks=1, goal="max"):
-        two_tsps = dtspms.solve(instance.replace(stacks=9)).value
-        known = dtspms.extremes(instance, exact=False)
-        assert dtspms.solve(instance).value in known.opt
-        assert instance.goal == "max" or (known.opt.exact and known.opt.low > two_tsps)
+def test_lemma_3_1_tightens_the_two_tsp_bound():
+    instance = generate.metric(9, stacks=1)
+    two_tsps = dtspms.solve(instance.replace(stacks=9)).value
+    assert dtspms.extremes(instance, exact=False).opt.low == dtspms.solve(instance).value > two_tsps
+
+
+def test_lemma_3_1_is_not_used_without_the_triangle_inequality():
+    instance = generate.symmetric(9, stacks=1)
+    assert dtspms.extremes(instance, exact=False).opt.low == dtspms.solve(instance.replace(stacks=9)).value
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_lemma_5_1_turns_a_proved_opt_into_a_proved_wor(goal):
+    """All tours of I_Σ are equally long here, so the lemma is tight. From two-TSP bounds alone it gives nothing."""
+    pickup = generate.asymmetric(5).pickup
+    instance = Instance(pickup, pickup.max() - pickup.T, goal=goal)
+    wor = brute.extremes(instance)[1 if goal == "min" else 0]
+    assert not dtspms.extremes(instance, exact=False).wor.exact
+    assert dtspms.extremes(instance, exact=False, start=dtspms.solve(instance)).wor == Interval(wor, wor)
 
 
 def test_opt_of_zero_and_opt_equal_to_wor():

@@ -182,7 +182,7 @@ def test_unknown_headers_warn_unless_the_columns_are_named(either):
     wide = [city(points, axes="ab", load=[5] * 6, name=NAMES) for points in (SUPPLIERS, CUSTOMERS)]
     assert either(*texts, columns=("szer", "dług")) == either(*wide, columns="A,B") == EXPECTED
     for options in {}, {"columns": "a,c"}:
-        with pytest.raises(ValueError, match=r"columns=|columns 'a', 'c'"):
+        with pytest.raises(ValueError, match=r"columns=|'a', 'c'"):
             either(*wide, **options)
 
 

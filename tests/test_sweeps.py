@@ -1,14 +1,18 @@
 import subprocess
 import sys
 import time
+import warnings
+from functools import partial
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 
 import dtspms
 from dtspms import generate
 
+pytestmark = pytest.mark.filterwarnings("ignore:there are several seeds")
 INSTANCES = {f"e{seed}": generate.euclidean(7, seed) for seed in range(3)}
 
 
@@ -92,3 +96,19 @@ def test_a_killed_sweep_resumes_without_loss_or_repeat(tmp_path):
     subprocess.run([sys.executable, "-c", PROGRAM], cwd=tmp_path, check=True)
     assert (tmp_path / "calls").read_text().split() == list("012345")
     assert list(pd.read_csv(tmp_path / "table.csv").seed) == list(range(6))
+
+
+@pytest.mark.parametrize("method", [halves, lambda instance, **options: halves(instance), partial(halves)])
+def test_several_seeds_for_a_function_that_takes_none_give_a_warning(method):
+    with pytest.warns(UserWarning, match="several seeds, but no argument seed in 'mine':"):
+        run({"apx": "apx", "mine": method})
+
+
+def test_a_function_that_draws_from_its_seed_gives_the_same_rows_for_any_jobs():
+    def shuffled(instance, seed):
+        orders = np.random.default_rng(seed).permutation(7) + 1
+        return [orders[:4], orders[4:]]
+
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        pd.testing.assert_frame_equal(run([shuffled, "apx"]), run([shuffled, "apx"], jobs=2))
+        dtspms.sweep([halves], INSTANCES, progress=False)  # one seed needs no warning

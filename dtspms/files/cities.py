@@ -35,6 +35,7 @@ class City:
     doubts: list[str] = field(default_factory=list)
     has_other_city: bool = False  # whether the same table gives the other city too
     sorts_by_id: bool = True
+    is_plane_assumed: bool = False  # the caller has said neither that the points lie in a plane, nor on the Earth
 
     def __len__(self) -> int:
         return len(self.points if self.matrix is None else self.matrix)  # type: ignore[arg-type]
@@ -61,6 +62,11 @@ class City:
                 self.doubts.append("one triangle of the matrix is all 0, and is read so: leave it blank to mirror it")
             return matrix, points
         assert self.measure is not None and points is not None
+        if self.is_plane_assumed and _look_like_degrees(points):
+            self.doubts.append(
+                "the coordinates look like longitude and latitude, but are taken for a plane: "
+                "add degrees=True (--degrees) if they are, or else name them with columns= (--columns)"
+            )
         matrix = self.measure.distances(points)
         np.fill_diagonal(matrix, 0)
         same_place = np.unique(points, axis=0, return_counts=True)[1]
@@ -69,6 +75,14 @@ class City:
             cause = f"rounding puts {merged} pair{'s' * int(merged > 1)} of distinct points at distance 0"
             self.doubts.append(f"{cause}: scale the coordinates up, or give them as CSV without rounding")
         return matrix, self.measure.picture(points)
+
+
+def _look_like_degrees(points: Array) -> bool:
+    """Whether they have decimals, are in the range of degrees, and lie farther from (0, 0) than from each other."""
+    smaller, larger = sorted(abs(points).max(axis=0))
+    is_in_range = smaller <= 90 and 1 < larger <= 180
+    is_off_centre = np.hypot(*points.T).min() > np.ptp(points, axis=0).max()
+    return bool(is_in_range and is_off_centre and (points % 1).any())
 
 
 def measure_of(degrees: bool, rounded: bool) -> Measure:

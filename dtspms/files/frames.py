@@ -6,28 +6,49 @@ from typing import Any
 import numpy as np
 
 from ..problem.distances import Array
-from ..problem.limits import require_orders
+from ..problem.labelled import frame_matrix, is_frame, lost_row_warning
+from ..problem.limits import TooLargeError, require_orders
+from .cells import Row
 from .cities import City
-from .columns import Column
+from .columns import Column, side_of
+from .matrices import pair_list
 from .points import NAME_THEM, Request, named_axes, points_city, two_number_columns, unnamed_city
+from .sizes import MAX_LIST_ROWS
 
 
 def frame_city(frame: Any, request: Request) -> City:
-    if not hasattr(frame, "columns") or not frame.index.is_unique:
-        raise ValueError(f"{request.side} must be a DataFrame with distinct row labels")
-    require_orders(len(frame) - 1)
-    city = _city(frame, request)
+    if not is_frame(frame):
+        raise ValueError(f"{request.side} must be a DataFrame")
+    city = _list(frame, request) or _city(frame, request)
     city.sorts_by_id = False
     return city
 
 
+def _list(frame: Any, request: Request) -> City | None:
+    """The city, if the caller or the headers say that each row holds two places and their distance."""
+    names = [str(name) for name in frame.columns]
+    has_ends = {"pickup", "delivery"} <= set(map(side_of, names)) and not named_axes(names, request)
+    if not (len(request.columns) == 3 or (has_ends and not request.columns)) or _is_square(frame):
+        return None
+    if len(frame) > MAX_LIST_ROWS:
+        raise TooLargeError(f"the list is over the limit of {MAX_LIST_ROWS} rows")
+    cells = [names, *frame.astype(object).where(frame.notna(), "").map(str).to_numpy().tolist()]
+    return pair_list([Row(*each) for each in enumerate(cells, 1)], request.columns, ",")
+
+
+def _is_square(frame: Any) -> bool:
+    return len(frame.columns) == len(frame) and len(set(map(str, frame.to_numpy().diagonal()))) == 1
+
+
 def _city(frame: Any, request: Request) -> City:
+    if not frame.index.is_unique:
+        raise ValueError(f"{request.side} must be a DataFrame with distinct row labels")
+    require_orders(len(frame) - 1)
     names, labels = [str(name) for name in frame.columns], list(frame.index)
-    if sorted(names) == sorted(map(str, labels)):  # read_csv gives numbered columns as text
-        return _matrix(frame.iloc[:, [names.index(str(label)) for label in labels]], labels)
+    if sorted(names) == sorted(map(str, labels)):
+        return _matrix(frame, labels)
     pairs = named_axes(names, request)
-    is_square = len(names) == len(labels) and len(set(map(str, frame.to_numpy().diagonal()))) == 1
-    if is_square and not pairs and not request.columns:
+    if _is_square(frame) and not pairs and not request.columns:
         return _matrix(frame, list(frame.columns) if labels == list(range(len(labels))) else labels)
 
     def points(*places: int) -> Array:
@@ -39,15 +60,19 @@ def _city(frame: Any, request: Request) -> City:
     if pairs:
         return points_city([*table, index], pairs, request, points)
     if request.columns:
-        raise ValueError(f"the {request.side} frame lacks the columns {', '.join(map(repr, request.columns))}")
+        raise ValueError(f"the {request.side} frame has the columns {names}, and not all of {list(request.columns)}")
     if places := two_number_columns(table, lambda value: isinstance(value, Number)):
-        return unnamed_city([*table, index], places, request, points)
+        city = unnamed_city([*table, index], places, request, points)
+        if warning := lost_row_warning(frame.columns[places]):
+            city.doubts.append(warning)
+        return city
     cause = f"the {request.side} frame has no columns x and y, and is not a square matrix with a zero diagonal"
     raise ValueError(f"{cause}; for points, {NAME_THEM}")
 
 
 def _matrix(frame: Any, labels: list[Any]) -> City:
     """A triangle of missing values mirrors the other one."""
+    frame = frame_matrix(frame)
     values, missing = frame.to_numpy(), frame.isna().to_numpy()
     above = np.triu(np.ones(values.shape, bool), 1)
     for empty in above, above.T:

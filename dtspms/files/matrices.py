@@ -7,12 +7,15 @@ from itertools import combinations, permutations, product
 import numpy as np
 
 from ..problem.distances import Array
+from ..problem.labelled import rows_are_destinations
 from ..problem.limits import require_orders
 from .cells import FILLERS, TITLE_ROWS, Row, is_numeric, is_zero, number_reader, rectangle, require_labels
 from .cities import City
-from .columns import Column, canonical, counts, side_of
+from .columns import Column, canonical, counts, side_of, words_of
 from .points import find_columns
-from .text import LineError
+from .text import LineError, not_understood
+
+ROADS = 'For a network of roads, give its shortest paths to dtspms.from_graphs: see "Roads" in docs/files.md'
 
 
 def has_labels(header: Row, body: list[Row]) -> bool:
@@ -87,7 +90,14 @@ def square(header: Row | None, rows: list[Row], skip: int, separator: str) -> Ci
         # The rows are only numbered, as pandas and R do it. R's V1, V2, … name nothing either.
         if Column("", labels).sorted_rows() == list(range(len(rows))) and len(names.row_of) == len(rows):
             labels = labels if all(re.fullmatch(r"v\d+", key) for key in names.keys) else list(names.values)
-    return _city(matrix, labels, "a triangle" if no_upper or no_lower else "a matrix")
+    corner = header.cells[0] if skip and header and len(header.cells) > len(rows) else ""
+    if rows_are_destinations(corner):
+        return _city(matrix.T, labels, "a matrix whose rows are destinations")
+    city = _city(matrix, labels, "a triangle" if no_upper or no_lower else "a matrix")
+    directions = [word for word in words_of(corner) if word in ("from", "to")]
+    if directions == ["to", "from"] and (matrix != matrix.T).any():
+        city.doubts.append(f"the rows under {corner!r} are taken for origins: write to\\from there if they are not")
+    return city
 
 
 def triangle(rows: list[Row], separator: str) -> City | None:
@@ -198,8 +208,13 @@ def pair_list(rows: list[Row], named: Sequence[str], separator: str) -> City | N
         for name in cells[tail], cells[head]:
             names.setdefault(canonical(name), name)
     size = len(names)
-    if not named and 4 * len(body) < size * (size - 1):  # far too few rows: these are no pairs of places
+    # So few rows are no complete list. Nor can they be roads that join the places, if they are fewer than a tree's.
+    if not named and 4 * len(body) < size * (size - 1) and len(body) < size - 1:
         return None
+    arcs = [(canonical(cells[tail]), canonical(cells[head])) for _, cells in body]
+    if nameless := [row.line for row, arc in zip(body, arcs) if not all(arc)]:
+        raise not_understood(nameless[0], "this row of a list names no origin or no destination")
+    each_pair_once = _require_complete({(u, v) for u, v in arcs if u != v}, names)
     require_orders(size - 1)
     numeric = {i for _, cells in body[:50] for i, cell in enumerate(cells) if is_numeric(cell)}
     others = sorted(numeric - {tail, head})
@@ -209,17 +224,21 @@ def pair_list(rows: list[Row], named: Sequence[str], separator: str) -> City | N
         raise LineError(body[0].line, f"this list has {len(value)} columns that could be the distance: {advice}")
     read = number_reader(((line, cells[value[0]]) for line, cells in body), separator)
     given: dict[tuple[str, str], object] = {}
-    for line, cells in body:
-        arc = canonical(cells[tail]), canonical(cells[head])
+    for (line, cells), arc in zip(body, arcs):
         if arc[0] == arc[1]:
             continue
         distance = read(line, cells[value[0]], distance=True)
         if given.setdefault(arc, distance) != distance:
             raise LineError(line, f"there is already another distance from {cells[tail]!r} to {cells[head]!r}")
-    one_way = not any((v, u) in given for u, v in given)
-    for u, v in (combinations if one_way else permutations)(names, 2):
-        if (u, v) not in given and not (one_way and (v, u) in given):
-            cause = f"the list has no distance from {names[u]!r} to {names[v]!r}"
-            raise ValueError(f"{cause}: it needs every pair, either once or in both directions")
     matrix = np.array([[given.get((u, v), given.get((v, u), 0)) for v in names] for u in names], dtype=object)
-    return _city(matrix, list(names.values()), f"a list{', the same both ways' * one_way}")
+    return _city(matrix, list(names.values()), f"a list{', the same both ways' * each_pair_once}")
+
+
+def _require_complete(arcs: set[tuple[str, str]], names: dict[str, str]) -> bool:
+    """Refuse a list that lacks a pair of places. Returns whether it has each pair in one direction only."""
+    each_pair_once = not any((v, u) in arcs for u, v in arcs)
+    for u, v in permutations(names, 2):
+        if (u, v) not in arcs and not (each_pair_once and (v, u) in arcs):
+            cause = f"the list is not complete: it has no distance from {names[u]!r} to {names[v]!r}"
+            raise ValueError(f"{cause}, and needs every pair, either once or in both directions. {ROADS}")
+    return each_pair_once

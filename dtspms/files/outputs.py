@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from ..problem.atomic import write_atomically
+from ..problem.atomic import locked, write_atomically
 from .store import to_json
 
 RECORD, VERSION = ".dtspms-written.json", 1
@@ -45,6 +45,11 @@ WIDENED = {"data/results/theorem-3-4.csv": "c63e2c9567f5", "data/results/worst-c
 
 def publish(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write ``files``, by their paths from ``folder``. If one cannot be written, the others are put back."""
+    with locked(folder / RECORD):  # another lesson may be writing to the same folder
+        _publish(folder, files)
+
+
+def _publish(folder: Path, files: Mapping[str, bytes]) -> None:
     for name, data in files.items():
         require_replaceable(folder, name, data)
     record = _read_record(folder)

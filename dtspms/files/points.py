@@ -66,7 +66,8 @@ def points_city(
     names = [table[place].name for place in axes[:2][:: -1 if degrees else 1]]
     form = f"the columns {names[0]!r}, {names[1]!r}" if all(names) else "coordinates with no header"
     measure = measure_of(degrees, request.rounded)
-    return City(None, numbers(axes.x, axes.y), measure, others, form, doubts, has_other_city)
+    points, is_plane_assumed = numbers(axes.x, axes.y), not (degrees or request.columns)
+    return City(None, points, measure, others, form, doubts, has_other_city, is_plane_assumed=is_plane_assumed)
 
 
 def _of_one_kind(pairs: list[Axes], request: Request, doubts: list[str]) -> list[Axes]:

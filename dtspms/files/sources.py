@@ -15,6 +15,7 @@ from .cities import City
 from .columns import Column
 from .frames import frame_city
 from .labels import labels_of
+from .matrices import ROADS
 from .pairing import Pairing, pair
 from .points import Request
 from .sizes import require_small
@@ -171,7 +172,9 @@ def from_frames(
     degrees: bool = False,
     **container: Any,
 ) -> Instance:
-    """An instance from two DataFrames, each a matrix or a table of points, or from one with the points of both cities.
+    """An instance from two DataFrames, or from one with the points of both cities.
+
+    Each is a matrix, a table of points, or a list with the columns from, to and distance.
 
     Vertices are numbered in the order of the pickup frame's rows, with ``depot`` (a row label; by default the first)
     moved to the front. Rows are paired as by ``read``, with the index as one more column, and the other options are
@@ -209,8 +212,11 @@ def from_graphs(
         matrix = np.zeros((len(nodes), len(nodes)), dtype=object)
         for i, j in zip(*np.nonzero(~np.eye(len(nodes), dtype=bool))):
             u, v = nodes[i], nodes[j]
-            if weight not in graph[u].get(v, ()):
-                raise ValueError(f"the {name} graph has no edge {u!r}–{v!r} with a {weight!r}; it must be complete")
+            if not graph.has_edge(u, v):
+                raise ValueError(f"the {name} graph is not complete: it has no edge {u!r}–{v!r}. {ROADS}")
+            if weight not in graph[u][v]:
+                cause = f"the {name} edge {u!r}–{v!r} has no {weight!r}, but the attributes {list(graph[u][v])}"
+                raise ValueError(f"{cause}: name the one that is its distance with weight=")
             matrix[i, j] = as_number(graph[u][v][weight], f"the {name} edge {u!r}–{v!r}")
         cities.append(City(matrix, columns=[Column("node", nodes)], sorts_by_id=False))
     return _instance(cities[0], cities[1], pair(cities[0], cities[1], None, depot, None, same_rows=True), container)

@@ -26,7 +26,7 @@ from .cities import City
 from .columns import Axes, Column, Role, axis_of, counts, words_of
 from .matrices import has_labels, heads_matrix
 from .points import NAME_THEM, Request, named_axes, points_city, two_number_columns, unnamed_city
-from .text import LineError
+from .text import LineError, not_understood
 
 
 def parse(lines: list[str], request: Request) -> City:
@@ -112,7 +112,10 @@ def _by_shape(rows: list[Row], separator: str, request: Request) -> City:
     if not axes:
         shapes = "a square matrix, a triangle, a list from–to–distance nor two columns of coordinates"
         advice = NAME_THEM if header else "add a header that names the columns x and y"
-        raise LineError(line, f"{height} rows of {width} cells are neither {shapes}; for points, {advice}")
+        raise not_understood(line, f"{height} rows of {width} cells are neither {shapes}; for points, {advice}")
+    for place in axes:
+        if not any(is_numeric(row.cells[place]) or WITH_UNIT.fullmatch(row.cells[place]) for row in body):
+            raise not_understood(line, f"the column of {body[0].cells[place][:40]!r} holds no plain numbers")
     if width == 2 and header is None and body[0].cells == ["0", "1"]:
         raise LineError(line, "ambiguous: is 0,1 a header or the depot? Add the header x,y")
     if header and any(axis_of(names[place]) for place in axes):
@@ -159,7 +162,7 @@ def header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
         for line, cells in rows[:TITLE_ROWS]:
             if len(units := WITH_UNIT.findall(" ".join(cells))) > 1:
                 raise LineError(line, f"{units[0]!r} has a unit: keep only the numbers, all in one unit")
-        raise LineError(rows[0].line, "found neither TSPLIB keys nor a table of numbers")
+        raise not_understood(rows[0].line, "found neither TSPLIB keys nor a table of numbers")
     used = [i for row in rows[top:] for i, cell in enumerate(row.cells) if cell]
     left, right = min(used), max(used) + 1
     rows = [Row(row.line, row.cells[left:right]) for row in rows]

@@ -21,6 +21,7 @@ from ..problem.atomic import write_atomically as write_atomically  # its release
 from ..problem.limits import TooLargeError
 
 MAX_FILE_BYTES = 2**29
+RECIPE = 'read it with pandas and use dtspms.from_frames: see "Other layouts" in docs/files.md'
 WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,6 +36,10 @@ class LineError(ValueError):
 
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
+
+
+def not_understood(line: int, cause: str) -> LineError:
+    return LineError(line, f"the layout is not understood: {cause}. For any other layout, {RECIPE}")
 
 
 _naming: ContextVar[str] = ContextVar("naming", default="")
@@ -86,7 +91,7 @@ def stream_lines(path: PathLike) -> Iterator[str]:
                 raise TooLargeError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
             head = source.peek(400)[:400]
             if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or head[257:262] == b"ustar":
-                raise ValueError("this is a workbook or an archive: save the sheet as CSV, or unpack it")
+                raise ValueError(f"this is a workbook or an archive. Unpack it, save the sheet as CSV, or {RECIPE}")
             # Python would count the doubled line end of a CSV file that was written on Windows as two.
             newline = "\n" if b"\r\r\n" in head else None
             with io.TextIOWrapper(source, _encoding(head), "surrogateescape", newline) as text:

@@ -22,6 +22,7 @@ from ..problem.distances import Array, Edge, arcs
 from ..problem.instance import Instance, Tour, goal_sign, reverse
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.plans import find_plan
+from ..tsp.highs import in_fresh_thread
 from ..tsp.matchings import Matching
 from .methods import solve
 from .ratios import ratios, standard_of
@@ -202,7 +203,8 @@ class _Prover:
 
     def least_quotient(self, small: Array, large: Array) -> Array:
         """A point in whole numbers at which ``small`` over ``large`` is least."""
-        result = linprog(small, -self.rows, np.zeros(len(self.rows)), [large], [1], method="highs-ds")
+        zeros = np.zeros(len(self.rows))
+        result = in_fresh_thread(linprog, small, -self.rows, zeros, [large], [1], method="highs-ds")
         _confirm(result.success)
         return _whole(result.x)[0].astype(int)
 

@@ -1,10 +1,14 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and one process at a time."""
 
 import os
+import time
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PathLike = str | os.PathLike[str]
+LOCK_SECONDS = 10  # a lock that is held for longer was left by a process that was killed
 
 
 def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
@@ -22,3 +26,23 @@ def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
     finally:
         if os.path.lexists(partial):
             partial.unlink()
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Make other processes wait while the block reads ``path`` and writes it again."""
+    lock = path.with_name(f".{path.name.lstrip('.')}.lock")
+    give_up = time.monotonic() + LOCK_SECONDS
+    with suppress(OSError):  # if the folder cannot be written to, the block's own write will say why
+        path.parent.mkdir(parents=True, exist_ok=True)
+        while time.monotonic() < give_up:
+            try:
+                lock.touch(exist_ok=False)
+                break
+            except FileExistsError:
+                time.sleep(0.005)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock.unlink()

@@ -1,6 +1,7 @@
 """Running compiled loops side by side, so that a deadline or an interrupt can stop them."""
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -14,6 +15,7 @@ from .distances import Array
 from .limits import seconds
 
 T = TypeVar("T")
+QUIET_SECONDS = 2
 COMPILING = "dtspms is compiling its inner loops. That happens once, and takes up to a minute."
 
 
@@ -79,18 +81,25 @@ class Clock:
         return [future.result() for future in futures]
 
 
+def bar_options() -> dict[str, Any]:
+    """For tqdm. A terminal or a notebook overwrites the line; a file keeps every one, so it gets few."""
+    is_overwritten = "ipykernel" in type(sys.stderr).__module__ or (sys.stderr is not None and sys.stderr.isatty())
+    return {"leave": False, "miniters": 0, "mininterval": 0.5 if is_overwritten else 30}
+
+
 @contextmanager
 def status_line(name: str, clock: Clock, shown: bool) -> Iterator[Callable[[str], None]]:
-    """A function that shows one line of progress, once the run has lasted two seconds."""
+    """A function that shows one line of progress, once the run has lasted ``QUIET_SECONDS``."""
     bars: list[Any] = []
 
     def show(text: str) -> None:
-        if shown and clock.elapsed > 2:
+        if shown and clock.elapsed > QUIET_SECONDS:
+            line = f"{name}: {text}, {clock.elapsed:.0f} s"
             if not bars:
                 from tqdm import tqdm
 
-                bars.append(tqdm(bar_format="{desc}", leave=False, mininterval=0.5, miniters=0))
-            bars[0].set_description_str(f"{name}: {text}, {clock.elapsed:.0f} s", refresh=False)
+                bars.append(tqdm(desc=line, bar_format="{desc}", **bar_options()))
+            bars[0].set_description_str(line, refresh=False)
             bars[0].update()
 
     try:

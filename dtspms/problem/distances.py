@@ -5,6 +5,7 @@ A matrix is a read-only array of int64, of float64, or of ``Fraction`` objects.
 
 import math
 import os
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .labelled import frame_matrix, is_frame, lost_row_warning
 from .limits import MAX_FLOAT_SUM, MAX_INTEGER_SUM, require_orders
 
 Array = NDArray[Any]
@@ -57,8 +59,8 @@ def as_matrix(data: Any, name: str) -> Array:
     """A validated private copy of ``data``. No tour uses the diagonal, so it is set to 0."""
     if isinstance(data, str | os.PathLike):
         raise ValueError(f"{name} must be a matrix; for files, use dtspms.read")
-    if hasattr(data, "columns") and data.index.is_unique and set(data.columns) == set(data.index):
-        data = data[list(data.index)]  # a frame's columns follow its rows, by label
+    if is_frame(data):
+        data = frame_matrix(data)
     rows = data.to_numpy() if hasattr(data, "to_numpy") else data
     try:
         size = len(rows)
@@ -128,19 +130,23 @@ def arcs(tour: Sequence[int]) -> list[Edge]:
     return list(zip(tour, [*tour[1:], tour[0]]))
 
 
+def _less_rounding(matrix: Array) -> Array:
+    return matrix * (1 - FLOAT_TOLERANCE) if matrix.dtype == np.float64 else matrix
+
+
 def asymmetry(matrix: Array, name: str) -> str | None:
-    """A pair of entries that breaks symmetry, or ``None``."""
-    unequal = matrix != matrix.T
+    """A pair of entries that breaks symmetry, or ``None``. Floats may differ by rounding."""
+    unequal = _less_rounding(matrix) > matrix.T
     if not unequal.any():
         return None
-    i, j = np.argwhere(unequal)[0]
+    i, j = np.argwhere(unequal | unequal.T)[0]
     return f"needs symmetry: {name}[{i},{j}]={matrix[i, j]}, {name}[{j},{i}]={matrix[j, i]}"
 
 
 def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambda: True) -> str | None:
     """A detour that is shorter than the direct way, or ``None`` if there is none. The check is cubic."""
     (numbers,), _ = machine_numbers(matrix)
-    direct = numbers * (1 - FLOAT_TOLERANCE) if numbers.dtype == np.float64 else numbers
+    direct = _less_rounding(numbers)
     for via in range(len(numbers)):
         if not in_time():
             return "needs the triangle inequality, and there was no time to check it"
@@ -179,6 +185,8 @@ def as_points(data: Any, name: str) -> Array:
     require_orders(len(points) - 1)
     if not np.isfinite(points).all():
         raise ValueError(f"{name} has a NaN or infinite coordinate in row {np.argwhere(~np.isfinite(points))[0, 0]}")
+    if is_frame(data) and (warning := lost_row_warning(data.columns)):
+        warnings.warn(f"{name}: {warning}", stacklevel=3)
     points.flags.writeable = False
     return points
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from . import distances, html
 from .distances import Array, Number
+from .labelled import require_one_order
 from .limits import MAX_STACKS, TooLargeError, whole_number
 
 Tour = tuple[int, ...]
@@ -120,8 +121,8 @@ def _as_names(data: Any, size: int, name: str) -> tuple[str, ...]:
 class Instance:
     """n orders, two cities and a container of ``stacks`` stacks of ``capacity`` orders each.
 
-    ``pickup`` and ``delivery`` are (n+1)×(n+1) matrices of ints, Fractions or floats; vertex 0 is the
-    depot. ``capacity=None`` means ⌈n/k⌉. ``coordinates``, one array of points a city, only place the
+    ``pickup`` and ``delivery`` are (n+1)×(n+1) matrices of ints, Fractions or floats. Rows are origins, and vertex 0
+    is the depot. ``capacity=None`` means ⌈n/k⌉. ``coordinates``, one array of points a city, only place the
     vertices in pictures. ``labels`` has the user's id or name for each vertex, and ``places`` the name of its
     place in either city. None of the three counts in a comparison.
 
@@ -152,6 +153,7 @@ class Instance:
         places: Any = None,
     ) -> None:
         sign = goal_sign(goal)
+        require_one_order(pickup, delivery)
         pickup, delivery = distances.as_matrix(pickup, "pickup"), distances.as_matrix(delivery, "delivery")
         n = len(pickup) - 1
         if len(delivery) != n + 1:
@@ -191,6 +193,7 @@ class Instance:
     ) -> Self:
         """Euclidean distances between (x, y) points, the depot first; ``rounded`` gives TSPLIB's integers."""
         points = distances.as_points(pickup, "pickup"), distances.as_points(delivery, "delivery")
+        require_one_order(pickup, delivery)
         there, back = (distances.euclidean(city, rounded) for city in points)
         return cls(there, back, stacks, capacity, goal, coordinates=points)
 
@@ -212,6 +215,7 @@ class Instance:
 
     @property
     def symmetric(self) -> bool:
+        """Whether each distance is the same both ways (floats: to a relative 1e-12)."""
         return self._asymmetry is None
 
     @property

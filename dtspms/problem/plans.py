@@ -17,6 +17,8 @@ from .solution import Plan, padded, positions
 if TYPE_CHECKING:
     import networkx as nx
 
+FEW_STATES = 10_000  # are allowed whatever the memory limit, since the exact solver needs a plan for its result
+
 
 def find_plan(instance: Instance, pickup: Any, delivery: Any) -> Plan | None:
     """A plan that is consistent with both tours, or ``None`` if there is none.
@@ -39,7 +41,7 @@ def find_plan(instance: Instance, pickup: Any, delivery: Any) -> Plan | None:
     if len(pieces) <= instance.stacks:
         return padded(instance, pieces)
     orders, k = np.array(pickup[1:]), instance.stacks
-    clock, most_states = Clock(), int(memory_limit() / (16 * k + 200))
+    clock, most_states = Clock(), max(int(memory_limit() / (16 * k + 200)), FEW_STATES)
     task = partial(bounded_colouring, np.array(delivered)[orders], k, c, most_states, clock.stop)
     ((finished, colours),) = clock.run([task], brief=instance.n < 20)
     if not finished:

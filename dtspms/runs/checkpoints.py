@@ -1,5 +1,6 @@
 """A sweep's finished work on disk, each piece in a file that is named by a digest of what decides it."""
 
+import hashlib
 import json
 import uuid
 import warnings
@@ -21,9 +22,24 @@ VERSION = 1
 FORMAT_TAG = "0.1.0"
 # An instance's digest leaves these out. They count for a method that mentions them.
 DECORATIONS = "coordinates", "labels", "places"
+PACKAGE = Path(__file__).parents[1]
 Row = dict[str, Any]
 Run = tuple[Any, str, int]  # the labels of an instance and of a method, and a seed
 UNREADABLE = OSError, ValueError, KeyError, TypeError, AttributeError
+
+
+def _source_on_disk() -> str:
+    source = b"".join(file.read_bytes() for file in sorted(PACKAGE.rglob("*.py")))
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
+SOURCE_AT_IMPORT = _source_on_disk()
+
+
+def package_source() -> str:
+    """A digest of this package's source. After an edit either state may be running, so it then names both."""
+    on_disk = _source_on_disk()
+    return on_disk if on_disk == SOURCE_AT_IMPORT else f"{SOURCE_AT_IMPORT}+{on_disk}"
 
 
 class Checkpoint:
@@ -32,7 +48,9 @@ class Checkpoint:
     def __init__(self, folder: Path, methods: Mapping[str, Any], cases: Mapping[Any, Instance], ratios: Any) -> None:
         self.folder, self.cases, self.ratios = folder, cases, ratios
         self.settings = VERSION, FORMAT_TAG, ratios
-        self.id = uuid.uuid4()
+        self.id, self.source = uuid.uuid4(), package_source()
+        self.rows_from_other_source = 0
+        self._write_has_failed = False
         self.watches: dict[str, Watch] = {}
         self.contents = {case: digest(instance) for case, instance in cases.items()}
         self.methods: dict[str, Description] = {}
@@ -54,15 +72,20 @@ class Checkpoint:
             return None
         try:
             saved = json.loads(self._row_file(run).read_text())
-            unchanged = all(file_digest(path) == then for path, then in saved.get("read", {}).items())
-            return saved["row"] if unchanged else None
+            row = saved["row"]
+            if any(file_digest(path) != then for path, then in saved.get("read", {}).items()):
+                return None
         except UNREADABLE:
             return None
+        self.rows_from_other_source += saved.get("source") != self.source
+        return row
 
     def write_row(self, run: Run, row: Row, read: Mapping[str, Any]) -> None:
         """``read`` has the digest of each file that the method read."""
         if run[1] in self.methods:
-            _write(self._row_file(run), {"row": row} | ({"read": dict(read)} if read else {}))
+            self._write(
+                self._row_file(run), {"source": self.source, "row": row} | ({"read": dict(read)} if read else {})
+            )
 
     def _row_file(self, run: Run) -> Path:
         case, name, seed = run
@@ -84,11 +107,15 @@ class Checkpoint:
         fields: Row = {"opt": (found.opt.low, found.opt.high), "wor": (found.wor.low, found.wor.high)}
         for name, solution in ("best", found.best), ("worst", found.worst):
             fields[name] = {"plan": solution.plan, "pickup": solution.pickup, "delivery": solution.delivery}
-        _write(self._extremes_file(case), fields)
+        self._write(self._extremes_file(case), fields)
 
     def _extremes_file(self, case: Any) -> Path:
         return self.folder / "extremes" / f"{digest((VERSION, self.contents[case], self.ratios))}.json"
 
-
-def _write(file: Path, fields: Row) -> None:
-    write_atomically(file, to_json({"version": VERSION} | fields).encode(), overwrite=True)
+    def _write(self, file: Path, fields: Row) -> None:
+        try:
+            write_atomically(file, to_json({"version": VERSION} | fields).encode(), overwrite=True)
+        except ValueError as error:
+            if not self._write_has_failed:
+                warnings.warn(f"the sweep goes on without its checkpoint: {error}", stacklevel=4)
+            self._write_has_failed = True

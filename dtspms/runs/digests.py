@@ -6,6 +6,7 @@ count by name and version. Python itself and dtspms count by name.
 
 import dis
 import hashlib
+import importlib.metadata
 import importlib.util
 import inspect
 import pickle
@@ -202,4 +203,14 @@ def _version(module: Any) -> str:
     package = str(module).partition(".")[0]
     if package == "dtspms" or package in sys.stdlib_module_names:
         return ""
-    return str(getattr(sys.modules.get(package), "__version__", ""))
+    return _installed_version(package) or str(getattr(sys.modules.get(package), "__version__", ""))
+
+
+@cache
+def _installed_version(package: str) -> str:
+    """From the metadata, since many libraries have no ``__version__``."""
+    distributions = sorted(set(_distributions().get(package, [])))
+    return " ".join(map(importlib.metadata.version, distributions))
+
+
+_distributions = cache(importlib.metadata.packages_distributions)

@@ -170,6 +170,21 @@ def _own_kernel(folder: Path) -> Iterator[None]:
         os.environ["JUPYTER_PATH"] = before
 
 
+def _kernel_manager_class() -> type:
+    from jupyter_client import AsyncKernelManager
+
+    class Manager(AsyncKernelManager):
+        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
+            """Shut down without the usual interrupt first.
+
+            That can hit the kernel while it still answers papermill's last request, and it then reports a Ctrl-C.
+            """
+            await self.request_shutdown()
+            await self.finish_shutdown()
+
+    return Manager
+
+
 def _execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str) -> Any:
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
@@ -179,9 +194,10 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: st
     bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
     # Papermill takes its paths for templates.
     source, target = (str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, result))
+    kernel: Any = {"kernel_name": KERNEL, "kernel_manager_class": _kernel_manager_class()}
     try:
         executed = papermill.execute_notebook(
-            source, target, parameters, kernel_name=KERNEL, progress_bar=bar, execution_timeout=CELL_SECONDS
+            source, target, parameters, progress_bar=bar, execution_timeout=CELL_SECONDS, **kernel
         )
     except papermill.PapermillExecutionError as error:
         first_line = error.source.strip().splitlines()[0]

@@ -1,20 +1,22 @@
 """Methods × instances × seeds, in parallel and resumable."""
 
 import inspect
+import sys
 import time
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..measure.methods import Method, resolve, solve
+from ..measure.methods import Method, options_of, resolve, solve
 from ..measure.ratios import Extremes, extremes
 from ..measure.ratios import ratios as rate
 from ..problem.atomic import PathLike
+from ..problem.clock import bar_options
 from ..problem.distances import Number
 from ..problem.instance import Instance
 from ..problem.limits import seconds, whole_number
+from ..solvers.proof import checkpoint_folder
 from .checkpoints import Checkpoint, Row, Run
 from .watch import Watch
 
@@ -36,7 +38,7 @@ def sweep(
     timed: bool = False,
     progress: bool = True,
 ) -> "pd.DataFrame":
-    """Run every method on every instance with every seed; one row a run, the same for any ``jobs``.
+    """Run every method on every instance with every seed; one row a run.
 
     A method is a name, a function, or a pair of either and a dict of options for ``solve``. Methods and
     instances may come as dicts, whose keys label the rows. A run that raises an exception leaves its
@@ -44,9 +46,17 @@ def sweep(
     options for ``extremes``.
 
     ``jobs`` counts joblib's workers (-1: all cores); inside ``joblib.parallel_config(backend="dask")`` the
-    runs go to the cluster. ``checkpoint`` is a folder that keeps OPT, WOR and each row as they finish, so the
-    same call resumes after a kill. A row is run again if anything that it depends on has changed.
-    ``timed`` adds ``seconds``.
+    runs go to the cluster. The rows are the same for any ``jobs`` only if each method draws all its randomness from
+    its argument ``seed``. ``timed`` adds the column ``seconds``.
+
+    ``checkpoint`` is a folder that keeps OPT, WOR and each row as they finish, so the same call resumes after a kill.
+    The table's ``attrs["resumed"]`` counts the rows that came from there.
+
+    - A row runs again if its instance, seed or options change, your code or a value that it names, a file that it
+      opens with Python's ``open``, or a library's version.
+    - If the source of dtspms has changed, the row resumes with a warning.
+    - Nothing else is noticed: databases, memory maps, the environment, names inside strings, or the globals that
+      numba has frozen. After a change there, use a new folder.
     """
     import pandas as pd
     from joblib import Parallel, delayed
@@ -60,14 +70,21 @@ def sweep(
     if wrong := [label for label, instance in cases.items() if not isinstance(instance, Instance)]:
         raise ValueError(f"instances[{wrong[0]!r}] is not an Instance")
     seeds = [whole_number(seed, "a seed", 0) for seed in seeds]
+    _warn_of_unused_seeds(named, seeds)
     limits = ratios if isinstance(ratios, Mapping) else {}
     inspect.signature(extremes).bind(None, **limits)  # a wrong option is the caller's mistake, and no failed run
     for name in "time_limit", "effort":
         seconds(limits.get(name), name)
     rated = ratios is not False
     runs = [(case, name, seed) for case in cases for name in named for seed in dict.fromkeys(seeds)]
-    saved = None if checkpoint is None else Checkpoint(Path(checkpoint), named, cases, ratios)
+    saved = None if checkpoint is None else Checkpoint(checkpoint_folder(checkpoint), named, cases, ratios)
     done = {run: row for run in runs if saved and (row := saved.read_row(run))}
+    resumed = len(done)
+    if saved and resumed and progress:
+        print(f"resumed {resumed} of {len(runs)} rows from {saved.folder}", file=sys.stderr)
+    if saved and saved.rows_from_other_source:
+        cause = f"{saved.rows_from_other_source} resumed rows come from another version of dtspms, or an edited one"
+        warnings.warn(f"{cause}. To run them again, delete {saved.folder / '*.json'}; OPT and WOR stay", stacklevel=2)
     todo = [run for run in runs if run not in done]
     needed = dict.fromkeys(case for case, _, _ in todo if rated)
     known: dict[Any, Any] = {case: saved and saved.read_extremes(case) for case in needed}
@@ -78,7 +95,7 @@ def sweep(
             watch = saved.watch(name) if saved else None
             yield delayed(_run)((case, name, seed), cases[case], named[name], known.get(case), watch)
 
-    with tqdm(total=len(runs) + len(unrated), initial=len(done), disable=not progress, leave=False) as bar:
+    with tqdm(total=len(runs) + len(unrated), initial=len(done), disable=not progress, **bar_options()) as bar:
         parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1 if saved else "auto")
         for case, found in parallel(delayed(_extremes)(case, cases[case], limits) for case in unrated):
             known[case] = found
@@ -116,7 +133,17 @@ def sweep(
         warnings.warn(f"{len(failed)} of {len(rows)} runs failed, see the column 'error'; {first}", stacklevel=2)
     columns = ["instance", "orders", "stacks", "capacity", "goal", "method", "seed", *RESULT_COLUMNS]
     columns += RATIO_COLUMNS * rated + ["seconds"] * timed + ["error"]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(RESULT_COLUMNS[2:], float))
+    table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(RESULT_COLUMNS[2:], float))
+    table.attrs["resumed"] = resumed
+    return table
+
+
+def _warn_of_unused_seeds(named: Mapping[str, tuple[Method, Any]], seeds: list[int]) -> None:
+    unseeded = [name for name, (method, _) in named.items() if callable(method) and "seed" not in options_of(method)]
+    if unseeded and len(set(seeds)) > 1:
+        cause = f"there are several seeds, but no argument seed in {', '.join(map(repr, unseeded))}"
+        effect = "the rows either repeat each other, or use randomness that may differ with jobs and between runs"
+        warnings.warn(f"{cause}: {effect}", stacklevel=3)
 
 
 def _labelled_methods(methods: Any) -> dict[str, tuple[Method, dict[str, Any]]]:

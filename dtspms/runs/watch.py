@@ -84,7 +84,9 @@ def _listen_to_open_calls() -> None:
         else:  # an unpickled object brings along the code of its module
             path, writes = _module_file(args[0]), False
         for written in list(_opened.values()) if path else ():
-            written[os.fsdecode(path)] = written.get(os.fsdecode(path), False) or writes
+            # The method may change the working folder, and a copy of the project has another file by the same name.
+            for name in os.path.abspath(os.fsdecode(path)), os.fsdecode(path):
+                written[name] = written.get(name, False) or writes
 
     sys.addaudithook(note)
 

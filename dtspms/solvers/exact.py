@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from numbers import Integral
 from typing import Any
 
@@ -19,6 +20,7 @@ from .tree import STEPS_A_SECOND, Tree, plant
 from .tree_bound import MOST_ORDERS
 
 TABLE_ORDERS = 14  # up to here the tables are ready before the tree is
+QUICK_TSP_ORDERS = 20  # up to here the two TSPs take so little time that they may follow the deadline
 # Leaves that improve nothing show that the tree's coarse costs miss what matters, as with many ties in floats.
 LEAVES_BEFORE_TABLES = 2000
 STEPS_A_LEAF = 20_000  # of the tables, in about the time that the tree takes for a leaf
@@ -52,30 +54,38 @@ def exact(
         raise ValueError(f"jobs must be a number of workers, or -1 for all cores, got {jobs!r}")
     if instance.stacks == 1 or instance.stacks >= n:
         return _plain_tsp(instance, clock, progress)
+    proof = Proof(instance, clock, checkpoint if n <= MOST_ORDERS else None)
+    if proof.complete:
+        return proof.result()
     tables_fit = fits_in_memory(instance)
     root = plant(instance, clock) if n > TABLE_ORDERS or not tables_fit else None
     if root is None and not tables_fit:
-        return _out_of_reach(instance, clock, seed, start, progress)
-    proof = Proof(instance, clock, checkpoint)
+        return _out_of_reach(proof, seed, start, progress)
     iterations = 0 if proof.tours else min(int(2 ** (0.6 * n)), 100_000)
-    if n > TABLE_ORDERS or start is not None:
-        proof.offer(search(instance, seed=seed, iterations=iterations, time_limit=clock.share(0.5), start=start))
+    if n > TABLE_ORDERS or start is not None or root is not None:
+        limit = clock.share(0.5)
+        proof.offer(
+            search(instance, seed=seed, iterations=iterations, time_limit=limit, start=start, progress=progress)
+        )
     elif n > 10 and iterations:
         proof.offer(first_solution(instance, seed, iterations // 4))
-    # If the time ends before the method has a bound of its own, this is the only one there will be.
-    may_end_early = root is None and n > 20 and time_limit is not None
-    fallback = two_tsp_bound(instance, clock.share(0.25)) if may_end_early else None
+    # The tables may not be ready in time, and the tree's coarse costs may give less than the two TSPs do.
+    if n > QUICK_TSP_ORDERS and (root is not None or time_limit is not None):
+        proof.raise_bound_to_value(two_tsp_bound(instance, clock.share(0.25)))
+    proof.save()
     with status_line("exact", clock, progress) as show:
         pairing = tables.pair_tours(proof, show) if tables_fit else None
         if root is not None:
             # With more than three stacks the gap is narrow, and the tables close it about as soon as they are built.
             most_steps = 4 * 2**n if tables_fit and instance.stacks > 3 else math.inf
-            _take_turns(Tree(proof, root, jobs, most_steps), pairing, seed, show)
+            with closing(Tree(proof, root, jobs, most_steps)) as tree:
+                _take_turns(tree, pairing, seed, show)
         if pairing and not proof.complete and (clock.left or not proof.tours):
             for _ in pairing:
                 pass
-    if proof.bound is None:
-        return certified(proof.solution(), two_tsp_bound(instance, 0) if fallback is None else fallback)
+    if not proof.complete and n <= QUICK_TSP_ORDERS:
+        proof.raise_bound_to_value(two_tsp_bound(instance))
+    proof.save()
     return proof.result()
 
 
@@ -129,7 +139,9 @@ def fits_in_memory(instance: Instance) -> bool:
     return tables.bytes_needed(instance) <= memory_limit()
 
 
-def _out_of_reach(instance: Instance, clock: Clock, seed: int, start: Solution | None, progress: bool) -> Solution:
+def _out_of_reach(proof: Proof, seed: int, start: Solution | None, progress: bool) -> Solution:
+    """The search's solution and the two-TSP bound, or what the checkpoint holds if that is better."""
+    instance, clock = proof.instance, proof.clock
     if clock.limit == math.inf:
         instead = (
             f"only minimisation on map-like distances goes without tables, up to {MOST_ORDERS} orders; "
@@ -137,7 +149,13 @@ def _out_of_reach(instance: Instance, clock: Clock, seed: int, start: Solution |
         )
         require_memory(tables.bytes_needed(instance), f"'exact' on {instance.n} orders", instead)
     bound = two_tsp_bound(instance, clock.share(0.5))
-    return certified(search(instance, seed=seed, time_limit=clock.left, start=start, progress=progress), bound)
+    found = search(instance, seed=seed, time_limit=clock.left, start=start, progress=progress)
+    if not proof.tours:  # a plan is then not sought again for the tours, which is hard with many stacks
+        return certified(found, bound)
+    proof.offer(found)
+    proof.raise_bound_to_value(bound)
+    proof.save()
+    return proof.result()
 
 
 def _solve_cities(instance: Instance, clock: Clock, progress: bool) -> tuple[tsp.Result, tsp.Result]:

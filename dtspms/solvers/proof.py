@@ -3,14 +3,15 @@
 import hashlib
 import json
 import math
+import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..problem.atomic import PathLike, write_atomically
+from ..problem.atomic import PathLike, locked, write_atomically
 from ..problem.clock import Clock
-from ..problem.distances import FLOAT_TOLERANCE
+from ..problem.distances import FLOAT_TOLERANCE, Number
 from ..problem.instance import Instance, Tour, reverse, unscale
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, certified
@@ -36,9 +37,10 @@ class Proof:
         self.paused: dict[str, Any] = {}
         self.file = None if checkpoint is None else _file_for(instance, checkpoint)
         self._earlier_seconds, self._saved_at = 0.0, 0.0
-        if self.file:
-            self._resume(self.file)
-            self.save()  # a folder that cannot be written to fails now, and not after the first work
+        self._save_has_failed = False
+        if self.file and (state := _read_state(self.file, warn_if_damaged=True)):
+            self._learn_from(state)
+            self.nodes, self.paused, self._earlier_seconds = state["nodes"], state["paused"], state["seconds"]
 
     @property
     def slack(self) -> Any:
@@ -47,7 +49,10 @@ class Proof:
 
     @property
     def complete(self) -> bool:
-        return bool(self.tours) and self.bound is not None and self.bound >= self.best - 2 * self.slack
+        return bool(self.tours) and self._meets(self.bound, self.best)
+
+    def _meets(self, bound: Any, cost: Any) -> bool:
+        return bound is not None and bound >= cost - 2 * self.slack
 
     def cost_of(self, tours: list[Tour]) -> Any:
         cities = zip(self.instance._costs[:2], tours)
@@ -61,6 +66,11 @@ class Proof:
 
     def raise_bound(self, bound: Any) -> None:
         self.bound = bound if self.bound is None else max(self.bound, bound)
+
+    def raise_bound_to_value(self, value: Number) -> None:
+        """The same, for a bound in the user's numbers."""
+        costs = self.instance._costs
+        self.raise_bound(float(value * costs.scale) if costs.pickup.dtype.kind == "f" else int(value * costs.scale))
 
     def solution(self) -> Solution:
         return solution_along(self.instance, self.tours[0], reverse(self.tours[1]))
@@ -81,31 +91,52 @@ class Proof:
             self.save()
 
     def save(self) -> None:
-        if self.file:
-            self._saved_at = self.clock.elapsed
-            state = {name: getattr(self, name) for name in SAVED} | {"seconds": self._earlier_seconds + self._saved_at}
-            fields = {"version": VERSION, "digest": _digest(state), "state": state}
-            write_atomically(self.file, json.dumps(fields).encode(), overwrite=True)
-
-    def _resume(self, file: Path) -> None:
-        if not file.is_file():
+        """Write the checkpoint, with all that another process has added to it. A failure is only a warning."""
+        if not self.file:
             return
+        self._saved_at = self.clock.elapsed
         try:
-            fields = json.loads(file.read_bytes())
-            version = fields["version"]
-            intact = version != VERSION or fields["digest"] == _digest(fields["state"])
-        except (ValueError, KeyError, TypeError):
-            intact = False
-        if not intact:
-            warnings.warn(f"the checkpoint {file} is damaged, so the proof starts again", stacklevel=2)
-            return
-        if version != VERSION:
-            raise ValueError(f"the checkpoint {file} has format version {version}: upgrade dtspms to resume it")
-        state = fields["state"]
-        self.tours = [tuple(tour) for tour in state["tours"]]
-        self.best = self.cost_of(self.tours) if self.tours else math.inf
-        self.bound, self.nodes, self.paused = state["bound"], state["nodes"], state["paused"]
-        self._earlier_seconds = state["seconds"]
+            with locked(self.file):
+                stored = _read_state(self.file, warn_if_damaged=False)
+                is_finished = stored is not None and self._learn_from(stored)
+                if not is_finished:
+                    write_atomically(self.file, self._encode(), overwrite=True)
+        except ValueError as error:
+            if not self._save_has_failed:
+                warnings.warn(f"the proof goes on without its checkpoint: {error}", stacklevel=2)
+            self._save_has_failed = True
+
+    def _encode(self) -> bytes:
+        state = {name: getattr(self, name) for name in SAVED} | {"seconds": self._earlier_seconds + self._saved_at}
+        return json.dumps({"version": VERSION, "digest": _digest(state), "state": state}).encode()
+
+    def _learn_from(self, state: dict[str, Any]) -> bool:
+        """Take the tours and the bound of a stored state where they are better. Returns whether it is finished."""
+        tours = [tuple(tour) for tour in state["tours"]]
+        cost = self.cost_of(tours) if tours else math.inf
+        if cost < self.best:
+            self.tours, self.best = tours, cost
+        if state["bound"] is not None:
+            self.raise_bound(state["bound"])
+        return bool(tours) and self._meets(state["bound"], cost)
+
+
+def _read_state(file: Path, *, warn_if_damaged: bool) -> dict[str, Any] | None:
+    try:
+        fields = json.loads(file.read_bytes())
+        version = fields["version"]
+        is_intact = version != VERSION or fields["digest"] == _digest(fields["state"])
+    except OSError:
+        return None
+    except (ValueError, KeyError, TypeError):
+        is_intact = False
+    if not is_intact:
+        if warn_if_damaged:
+            warnings.warn(f"the checkpoint {file} is damaged, so the proof starts again", stacklevel=3)
+        return None
+    if version != VERSION:
+        raise ValueError(f"the checkpoint {file} has format version {version}: upgrade dtspms to resume it")
+    return fields["state"]
 
 
 def solution_along(instance: Instance, pickup: Tour, delivery: Tour) -> Solution:
@@ -119,12 +150,16 @@ def _digest(state: Any) -> str:
     return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:32]
 
 
+def checkpoint_folder(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"checkpoint must be the path of a folder, got {path!r}")
+    if os.path.isfile(path):
+        raise ValueError(f"the checkpoint cannot be written: {path} is a file, and not a folder")
+    return Path(path)
+
+
 def _file_for(instance: Instance, folder: PathLike) -> Path:
     """Named by all that decides the proof, so one folder serves many instances, and a sweep too."""
-    try:
-        folder = Path(folder)
-    except TypeError:
-        raise ValueError(f"checkpoint must be the path of a folder, got {folder!r}") from None
     pickup, delivery, scale = instance._costs
     name = _digest([pickup.tolist(), delivery.tolist(), scale, instance.stacks, instance.capacity])
-    return folder / "proofs" / f"{name}.json"
+    return checkpoint_folder(folder) / "proofs" / f"{name}.json"

@@ -83,9 +83,9 @@ def pair_tours(proof: Proof, show: Callable[[str], None]) -> Iterator[int]:
     work, steps, history = 1 << 15, 0, [(clock.elapsed, pickup.done + delivery.done)]
     while True:
         proof.raise_bound(pickup.done + delivery.done)
-        over = proof.complete or not clock.left
-        proof.pause("tables", lambda: [pickup.done, delivery.done], now=over)
-        if over:
+        out_of_time = not clock.left
+        proof.pause("tables", lambda: [pickup.done, delivery.done], now=out_of_time or proof.complete)
+        if out_of_time or proof.complete:  # saving may have met the finished proof of another process
             return
         best, slack = proof.best, proof.slack
         if pickup.done + delivery.done > history[-1][1]:

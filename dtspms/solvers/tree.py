@@ -85,6 +85,9 @@ class Tree:
         finally:
             proof.pause("tree", self._state, now=True)
 
+    def close(self) -> None:
+        self.crew.free_remote_memory()
+
     def _state(self) -> dict[str, Any]:
         nodes = self.relaxation.orderings(self.crew.open_nodes())
         return {"rounds": self.rounds, "target": self.target, "spent": self.spent, "open": nodes}

@@ -1,6 +1,7 @@
 """The workers who walk the insertion tree: threads of this process, or the workers of a joblib backend."""
 
 import threading
+import time
 import uuid
 from functools import partial
 from typing import Any, NamedTuple
@@ -72,30 +73,41 @@ def root_bound(relaxation: Relaxation, most_steps: int, clock: Clock) -> Any:
     return int(entries["bound"].sum()) * relaxation.unit + relaxation.offset if entries["exact"].all() else None
 
 
-_here = threading.local()
+# In a worker process of a backend: for each of its threads, the proof that it last worked on, and its memory.
+_remote_workers: dict[int, tuple[uuid.UUID, Worker]] = {}
 
 
 def _walk_elsewhere(proof_id: uuid.UUID, relaxation: Relaxation, most_bytes: float, task: Task) -> Report:
     """A turn on a backend's worker, which keeps its memory from turn to turn of one proof."""
-    if getattr(_here, "proof_id", None) != proof_id:
-        _here.proof_id, _here.worker = proof_id, Worker(relaxation, most_bytes)
-    return _here.worker.walk(task, np.zeros(1, np.int64))
+    thread = threading.get_ident()
+    known_id, worker = _remote_workers.get(thread, (None, None))
+    if worker is None or known_id != proof_id:
+        worker = Worker(relaxation, most_bytes)
+        _remote_workers[thread] = proof_id, worker
+    return worker.walk(task, np.zeros(1, np.int64))
+
+
+def _forget(proof_id: uuid.UUID) -> None:
+    for thread, (known_id, _) in list(_remote_workers.items()):
+        if known_id == proof_id:
+            _remote_workers.pop(thread, None)
+    time.sleep(0.1)  # so that each process of a pool gets one of these calls
 
 
 class Crew:
     """The workers of one proof, and the open nodes of each. ``jobs`` counts them as joblib does."""
 
     def __init__(self, relaxation: Relaxation, jobs: int | None, clock: Clock) -> None:
-        count, remote = THREADS, False
+        count, remote, backend = THREADS, False, None
         if jobs is not None:
             from joblib.parallel import get_active_backend
 
             backend, _ = get_active_backend(prefer="threads")
             count, remote = backend.effective_n_jobs(jobs), not getattr(backend, "supports_sharedmem", False)
-        self.clock, self.jobs = clock, jobs
+        self.clock, self.jobs, self.backend, self.proof_id = clock, jobs, backend, uuid.uuid4()
         most_bytes = memory_limit() / max(count, 8)
         self.workers = [] if remote else [Worker(relaxation, most_bytes) for _ in range(count)]
-        self.walk_elsewhere = partial(_walk_elsewhere, uuid.uuid4(), relaxation, most_bytes)
+        self.walk_elsewhere = partial(_walk_elsewhere, self.proof_id, relaxation, most_bytes)
         self.stacks = [np.zeros(0, NODE)] * max(count, 1)
         self.reports: dict[int, Report] = {}
 
@@ -131,6 +143,17 @@ class Crew:
     def keep_open_nodes(self) -> None:
         """Close what the last turn closed. That waits until its leaves are valued, so an interrupt loses none."""
         self.stacks = [self.reports[i].open if i in self.reports else nodes for i, nodes in enumerate(self.stacks)]
+
+    def free_remote_memory(self) -> None:
+        """A backend's workers outlive the proof, so they must be told to drop what they remember of it."""
+        if self.workers:
+            return
+        from joblib import Parallel, delayed
+
+        if client := getattr(self.backend, "client", None):  # dask can reach every worker
+            client.run(_forget, self.proof_id, on_error="ignore")
+        else:
+            Parallel(self.jobs, batch_size=1)(delayed(_forget)(self.proof_id) for _ in self.stacks)
 
     def _share_out(self) -> None:
         """A worker without nodes takes every other one from the worker with the most work left."""

@@ -7,37 +7,28 @@ a moment in this process, and if that is not enough it starts again in a child p
 import pickle
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
 from ..problem.clock import Clock
+from . import highs_child
 
 MOMENT = 0.5  # seconds; also what the child may run past the deadline to hand in its result
 MOST_VARIABLES_HERE = 30_000  # with more, HiGHS needs longer than a moment just to look at its clock
 OUT_OF_TIME = 1  # scipy's status
-# The child solves in a thread, so that it notices at once when its parent has gone.
-CHILD = """
-import os, pickle, sys, threading, time
-answers = os.fdopen(os.dup(1), "wb")
-os.dup2(2, 1)
 
-def answer(solver, args, keywords, sent):
-    try:
-        options = keywords["options"]
-        options["time_limit"] = max(options["time_limit"] - (time.time() - sent), 0)
-        pickle.dump(solver(*args, **keywords), answers)
-        answers.flush()
-    except BaseException:
-        os._exit(1)
 
-try:
-    while True:
-        threading.Thread(target=answer, args=pickle.load(sys.stdin.buffer)).start()
-finally:
-    os._exit(0)
-"""
+def in_fresh_thread(solver: Any, *args: Any, **keywords: Any) -> Any:
+    """Call ``linprog`` or ``milp``. Every call of HiGHS in this process goes through here.
+
+    HiGHS keeps helper threads for as long as the calling thread lives. A forked process lacks them, and would wait
+    for them for ever.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(solver, *args, **keywords).result()
 
 
 class Highs:
@@ -58,15 +49,14 @@ class Highs:
         if self.child is None and len(price) <= MOST_VARIABLES_HERE:
             # A child takes a second or so to start, which a short time limit cannot spare.
             last_try = self.clock.left < 4 * MOMENT
-            result = solver(price, *args, **within(self.clock.left if last_try else MOMENT))
+            result = in_fresh_thread(solver, price, *args, **within(self.clock.left if last_try else MOMENT))
             if last_try or result.status != OUT_OF_TIME:
                 return result
         return self._in_child((solver, (price, *args), within(self.clock.left), time.time()))
 
     def _in_child(self, request: Any) -> Any:
         if self.child is None:
-            pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-            self.child = subprocess.Popen([sys.executable, "-P", "-c", CHILD], **pipes)
+            self._start_child()
         give_up = Clock(self.clock.left + MOMENT)
         with ThreadPoolExecutor(1) as pool:
             answer = pool.submit(self._exchange, request)
@@ -78,15 +68,32 @@ class Highs:
                     self.child.kill()
         return None if unfinished else answer.result()
 
+    def _start_child(self) -> None:
+        paths = [str(path) for path in sys.path if path]  # a file in the current folder must not shadow a library
+        command = [sys.executable, "-P", highs_child.__file__, *paths]
+        self.errors = tempfile.TemporaryFile()  # noqa: SIM115  (``close`` closes it)
+        self.child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.errors)
+        self.child_is_ready = False
+
     def _exchange(self, request: Any) -> Any:
         try:
             pickle.dump(request, self.child.stdin)
             self.child.stdin.flush()
+            if not self.child_is_ready:
+                self.child_is_ready = any(line.endswith(highs_child.READY) for line in self.child.stdout)
             return pickle.load(self.child.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            raise OSError("the process that ran the HiGHS solver ended early; it may have run out of memory") from None
+            raise OSError(f"the process that ran the HiGHS solver ended early: {self._cause_of_death()}") from None
+
+    def _cause_of_death(self) -> str:
+        was_killed = self.child.wait() < 0
+        self.errors.seek(0)
+        printed = self.errors.read().decode(errors="replace").strip().splitlines()
+        if printed and not was_killed:
+            return printed[-1]
+        return f"its exit code was {self.child.returncode}, and it may have run out of memory"
 
     def close(self) -> None:
         if self.child is not None:
-            with suppress(OSError), self.child:  # closes the pipes, and waits
+            with suppress(OSError), self.errors, self.child:  # closes the pipes, and waits
                 self.child.kill()

@@ -9,6 +9,7 @@ from scipy.sparse import csc_array
 
 from ..problem.distances import Array, Edge
 from ..problem.instance import TSP
+from .highs import in_fresh_thread
 
 Matching = tuple[Edge, ...]
 # rustworkx computes in 128 bits; wider weights go to networkx, which is slow but unbounded.
@@ -117,7 +118,7 @@ def optimal_two_factor(tsp: TSP) -> list[list[int]]:
     cost = integer_costs(tsp._costs[0])[u, v] << 10
     rough, shift = _as_floats(cost)
     degree = csc_array((np.ones(2 * len(u)), (np.r_[u, v], np.tile(np.arange(len(u)), 2))))
-    relaxed = linprog(rough / 2**20, A_eq=degree, b_eq=np.full(size, 2), bounds=(0, 1))
+    relaxed = in_fresh_thread(linprog, rough / 2**20, A_eq=degree, b_eq=np.full(size, 2), bounds=(0, 1))
     potential = np.rint(relaxed.eqlin.marginals * 2**20).astype(np.int64).astype(object) << shift
     cost = cost - potential[u] - potential[v]
     ranked = sorted(range(len(u)), key=lambda e: (cost[e], -relaxed.x[e]))
