@@ -9,6 +9,7 @@ from hypothesis import given, settings
 
 import dtspms
 from dtspms import apx, families, generate, reductions, tsp
+from dtspms.claims.matching_checks import needs_second_plan
 from dtspms.problem.distances import metric_closure, weight
 
 
@@ -246,3 +247,44 @@ def test_a_result_for_another_tsp_brings_no_guarantee(method, stacks):
 
     assert guarantee(lambda city: dtspms.TSP(city.distances, "min")) is None and guarantee(one_tour_left) is None
     assert guarantee(lambda city: dtspms.TSP(city.distances, "max")) >= Fraction(1, 2)
+
+
+@pytest.mark.parametrize(("goal", "expected"), [("max", Fraction(5, 8)), ("min", Fraction(7, 4))])
+@pytest.mark.parametrize("weak_city", [0, 1])
+def test_tsp_best_counts_the_weaker_of_its_two_ratios(goal, expected, weak_city):
+    instance = generate.two_valued(7, goal=goal)
+    weak = (instance.tsp_pickup, instance.tsp_delivery)[weak_city]
+
+    def algorithm(city):
+        return tsp.patch_cycle_cover(city) if city is weak else tsp.exact(city)
+
+    assert dtspms.solve(instance, "tsp-best", tsp=algorithm).guarantee.standard == expected
+
+
+def test_tsp_best_drives_the_delivery_tour_in_its_own_direction():
+    delivery = generate.asymmetric(7).delivery
+    instance = dtspms.Instance(0 * delivery, delivery, goal="max")
+    assert dtspms.solve(instance, "tsp-best", tsp=tsp.exact).value == tsp.exact(instance.tsp_delivery).value
+
+
+def test_tsp_sum_also_tries_the_mean_tour_on_metric_maximisation():
+    instance = generate.metric(7, 3, symmetric=False, goal="max")
+    patched, mean = (dtspms.solve(instance, "tsp-sum", tsp=each) for each in (tsp.patch_cycle_cover, tsp.above_average))
+    assert patched.value < mean.value == dtspms.solve(instance, "tsp-sum").value
+
+
+def test_algorithm_2_tries_its_second_plan():
+    instance, ties = needs_second_plan()
+    first, both = (dtspms.ratios(instance, dtspms.solve(instance, method, **ties)) for method in ("apx", "dapx"))
+    assert first.differential.low < Fraction(1, 2) <= both.differential.low
+
+
+@pytest.mark.parametrize(("orders", "ratio"), [(3, Fraction(3, 2)), (4, 2), (7, Fraction(5, 2)), (8, 3)])
+def test_algorithm_1_reports_the_bound_for_metric_minimisation(orders, ratio):
+    assert dtspms.solve(generate.metric(orders), "apx").guarantee.standard == ratio
+
+
+def test_three_stacks_get_the_best_tours_of_their_plan():
+    instance = generate.euclidean(12, stacks=3)
+    solution = dtspms.solve(instance, "apx")
+    assert solution.value == dtspms.best_tours(instance, solution.plan).value

@@ -102,10 +102,10 @@ def test_an_interrupt_stops_the_compiled_loops(method, orders, options):
     assert threading.active_count() <= before
 
 
-def test_long_runs_show_progress(capsys):
+def test_long_runs_show_progress(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     dtspms.solve(generate.euclidean(30, 1), time_limit=4)
-    (line,) = re.findall(r"exact: [^\r]*", capsys.readouterr().err)  # only one, as this is no terminal
-    assert re.match(r"exact: best \d+, bound \d+, about \d+ \w+ to go", line)
+    assert re.search(r"exact: best \d+, bound \d+, about \d+ \w+ to go", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])
@@ -149,9 +149,12 @@ def test_the_bound_is_never_weaker_than_the_two_tsps(monkeypatch, orders, limit,
     assert dtspms.solve(instance, time_limit=limit).bound == pytest.approx(two_tsps(instance), rel=1e-9)
 
 
-def test_the_two_tsps_finish_a_proof_that_coarse_costs_cannot():
-    instance = far_depot(30, stacks=10, capacity=30)
-    solution = dtspms.solve(instance, time_limit=60)
+@pytest.mark.parametrize("limit", [60, None])
+def test_the_two_tsps_finish_a_proof_that_coarse_costs_cannot(limit):
+    rng = np.random.default_rng(1)
+    at_twelve_addresses = rng.uniform(0, 100, (2, 13, 2))[:, np.r_[0, rng.integers(1, 13, 30)]]
+    instance = dtspms.Instance.from_coordinates(*at_twelve_addresses, stacks=10, capacity=30)
+    solution = dtspms.solve(instance, time_limit=limit)
     assert (solution.value, solution.optimal) == (pytest.approx(two_tsps(instance)), True)
 
 
@@ -251,3 +254,10 @@ def test_solutions_better_than_the_2009_values_are_real(benchmarks, published, r
 def test_the_proved_optima_are_real_solutions(benchmarks, published, root):
     for solution, known in stored_solutions("proved-optima.csv", benchmarks, published, root):
         assert solution.value <= known
+
+
+def test_two_plain_tsps_are_optimal_only_if_both_are_proved():
+    hard = generate.euclidean(40).pickup
+    solution = dtspms.solve(dtspms.Instance(0 * hard, hard, stacks=40), time_limit=0)
+    assert not solution.optimal
+    assert solution.bound <= dtspms.tsp.exact(dtspms.TSP(hard)).value

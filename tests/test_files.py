@@ -230,6 +230,7 @@ def test_saving_never_overwrites_and_loading_verifies(tmp_path):
     for document, cause in [
         (good | {"version": 2}, "version 2 is unknown"),
         (good | {"solution": good["solution"] | {"value": 1}}, "states the value 1"),
+        (good | {"solution": good["solution"] | {"bound": 10**6}}, "which its own value .* beats"),
         (good | {"instance": {}}, "'pickup' is missing"),
         (good | {"instance": 3}, "wrong type"),
         ([], "not a file of dtspms"),
@@ -290,3 +291,10 @@ def test_a_frame_read_from_csv_keeps_its_labels():
     frame = pd.DataFrame(MATRIX)
     shuffled = frame.iloc[[0, 2, 1, 3]].rename(columns=str)
     assert dtspms.from_frames(frame, shuffled) == Instance(MATRIX, MATRIX)
+
+
+def test_a_failed_save_leaves_nothing_behind(tmp_path):
+    (tmp_path / "folder").mkdir()
+    with pytest.raises(ValueError, match="cannot be written"):
+        dtspms.save(generate.euclidean(4), tmp_path / "folder", overwrite=True)
+    assert [path.name for path in tmp_path.iterdir()] == ["folder"]

@@ -11,6 +11,8 @@ from hypothesis import given, settings
 
 import dtspms
 from dtspms import Instance, Interval, families, generate
+from dtspms.problem.clock import Clock
+from dtspms.solvers.exact import narrow
 
 
 @given(brute.instances(orders=(3, 5), numbers=["small", "fractions"]))
@@ -140,3 +142,46 @@ def test_no_cubic_step_runs_once_the_time_is_over(monkeypatch):
     instance = generate.euclidean(800, rounded=False)
     report = dtspms.ratios(instance, dtspms.solve(instance, "random"), time_limit=0.3)
     assert 0 < report.opt.low < report.opt.high <= report.value
+
+
+def test_lemma_3_1_divides_by_the_number_of_stacks():
+    """On the paper's family, OPT(I_Σ) is well over OPT, so any smaller divisor would give a false bound."""
+    family = families.metric_tight(Fraction(1, 5), 2, 6)
+    instance = family.instance.replace(delivery=family.instance.delivery + generate.metric(12).pickup * Fraction(1, 99))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dtspms.measure.ratios.default_iterations", lambda _: 0)
+        known = dtspms.extremes(instance, exact=False)
+    assert dtspms.solve(instance).value in known.opt
+
+
+@pytest.mark.parametrize("metric", [True, False])
+def test_a_large_instance_is_checked_for_the_triangle_inequality_too(monkeypatch, metric):
+    instance = (generate.metric if metric else generate.symmetric)(9, stacks=1)
+    expected = dtspms.extremes(instance, exact=False).opt
+    monkeypatch.setattr("dtspms.measure.ratios.QUICK_ORDERS", 0)
+    assert dtspms.extremes(instance, exact=False).opt == expected
+
+
+def test_a_tsp_that_is_cut_short_lends_its_bound_and_not_its_tour():
+    instance = generate.euclidean(40, stacks=1, rounded=False)
+    known = dtspms.extremes(instance, exact=False, time_limit=0)
+    assert dtspms.solve(instance).value in known.opt
+    assert dtspms.worst(instance).value in known.wor
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_a_solution_beyond_the_known_extremes_narrows_them(goal):
+    instance = generate.euclidean(12, goal=goal)
+    rough = dtspms.extremes(instance, exact=False, time_limit=0)
+    best, worst = dtspms.solve(instance), dtspms.worst(instance)
+    assert best.value != rough.best.value
+    assert worst.value != rough.worst.value
+    of_best, of_worst = (dtspms.ratios(instance, each, known=rough) for each in (best, worst))
+    assert (of_best.differential.high, of_worst.differential.low) == (1, 0)
+
+
+def test_the_bound_of_an_unfinished_proof_is_kept():
+    instance = generate.euclidean(22, 1)
+    unfinished = narrow(dtspms.solve(instance, "search"), 0.05, Clock(), progress=False)
+    assert dtspms.extremes(instance, exact=False).opt.low < unfinished.bound < unfinished.value
+    assert dtspms.extremes(instance, exact=False, start=unfinished).opt.low == unfinished.bound

@@ -68,3 +68,12 @@ def test_least_stacks_is_the_largest_clique(seed):
         clique = dtspms.obstruction(generate.symmetric(12, stacks=k), pickup, delivery)
         assert len(clique) == k + 1 and all(graph.has_edge(*pair) for pair in combinations(clique, 2))
         assert [v for v in pickup if v in clique] == [v for v in delivery if v in clique]
+
+
+def test_a_search_for_a_plan_that_outgrows_the_memory_says_so_and_does_not_deny_the_plan(monkeypatch):
+    box, tours = generate.euclidean(11), (range(12), (0, 10, 11, *range(9, 0, -1)))
+    assert dtspms.find_plan(box, *tours) is not None
+    monkeypatch.setenv("DTSPMS_MEMORY_GB", "1e-9")
+    monkeypatch.setattr("dtspms.problem.plans.FEW_STATES", 1)
+    with pytest.raises(dtspms.TooLargeError, match="outgrew the memory limit"):
+        dtspms.find_plan(box, *tours)

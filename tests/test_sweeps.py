@@ -112,3 +112,9 @@ def test_a_function_that_draws_from_its_seed_gives_the_same_rows_for_any_jobs():
     with warnings.catch_warnings(action="error", category=UserWarning):
         pd.testing.assert_frame_equal(run([shuffled, "apx"]), run([shuffled, "apx"], jobs=2))
         dtspms.sweep([halves], INSTANCES, progress=False)  # one seed needs no warning
+
+
+def test_a_failed_run_is_not_saved(tmp_path):
+    with pytest.warns(UserWarning, match="6 of 6 runs failed"):
+        run([lambda instance: 1 / 0], checkpoint=tmp_path)
+    assert not list(tmp_path.glob("*.json"))

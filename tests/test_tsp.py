@@ -1,6 +1,6 @@
 import csv
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 
 import brute
 import networkx as nx
@@ -52,11 +52,18 @@ def test_shared_potentials_keep_every_matching_optimal():
         assert exact_weight(cost, matching) == networkx_weight(cost, set(range(33)) - {x})
 
 
-@pytest.mark.parametrize("make", [generate.clustered, generate.two_valued, generate.euclidean])
-@pytest.mark.parametrize("orders", [2, 3, 5, 9, 30, 45])
+TWO_FACTOR_CASES = [
+    *product([generate.clustered, generate.two_valued, generate.euclidean], [2, 3, 5, 9, 30, 45], [0]),
+    # In these two, the edges that are tried first hold a 2-factor, but not the best.
+    (generate.clustered, 30, 10),
+    (generate.metric, 30, 19),
+]
+
+
+@pytest.mark.parametrize(("make", "orders", "seed"), TWO_FACTOR_CASES)
 @pytest.mark.parametrize("sign", [1, -1])
-def test_two_factor_against_an_integer_program(make, orders, sign):
-    matrix = make(orders).pickup
+def test_two_factor_against_an_integer_program(make, orders, seed, sign):
+    matrix = make(orders, seed).pickup
     edges = list(combinations(range(orders + 1), 2))
     degrees = LinearConstraint([[v in edge for edge in edges] for v in range(orders + 1)], 2, 2)
     best = milp(
@@ -175,3 +182,12 @@ def test_forbidden_arcs_do_not_loosen_the_proof(forbidden, seed):
     allowed = (rng.random((20, 20)) < 0.12) | np.roll(np.eye(20, dtype=bool), 1, axis=1)
     result = tsp.exact(TSP(np.where(allowed, distances, forbidden)))
     assert result.optimal and result.value == tsp.exact(TSP(np.where(allowed, distances, 10**4))).value
+
+
+@pytest.mark.parametrize("make", [generate.symmetric, generate.asymmetric, generate.euclidean])
+def test_arcs_that_the_integer_program_leaves_out_are_admitted_if_they_matter(monkeypatch, make):
+    cities = [make(14, seed).tsp_sum for seed in range(40)]
+    expected = [tsp.exact(city).value for city in cities]
+    monkeypatch.setattr("dtspms.tsp.optimum.TABLE_VERTICES", 2)
+    monkeypatch.setattr("dtspms.tsp.optimum.FIRST_ARCS_A_VERTEX", 1)
+    assert [tsp.exact(city).value for city in cities] == expected

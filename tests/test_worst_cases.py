@@ -50,3 +50,13 @@ def test_the_saved_worst_cases_replay(root):
         solution = dtspms.solve(case.instance, "apx", **case.options)
         assert getattr(dtspms.ratios(case.instance, solution), row.ratio).low == case.ratio == Fraction(row.exact)
         assert case.instance.metric or case.instance.goal == "max"
+
+
+def test_a_method_that_does_not_repeat_its_result_is_refused():
+    calls = iter(range(99))
+
+    def bad_only_at_first(instance):
+        return dtspms.worst(instance) if next(calls) == 0 else dtspms.solve(instance)
+
+    with pytest.raises(ValueError, match="two results for one instance"):
+        dtspms.worst_case(bad_only_at_first, 5, ratio="differential", budget=1)

@@ -70,7 +70,7 @@ def exact(
     elif n > 10 and iterations:
         proof.offer(first_solution(instance, seed, iterations // 4))
     # The tables may not be ready in time, and the tree's coarse costs may give less than the two TSPs do.
-    if n > QUICK_TSP_ORDERS and (root is not None or time_limit is not None):
+    if n > QUICK_TSP_ORDERS and time_limit is not None:
         proof.raise_bound_to_value(two_tsp_bound(instance, clock.share(0.25)))
     proof.save()
     with status_line("exact", clock, progress) as show:
@@ -91,12 +91,14 @@ def exact(
 
 def _take_turns(tree: Tree, pairing: Iterator[int] | None, seed: int, show: Callable[[str], None]) -> None:
     """Let the tree work. If it meets many leaves, either method may be far quicker, so they take ever longer turns."""
-    leaves = LEAVES_BEFORE_TABLES if pairing else math.inf
+    proof, leaves = tree.proof, LEAVES_BEFORE_TABLES
     while True:
         tree.close_gap(seed, leaves, show)
-        if not pairing or tree.leaves < leaves or tree.proof.complete or not tree.proof.clock.left:
+        if tree.leaves >= leaves == LEAVES_BEFORE_TABLES:  # the true costs may settle what the coarse ones cannot
+            proof.raise_bound_to_value(two_tsp_bound(proof.instance, proof.clock.share(0.25)))
+        if tree.leaves < leaves or proof.complete or not proof.clock.left:
             return
-        for steps in pairing:
+        for steps in pairing or ():
             if steps > STEPS_A_LEAF * leaves:
                 break
         leaves *= 2

@@ -24,6 +24,7 @@ from .subsets import completion_table, shortest_tour
 
 TABLE_VERTICES = 19
 PROGRAM_VERTICES = 700
+FIRST_ARCS_A_VERTEX = 4  # the integer program starts with so many, and admits more if they could matter
 # HiGHS works in floats. Its bounds are trusted to this share of the cost that it optimises.
 SOLVER_TOLERANCE = 1e-9
 
@@ -128,7 +129,7 @@ def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, highs: Highs) -> I
 
     # An arc whose reduced cost is r lies only on tours that cost the relaxation's value plus r or more.
     # So solve on the arcs with small r, and admit more only if they could still matter.
-    reduced, count = relaxed.lower.marginals, 4 * size
+    reduced, count = relaxed.lower.marginals, FIRST_ARCS_A_VERTEX * size
     ranked = np.r_[np.sort(reduced), np.inf]
     while proved(relaxed.fun) < _cost(cost, tour):
         cutoff = ranked[min(count, len(u))]
