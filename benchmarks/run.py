@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import product
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean, median, stdev
 from typing import Any
 from unittest.mock import patch
 
@@ -28,6 +28,7 @@ from dtspms.problem.atomic import write_atomically
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
 PROOFS = Path(__file__).parents[1] / "scratch" / "proofs"
+CLASS_INSTANCES = 40
 
 
 def timed(function: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
@@ -123,13 +124,19 @@ def proofs() -> None:
 def classes() -> None:
     """The search against exact optima. It was tuned on seeds from 100."""
     for orders, kind, goal in product((16, 20), generate.CLASSES, ("min", "max")):
-        gaps: dict[float | None, list[float]] = {None: [], 1: []}
-        for seed in range(6):
+        by_default, in_a_second = [], []
+        for seed in range(CLASS_INSTANCES):
             instance = generate.by_name(kind)(orders, seed, goal=goal)
             optimum = dtspms.solve(instance, progress=False).value
-            for limit, found in gaps.items():
-                found.append(abs(dtspms.solve(instance, "search", time_limit=limit).value / optimum - 1))
-        print(f"{orders} orders, {kind}, {goal}: default {mean(gaps[None]):.2%}, 1 s {mean(gaps[1]):.2%}")
+            for limit, gaps in (None, by_default), (1, in_a_second):
+                found = dtspms.solve(instance, "search", time_limit=limit, progress=False)
+                gaps.append(abs(found.value / optimum - 1))
+        print(f"{orders} orders, {kind}, {goal}: default {_spread(by_default)}; 1 s {_spread(in_a_second)}")
+
+
+def _spread(gaps: list[float]) -> str:
+    standard_error = stdev(gaps) / len(gaps) ** 0.5
+    return f"mean {mean(gaps):.2%} ± {standard_error:.2%}, worst {max(gaps):.2%}, {gaps.count(0)} optimal"
 
 
 def _cells(solution: dtspms.Solution) -> list[str]:

@@ -160,6 +160,12 @@ def test_a_corner_that_may_mean_either_gets_a_warning(read, corner):
         assert read(pd.DataFrame(ONE_WAY, pd.Index(NAMES, name=corner), NAMES).to_csv()) == Instance(ONE_WAY, ONE_WAY)
 
 
+def test_a_corner_above_a_second_header_gets_a_warning(read):
+    header, *rows = pd.DataFrame(ONE_WAY, pd.Index(NAMES, name="to\\from"), NAMES).to_csv().splitlines()
+    with pytest.warns(UserWarning, match="taken for origins"):
+        read("\n".join([header, ",km,km,km,km", *rows]))
+
+
 def test_either_pivot_of_a_list_is_read_as_the_list(read):
     pairs = pd.DataFrame(
         [(NAMES[i], NAMES[j], d) for (i, j), d in np.ndenumerate(ONE_WAY)], columns=["from", "to", "km"]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..problem.distances import Array
+from ..problem.labelled import rows_are_destinations
 from . import matrices
 from .cells import (
     FILLERS,
@@ -52,6 +53,9 @@ def parse(lines: list[str], request: Request) -> City:
     mentioned = {axis_of(word) for line in lines[: data_line - 1] for word in words_of(line)}
     if city.measure and not request.degrees and {"lat", "lon"} <= mentioned:
         city.doubts.append(f"the title speaks of degrees, but the points are taken for a plane; {NAME_THEM}")
+    above_header = [row.cells[0] for row in rows if row.line < data_line][:-1]
+    if city.form == "a matrix" and any(map(rows_are_destinations, above_header)):
+        city.doubts.append("the rows are taken for origins, since only the row directly above them is read as a header")
     return city
 
 
