@@ -18,7 +18,7 @@ lint: .venv/installed
 	$(BIN)/mypy
 
 test-browser: .venv/compiled
-	$(BIN)/pytest -m browser tests/test_browser.py
+	$(BIN)/pytest -m browser tests/test_widgets_in_a_browser.py
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install tests/test_install.py
@@ -34,7 +34,7 @@ benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
 	$(BIN)/python benchmarks/run.py
 
-.venv/compiled: .venv/installed $(wildcard dtspms/problem/*.py dtspms/solvers/*.py dtspms/tsp/*.py)
+.venv/compiled: .venv/installed $(wildcard dtspms/problem/*.py dtspms/solvers/*/*.py dtspms/tsp/*.py)
 	$(BIN)/dtspms compile
 	touch $@
 

@@ -24,7 +24,7 @@ from unittest.mock import patch
 import dtspms
 from dtspms import generate
 from dtspms.measure.exact_worst_cases import MOST_ORDERS
-from dtspms.problem.atomic import write_atomically
+from dtspms.support.atomic import write_atomically
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
 PROOFS = Path(__file__).parents[1] / "scratch" / "proofs"
@@ -80,7 +80,7 @@ def _reach(label: str, instances: list[dtspms.Instance]) -> None:
     proved = sorted(seconds for solution, seconds in runs if solution.optimal)
     times = " ".join(f"{seconds:.1f}" for seconds in proved)
     gaps = " ".join(f"{solution.value / solution.bound - 1:.1%}" for solution, _ in runs if not solution.optimal)
-    print(f"{label}: {len(proved)} of {len(runs)} proved, in {times} s" + f"; gaps left {gaps}" * bool(gaps))
+    print(f"{label}: {len(proved)} of {len(runs)} proved, in {times} s; gaps left: {gaps or 'none'}")
 
 
 def reach() -> None:

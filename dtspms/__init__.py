@@ -1,23 +1,23 @@
 """The Double TSP with Multiple Stacks: an executable companion to Alfandari & Toulouse (2020)."""
 
-import sys as _sys
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
 from . import apx, completions, dapx, families, generate, insertion, reductions, tsp
-from ._aliases import MOVED as _MOVED
+from ._aliases import register_old_names as _register_old_names
+from ._version import __version__
 from .files.sources import from_frames, from_graphs, read
 from .files.store import load, save
 from .measure.exact_worst_cases import exact_worst_case
 from .measure.methods import solve
 from .measure.ratios import Extremes, Interval, Report, extremes, ratios
+from .measure.sweeps import sweep
 from .measure.worst_cases import WorstCase, worst_case
 from .problem.instance import TSP, Instance
 from .problem.limits import TooLargeError
 from .problem.plans import conflict_graph, find_plan, min_stacks, obstruction
 from .problem.solution import Guarantee, Plan, Solution, violation
 from .problem.tours import best_tours
-from .runs.sweeps import sweep
 from .solvers.exact import worst
 
 __all__ = [
@@ -31,6 +31,7 @@ __all__ = [
     "Solution",
     "TooLargeError",
     "WorstCase",
+    "__version__",
     "apx",
     "best_tours",
     "completions",
@@ -62,11 +63,11 @@ __all__ = [
 # Public too, but loaded at first use, because some of them bring in matplotlib.
 _LAZY_MODULES = "claims", "lesson", "plots", "teaching", "widgets"
 
-_sys.modules.update({old: _import_module(new) for old, new in _MOVED.items()})
+_register_old_names()
 
 
 def __getattr__(name: str) -> _ModuleType:
-    if name in _LAZY_MODULES or f"dtspms.{name}" in _MOVED:
+    if name in _LAZY_MODULES:
         return _import_module(f"dtspms.{name}")
     raise AttributeError(f"module 'dtspms' has no attribute {name!r}")
 

@@ -196,7 +196,7 @@ def matching_guarantee(instance: Instance) -> Guarantee:
     if ratio is None:
         return Guarantee(reason="Theorem 4.1 needs maximisation or two positive distances")
     source = "Theorem 4.1" if size % 2 else "the proof of Theorem 4.1"
-    return Guarantee(ratio, None, source + ", extended by us to k > 2" * (instance.stacks > 2))
+    return Guarantee(ratio, None, f"{source}, extended by us to k > 2" if instance.stacks > 2 else source)
 
 
 def _as_matchings(data: Any, size: int) -> tuple[Matching, ...]:
@@ -219,7 +219,9 @@ def _as_components(data: Any, found: Sequence[Component], matchings: Sequence[Ma
         raise ValueError(f"components must list those of the two matchings, for example {list(found)}")
     if given[0][0] != 0:
         raise ValueError(f"the depot's component must start with 0, got {given[0]}")
-    walked = normalised(arc for c in given for arc in arcs(c)[: len(c) - (len(c) % 2 and c[0] != 0)])
+    # A chain has an odd size, and does not close. The depot's chain does, as it is written from the depot on.
+    steps = [pairwise(c) if len(c) % 2 and c[0] != 0 else arcs(c) for c in given]
+    walked = normalised(arc for component in steps for arc in component)
     if missed := {*matchings[0], *matchings[1]} - set(walked):
         raise ValueError(f"each component must be in walking order, but none steps along {min(missed)}")
     return tuple(given)

@@ -3,23 +3,23 @@
 import argparse
 import io
 import sys
-import threading
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
+from ._version import __version__
+from .course.reproduce import init, reproduce
 from .files.sources import read_with_account
-from .files.store import solution_fields, to_json
+from .files.store import solution_fields
 from .measure.methods import METHODS, solve
-from .problem.atomic import write_atomically
-from .problem.html import vertex_names
 from .problem.solution import Solution
-from .runs.reproduce import init, reproduce
 from .solvers.exact import fits_in_memory, two_tsp_bound
 from .solvers.precompile import compile_loops
+from .support.atomic import write_atomically
+from .support.html import vertex_names
+from .support.json_text import to_json
 
 EXACT_BY_DEFAULT = 18
 BOUND_SECONDS = 10
@@ -34,6 +34,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> _Parser:
     parser = _Parser(prog="dtspms", description="The Double TSP with Multiple Stacks.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"dtspms {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     parser.commands = commands.choices
 
@@ -122,8 +123,8 @@ def _solve(arguments: Any) -> None:
     method = arguments.method or ("exact" if small or proving else "search")
     if proving and method != "exact":
         raise ValueError(f"--{min(proving)} is for --method exact, not {method}")
-    with _announcing(account):
-        solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit, **proving)
+    _say(account)
+    solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit, **proving)
     if solution.bound is None:
         limit = BOUND_SECONDS if arguments.time_limit is None else min(BOUND_SECONDS, arguments.time_limit)
         solution = replace(solution, bound=two_tsp_bound(instance, limit))
@@ -131,37 +132,19 @@ def _solve(arguments: Any) -> None:
     fields = {"method": method} | solution_fields(solution) | names
     print(to_json(fields) if arguments.json else _describe(solution, method))
     if plot:
-        import matplotlib
-
-        matplotlib.use("agg")
-        from . import plots
-
-        picture = io.BytesIO()
-        figure: Any = plots.solution(solution)[0].figure
-        figure.savefig(picture, format=plot.suffix[1:].lower(), dpi=160)
-        write_atomically(plot, picture.getvalue(), overwrite=False)
+        _draw(solution, plot)
 
 
-@contextmanager
-def _announcing(account: str) -> Iterator[None]:
-    """Say what was read after the block, or a second into it. So an option that is refused gets its one line."""
-    over, refused = threading.Event(), threading.Event()
+def _draw(solution: Solution, path: Path) -> None:
+    import matplotlib
 
-    def announce() -> None:
-        over.wait(1)
-        if not refused.is_set():
-            _say(account)
+    matplotlib.use("agg")
+    from . import plots
 
-    speaker = threading.Thread(target=announce)
-    speaker.start()
-    try:
-        yield
-    except ValueError:
-        refused.set()
-        raise
-    finally:
-        over.set()
-        speaker.join()
+    picture = io.BytesIO()
+    figure: Any = plots.solution(solution)[0].figure
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=160)
+    write_atomically(path, picture.getvalue(), overwrite=False)
 
 
 def _describe(solution: Solution, method: str) -> str:
@@ -169,25 +152,24 @@ def _describe(solution: Solution, method: str) -> str:
     lines = [("instance", f"{instance.n} orders, {instance.stacks} stacks of {instance.capacity}, {instance.goal}")]
     lines += [("method", method)]
     lines += [(city, " ".join(map(str, (*getattr(solution, city), 0)))) for city in ("pickup", "delivery")]
-    stacks = enumerate(solution.plan, 1)
-    lines += [(f"stack {s}", " ".join(map(str, stack)) + " (bottom to top)") for s, stack in stacks if stack]
-    lines += [("value", f"{solution.value}{' (optimal)' * solution.optimal}"), ("guarantee", str(solution.guarantee))]
+    stacks = [(s, stack) for s, stack in enumerate(solution.plan, 1) if stack]
+    lines += [(f"stack {s}", " ".join(map(str, stack)) + " (bottom to top)") for s, stack in stacks]
+    lines += [("value", f"{solution.value} (optimal)" if solution.optimal else str(solution.value))]
+    lines += [("guarantee", str(solution.guarantee))]
     lines += [("bound", f"OPT {'>=' if instance.goal == 'min' else '<='} {solution.bound}")]
     if instance.labels or instance.places:
         there, back = ([name or str(v) for v, name in enumerate(vertex_names(instance, city))] for city in (0, 1))
         lines += [("collect", " > ".join(there[v] for v in (*solution.pickup, 0)))]
         lines += [("drop off", " > ".join(back[v] for v in (*solution.delivery, 0)))]
-        lines += [
-            (f"load {s}", " | ".join(there[v] for v in stack)) for s, stack in enumerate(solution.plan, 1) if stack
-        ]
+        lines += [(f"load {s}", " | ".join(there[v] for v in stack)) for s, stack in stacks]
     return "\n".join(f"{name:<10}{text}" for name, text in lines)
 
 
 def _reproduce(arguments: Any) -> None:
     if arguments.no_solutions and not arguments.html:
         raise ValueError("--no-solutions is about the hand-outs: add --html")
-    options = arguments.quick, arguments.out, arguments.html
-    out = reproduce(arguments.notebooks, dict(arguments.p), *options, solutions=not arguments.no_solutions)
+    options = {"quick": arguments.quick, "out": arguments.out, "html": arguments.html}
+    out = reproduce(arguments.notebooks, dict(arguments.p), **options, solutions=not arguments.no_solutions)
     print(f"Wrote figures and tables under {out}")
     if arguments.html:
         print(f"The hand-outs start at {out / 'html' / 'index.html'}")
@@ -195,5 +177,6 @@ def _reproduce(arguments: Any) -> None:
 
 def _init(arguments: Any) -> None:
     written, kept = init(arguments.folder, solutions=not arguments.no_solutions)
-    print(f"Wrote {len(written)} files to {arguments.folder}" + f", and kept {len(kept)} that were there" * bool(kept))
+    remark = f", and kept {len(kept)} that were there" if kept else ""
+    print(f"Wrote {len(written)} files to {arguments.folder}{remark}")
     print("In that folder, run: jupyter lab notebooks/01-start-here.ipynb")

@@ -52,7 +52,8 @@ def differential_ratio(vertices: int) -> Fraction:
 
     For odd |V| Theorem A.3 states 1/2 and its proof gives 1/2 − 2/|V|. Ours, in lesson 8, gives 1/2 − 1/|V|.
     """
-    return max(Fraction(1, 2) - Fraction(1, vertices) * (vertices % 2), Fraction(0))
+    loss = Fraction(1, vertices) if vertices % 2 else 0
+    return max(Fraction(1, 2) - loss, Fraction(0))
 
 
 def even_candidates(lanes: Lanes) -> list[Lanes]:

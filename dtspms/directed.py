@@ -84,8 +84,11 @@ def line_of_paths(paths: Sequence[Component]) -> list[int]:
 
 def line_of_cycles(components: Iterable[Component]) -> list[int]:
     """For three stacks or more: each component from its first vertex, stepping forwards and backwards in turn."""
-    zigzags = (c[(i + 1) // 2 if i % 2 else -(i // 2)] for c in components for i in range(len(c)))
-    return [v for v in zigzags if v != 0]
+    line = []
+    for component in components:
+        offsets = [(i + 1) // 2 if i % 2 else -(i // 2) for i in range(len(component))]  # 0, 1, -1, 2, -2, …
+        line += [component[offset] for offset in offsets]
+    return [v for v in line if v != 0]
 
 
 def tour_along(line: Sequence[int], matching: Iterable[Edge]) -> Tour:

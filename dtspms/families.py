@@ -17,6 +17,7 @@ from .problem.instance import Instance
 from .problem.limits import require_orders, whole_number
 from .problem.solution import Solution, there_and_back
 from .solvers.exact import exact, two_tsp_bound
+from .support.numeric import circle
 
 __all__ = [
     "ChristofidesTight",
@@ -117,8 +118,8 @@ def metric_tight(lam: Number, k: int, c: int) -> MetricTight:
     size = k * c + 1
     pickup, delivery = np.arange(size), np.arange(size) * c % size
     steps = _steps(pickup).astype(object if isinstance(lam, int) and lam > 2**31 else int)
-    circle = _circle(size)
-    instance = Instance(steps * lam, _steps(delivery), k, c, coordinates=(circle, circle[delivery.argsort()]))
+    ring = circle(size)
+    instance = Instance(steps * lam, _steps(delivery), k, c, coordinates=(ring, ring[delivery.argsort()]))
     solution = Solution(instance, pickup[1:].reshape(k, c), pickup, delivery)  # type: ignore[arg-type]
     return MetricTight(instance, solution, size * (lam + 1), size * min(lam + k, lam * c + 1))
 
@@ -250,7 +251,7 @@ def christofides_tight(k: int, legs: int, length: int, step: int = 100) -> Chris
     spider = np.where(leg[:, None] == leg, along[abs(depth[:, None] - depth)], along[depth][:, None] + along[depth])
     across = spider.max() + 1
     colour, point = np.r_[0, np.arange(k).repeat(points)], np.r_[0, np.tile(np.arange(points), k)]
-    instance = Instance(np.array([0, across])[(colour[:, None] != colour) * 1], spider[np.ix_(point, point)], k)
+    instance = Instance(np.array([0, across])[(colour[:, None] != colour).astype(int)], spider[np.ix_(point, point)], k)
 
     out_and_back = [*range(2, length + 1, 2), *reversed(range(1, length + 1, 2))]
     round_trip = [0, *(first + d for first in range(0, legs * length, length) for d in out_and_back)]
@@ -275,14 +276,14 @@ def _misleading(tour: list[int], matchings: Any, apx: int) -> MatchingTight:
     for city, matching in zip(cities, matchings):
         for u, v in (*arcs(tour), *matching):
             city[u, v] = city[v, u] = 1
-    instance = Instance(cities[0], cities[1], goal="max", coordinates=[_circle(size)[np.argsort(tour)]] * 2)
+    instance = Instance(cities[0], cities[1], goal="max", coordinates=[circle(size)[np.argsort(tour)]] * 2)
     return MatchingTight(instance, there_and_back(instance, tuple(tour)), 2 * size, {}, apx)
 
 
 def _one_cycle(size: int, lam: Number, mu: Number, components: list[Any], apx: Number) -> MatchingTight:
     require_orders(size - 1)
     distances = np.array([mu, lam])[(_steps(np.arange(size)) == 1).astype(int)]
-    instance = Instance(distances, distances, goal="max" if lam > mu else "min", coordinates=[_circle(size)] * 2)
+    instance = Instance(distances, distances, goal="max" if lam > mu else "min", coordinates=[circle(size)] * 2)
     matching = tuple(sorted(tuple(sorted(pair)) for pair in components if len(pair) == 2))
     tie_breaks = {"matchings": (matching, matching), "components": tuple(components)}
     return MatchingTight(instance, there_and_back(instance, tuple(range(size))), 2 * size * lam, tie_breaks, apx)
@@ -293,8 +294,3 @@ def _steps(cycle: Array) -> Array:
     place = cycle.argsort()
     apart = abs(place[:, None] - place)
     return np.minimum(apart, len(cycle) - apart)
-
-
-def _circle(size: int) -> Array:
-    angle = 2 * np.pi * np.arange(size) / size
-    return np.c_[np.sin(angle), np.cos(angle)]

@@ -22,7 +22,7 @@ def euclidean(orders: int, seed: int = 0, *, rounded: bool = True, **container: 
     Rounding, also as in the literature, can break the triangle inequality by one unit.
     """
     points = _rng(orders, seed).uniform(0, 100, (2, orders + 1, 2))
-    return _around_depot(points, rounded, container)
+    return _around_depot(points, container, rounded=rounded)
 
 
 def clustered(orders: int, seed: int = 0, *, clusters: int = 3, rounded: bool = True, **container: Any) -> Instance:
@@ -30,24 +30,24 @@ def clustered(orders: int, seed: int = 0, *, clusters: int = 3, rounded: bool = 
     rng = _rng(orders, seed)
     centres = rng.uniform(15, 85, (2, whole_number(clusters, "clusters"), 2))
     points = np.array([rng.normal(city[rng.integers(clusters, size=orders + 1)], 5) for city in centres])
-    return _around_depot(points, rounded, container)
+    return _around_depot(points, container, rounded=rounded)
 
 
 def symmetric(orders: int, seed: int = 0, **container: Any) -> Instance:
     """Independent distances from 1 to 100, the same both ways."""
-    pickup, delivery = _draw(orders, seed, 1, 100, True)
+    pickup, delivery = _draw(orders, seed, 1, 100, mirrored=True)
     return Instance(pickup, delivery, **container)
 
 
 def asymmetric(orders: int, seed: int = 0, **container: Any) -> Instance:
     """Independent distances from 1 to 100."""
-    pickup, delivery = _draw(orders, seed, 1, 100, False)
+    pickup, delivery = _draw(orders, seed, 1, 100, mirrored=False)
     return Instance(pickup, delivery, **container)
 
 
 def metric(orders: int, seed: int = 0, *, symmetric: bool = True, **container: Any) -> Instance:
     """Shortest paths over independent distances from 1 to 100."""
-    pickup, delivery = map(metric_closure, _draw(orders, seed, 1, 100, symmetric))
+    pickup, delivery = map(metric_closure, _draw(orders, seed, 1, 100, mirrored=symmetric))
     return Instance(pickup, delivery, **container)
 
 
@@ -56,7 +56,7 @@ def two_valued(
 ) -> Instance:
     """Each distance is a or b, by the toss of a coin."""
     values = np.array([as_number(a, "a"), as_number(b, "b")])
-    pickup, delivery = values[_draw(orders, seed, 0, 1, symmetric)]
+    pickup, delivery = values[_draw(orders, seed, 0, 1, mirrored=symmetric)]
     return Instance(pickup, delivery, **container)
 
 
@@ -72,11 +72,11 @@ def _rng(orders: int, seed: int) -> np.random.Generator:
     return np.random.default_rng([whole_number(seed, "seed", 0), orders])
 
 
-def _draw(orders: int, seed: int, low: int, high: int, mirrored: bool) -> Array:
+def _draw(orders: int, seed: int, low: int, high: int, *, mirrored: bool) -> Array:
     both = _rng(orders, seed).integers(low, high + 1, (2, orders + 1, orders + 1))
     return np.triu(both, 1) + np.triu(both, 1).transpose(0, 2, 1) if mirrored else both
 
 
-def _around_depot(points: Array, rounded: bool, container: dict[str, Any]) -> Instance:
+def _around_depot(points: Array, container: dict[str, Any], *, rounded: bool) -> Instance:
     points[:, 0] = 50
     return Instance.from_coordinates(points[0], points[1], rounded=rounded, **container)

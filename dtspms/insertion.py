@@ -67,9 +67,9 @@ def _around_gamma(first: Component, others: list[Component], x: int, u: int, y: 
     """|W₀| ≥ 6. One plan has x on an edge of Γ at u, the other on an edge of the second cycle at y."""
     m = len(first) // 2 - 1
     mirrored = u in crossed_plan([first])[0]
-    level = min(crossed_plan([first], mirrored)[1].index(u) + 1, m - 1)
+    level = min(crossed_plan([first], mirrored=mirrored)[1].index(u) + 1, m - 1)
     # The edge of Γ above an even level is in B. The other plan then takes B′, which ends on lane 2.
-    i, j = crossed_plan([first, *_with_last(others, y, lane=1 - level % 2)], mirrored)
+    i, j = crossed_plan([first, *_with_last(others, y, lane=1 - level % 2)], mirrored=mirrored)
     heights = level, m if y in first[1:] else len(j)
     return [(i, (*j[:height], x, *j[height:])) for height in heights]
 

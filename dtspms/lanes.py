@@ -10,6 +10,7 @@ import numpy as np
 from .problem.instance import Instance, reverse
 from .problem.solution import Plan, Solution, best_of, padded
 from .problem.tours import best_climb, best_tours, table_entries
+from .support.numeric import ceil_div
 
 Lanes = tuple[tuple[int, ...], tuple[int, ...]]
 # The k-stack dynamic program runs only below this fixed size, so the time is polynomial whatever k is.
@@ -35,7 +36,7 @@ def cut(instance: Instance, lanes: Lanes) -> Plan:
     """
     if instance.stacks == 2:
         return Plan(lanes)
-    c = -(-instance.n // instance.stacks)
+    c = ceil_div(instance.n, instance.stacks)
     first, second = lanes
     under, over = _shared_stack(instance, lanes)
     parts = first[len(under) :], second[: len(second) - len(over)]
@@ -50,9 +51,9 @@ def ways_to_cut(lanes: Lanes, stacks: int) -> list[Lanes]:
 
 
 def _shared_stack(instance: Instance, lanes: Lanes) -> Lanes:
-    c = -(-instance.n // instance.stacks)
+    c = ceil_div(instance.n, instance.stacks)
     first, second = lanes
-    if -(-len(first) // c) + -(-len(second) // c) <= instance.stacks:
+    if ceil_div(len(first), c) + ceil_div(len(second), c) <= instance.stacks:
         return (), ()
     return first[: len(first) % c], second[len(second) - len(second) % c :]
 

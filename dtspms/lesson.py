@@ -3,48 +3,21 @@
 import base64
 import io
 import re
-from fractions import Fraction
 from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .files.outputs import publish
+from .course.notebooks import parse_value, shipped_course, working_folder
+from .course.outputs import publish
 from .files.store import encode
-from .problem.atomic import PathLike
-from .problem.html import literal
+from .support.atomic import PathLike
+from .support.html import literal
 
 __all__ = ["Lesson"]
 
 DPI, SCREEN_DPI = 160, 100
-
-
-def shipped_course() -> Path:
-    """The folder with the notebooks and sample data of this installation."""
-    in_wheel = Path(__file__).with_name("course")
-    return in_wheel if (in_wheel / "notebooks").is_dir() else Path(__file__).parents[1]
-
-
-def working_folder() -> Path:
-    """The project's root, whether the kernel started there (papermill) or in notebooks/ (JupyterLab)."""
-    return Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
-
-
-def parse_value(value: Any) -> Any:
-    """Papermill passes ``false``, ``3/2`` and ``[1,2]`` as text; this gives the values that they spell."""
-    if isinstance(value, list | tuple):
-        return [parse_value(item) for item in value]
-    if not isinstance(value, str):
-        return value
-    text = value.strip()
-    if text[:1] + text[-1:] in ("[]", "()"):
-        return [parse_value(item.strip(" '\"")) for item in text[1:-1].split(",") if item.strip()]
-    if re.fullmatch(r"[-+]?\d+", text):
-        return int(text)
-    if re.fullmatch(r"[-+]?(\d*\.\d+|\d+/0*[1-9]\d*)", text):
-        return Fraction(text)
-    return {"true": True, "false": False}.get(text.lower(), value)
 
 
 class Lesson:

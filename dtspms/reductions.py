@@ -14,6 +14,7 @@ from . import tsp as algorithms
 from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, divide
 from .problem.instance import TSP, Instance, Tour, as_tour, reverse
 from .problem.solution import OPTIMAL, Guarantee, Solution, best_of, standard_from_share, there_and_back
+from .support.numeric import off_diagonal
 from .tsp.approximate import average_share
 from .tsp.result import claims_apply
 
@@ -45,42 +46,42 @@ def tsp_sum(
 
     Reference: Propositions 3.3 and 5.2.
     """
-    use = tsp or _default(instance, metric_helps=True)
-    tour, inner = _run(use, instance.tsp_sum, standard, differential)
+    use = tsp or _default_algorithm(instance, metric_helps=True)
+    tour, of_tsp = _run(use, instance.tsp_sum, standard, differential)
     solutions = [there_and_back(instance, tour)]
     if tsp is None and instance.goal == "max" and instance.metric:
         solutions.append(there_and_back(instance, algorithms.above_average(instance.tsp_sum).tour))
     solution = best_of(solutions)
-    return replace(solution, guarantee=_with_mean_tour(solution, _sum_guarantee(instance, inner)))
+    return replace(solution, guarantee=_with_mean_tour(solution, _sum_guarantee(instance, of_tsp)))
 
 
-def _sum_guarantee(instance: Instance, inner: Guarantee) -> Guarantee:
+def _sum_guarantee(instance: Instance, of_tsp: Guarantee) -> Guarantee:
     stacks = min(instance.stacks, instance.n)
     if stacks == 1:  # the problem is I_Σ
-        if inner.standard is None and inner.differential is None:
-            return inner
-        own = inner.standard
-        if own is None and inner.differential is not None:
-            own = standard_from_share(inner.differential, instance.goal, instance.two_valued)
-        return Guarantee(own, inner.differential, f"the TSP's own ratio for one stack{_applied_to(inner)}")
-    half = None if inner.differential is None else divide(inner.differential, 2)
+        if of_tsp.standard is None and of_tsp.differential is None:
+            return of_tsp
+        own = of_tsp.standard
+        if own is None and of_tsp.differential is not None:
+            own = standard_from_share(of_tsp.differential, instance.goal, instance.two_valued)
+        return Guarantee(own, of_tsp.differential, f"the TSP's own ratio for one stack{_applied_to(of_tsp)}")
+    half = None if of_tsp.differential is None else divide(of_tsp.differential, 2)
     standards = {}
     if half is not None and (ratio := standard_from_share(half, instance.goal, instance.two_valued)) is not None:
         standards["Proposition 5.2"] = ratio
-    if inner.standard is not None and instance.goal == "max":
-        standards["Lemma 5.1"] = divide(inner.standard, 2)  # WOR ≥ 0
-    elif inner.standard is not None and instance.metric:
-        standards["Proposition 3.3"] = stacks * inner.standard
+    if of_tsp.standard is not None and instance.goal == "max":
+        standards["Lemma 5.1"] = divide(of_tsp.standard, 2)  # WOR ≥ 0
+    elif of_tsp.standard is not None and instance.metric:
+        standards["Proposition 3.3"] = stacks * of_tsp.standard
     if standards:
         source = (max if instance.goal == "max" else min)(standards, key=standards.__getitem__)
         sources = source if half is None or source == "Proposition 5.2" else f"{source} and Proposition 5.2"
-        return Guarantee(standards[source], half, sources + _applied_to(inner))
+        return Guarantee(standards[source], half, sources + _applied_to(of_tsp))
     if instance.goal == "max":
         return Guarantee(reason="Proposition 5.2 needs a differential ratio for the TSP, or Lemma 5.1 a standard one")
     lack = f"Proposition 3.3 {instance._broken_triangle or 'needs a standard ratio for the TSP'}"
     if half is None:
         return Guarantee(reason=f"{lack}, and Proposition 5.2 needs a differential ratio for the TSP")
-    return Guarantee(None, half, f"Proposition 5.2{_applied_to(inner)}. No standard ratio follows, because {lack}")
+    return Guarantee(None, half, f"Proposition 5.2{_applied_to(of_tsp)}. No standard ratio follows, because {lack}")
 
 
 def _with_mean_tour(solution: Solution, guarantee: Guarantee) -> Guarantee:
@@ -92,12 +93,14 @@ def _with_mean_tour(solution: Solution, guarantee: Guarantee) -> Guarantee:
     rounding = FLOAT_TOLERANCE * total if isinstance(total, float) else 0
     if instance.n * solution.value < total - rounding or not instance.metric:
         return guarantee
-    reason = "our bound on the mean tour" + f", and by {guarantee.reason}" * (guarantee.differential is not None)
+    reason = "our bound on the mean tour"
+    if guarantee.differential is not None:
+        reason += f", and by {guarantee.reason}"
     return Guarantee(share, guarantee.differential, reason)
 
 
-def _applied_to(inner: Guarantee) -> str:
-    return f", applied to {'an optimal tour' if inner == OPTIMAL else inner.reason}"
+def _applied_to(of_tsp: Guarantee) -> str:
+    return f", applied to {'an optimal tour' if of_tsp == OPTIMAL else of_tsp.reason}"
 
 
 def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: Number | None = None) -> Solution:
@@ -108,7 +111,7 @@ def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: N
 
     Reference: Proposition 3.2.
     """
-    use = tsp or _default(instance, metric_helps=not instance.two_valued, best=True)
+    use = tsp or _default_algorithm(instance, metric_helps=not instance.two_valued, for_tsp_best=True)
     pickup, first = _run(use, instance.tsp_pickup, standard, None)
     delivery, second = _run(use, instance.tsp_delivery, standard, None)
     solution = best_of([there_and_back(instance, pickup), there_and_back(instance, reverse(delivery))])
@@ -127,13 +130,13 @@ def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: N
     return replace(solution, guarantee=guarantee)
 
 
-def _default(instance: Instance, metric_helps: bool, best: bool = False) -> TSPAlgorithm:
+def _default_algorithm(instance: Instance, *, metric_helps: bool, for_tsp_best: bool = False) -> TSPAlgorithm:
     """A polynomial algorithm whose guarantee suits this reduction and instance."""
     if instance.goal == "min" and metric_helps and instance.metric:
         return algorithms.christofides if instance.symmetric else algorithms.repeated_cycle_covers
     if not instance.symmetric or instance.n >= TWO_FACTOR_VERTICES:
         return algorithms.patch_cycle_cover
-    return algorithms.serdyukov if best and instance.goal == "max" else algorithms.patch_two_factor
+    return algorithms.serdyukov if for_tsp_best and instance.goal == "max" else algorithms.patch_two_factor
 
 
 def _run(algorithm: TSPAlgorithm, tsp: TSP, standard: Any, differential: Any) -> tuple[Tour, Guarantee]:
@@ -182,20 +185,20 @@ def stack_by_stack(solution: Solution) -> Tour:
 
 def flipped(instance: Instance) -> Instance:
     """Section 5.1's I₁: distances d_max − d and the other goal. Differential ratios do not change."""
-    top = max(_apart(instance))
+    _, top = _least_and_greatest_distance(instance)
     return instance.opposite().replace(pickup=top - instance.pickup, delivery=top - instance.delivery)
 
 
 def made_metric(instance: Instance) -> Instance:
     """Section 5.1's I₂: distances d + d_max − 2·d_min, which are metric. Differential ratios do not change."""
-    low, high = _apart(instance)
+    low, high = _least_and_greatest_distance(instance)
 
     def shifted(matrix: Array) -> Array:
-        return np.where(np.eye(len(matrix), dtype=bool), 0, matrix + (high - 2 * low))
+        return np.where(off_diagonal(len(matrix)), matrix + (high - 2 * low), 0)
 
     return instance.replace(pickup=shifted(instance.pickup), delivery=shifted(instance.delivery))
 
 
-def _apart(instance: Instance) -> tuple[Any, Any]:
-    values = np.array([instance.pickup, instance.delivery])[:, ~np.eye(instance.n + 1, dtype=bool)]
+def _least_and_greatest_distance(instance: Instance) -> tuple[Any, Any]:
+    values = np.array([instance.pickup, instance.delivery])[:, off_diagonal(instance.n + 1)]
     return values.min(), values.max()

@@ -17,10 +17,10 @@ from .dapx import even_candidates
 from .measure.methods import solve
 from .measure.ratios import extremes, ratios
 from .problem.distances import arcs, divide
-from .problem.html import number
 from .problem.instance import Instance
 from .problem.solution import Solution, require_solution
 from .problem.tours import best_tours
+from .support.html import number
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
 
@@ -139,7 +139,8 @@ def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
             figure, axes = plots.panels(len(plans), 1, (6.5, 1.9), squeeze=False)
             for name, plan, ax in zip(("P", "P′"), plans, axes.flat):
                 plots.lanes(plan, ax, solid=pickup, dashed=delivery).set_title(name)
-            return figure, "Each component is folded in two." + " P′ exchanges the bottom orders." * (algorithm == 2)
+            remark = " P′ exchanges the bottom orders." if algorithm == 2 else ""
+            return figure, f"Each component is folded in two.{remark}"
         solution = solve(instance, "apx" if algorithm == 1 else "dapx")
         return plots.solution(solution)[0].figure, f"The best tours for the plan have value {number(solution.value)}."
 
@@ -194,7 +195,9 @@ def puzzle(instance: Instance, method: str = "apx") -> Panel:
         if known.opt.exact and mine.value == known.opt.low:
             return figure, f"Your plan has value {number(mine.value)}: it is optimal."
         ahead = (mine.value < rival.value) == (instance.goal == "min")
-        verdict = "level with" if mine.value == rival.value else "better than" if ahead else "worse than"
+        verdict = "better than" if ahead else "worse than"
+        if mine.value == rival.value:
+            verdict = "level with"
         return figure, f"Your plan has value {number(mine.value)}: {verdict} {method}."
 
     boxes = (w.Text(" ".join(map(str, stack)), description=f"stack {s}") for s, stack in enumerate(rival.plan, 1))

@@ -1,5 +1,6 @@
 import csv
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,3 +35,10 @@ def benchmarks():
 def published(benchmarks):
     with open(benchmarks / "published.csv") as file:
         return list(csv.DictReader(file))
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import dtspms
-from dtspms import apx, families, generate, reductions, tsp
+from dtspms import apx, generate, reductions, tsp
 from dtspms.claims.matching_checks import needs_second_plan
 from dtspms.problem.distances import metric_closure, weight
 
@@ -114,63 +114,6 @@ def test_the_mean_tour_gives_over_one_half_only_where_it_is_met(symmetric):
     assert dtspms.solve(generate.symmetric(8, goal="max"), "tsp-sum", tsp=tsp.above_average).guarantee.standard is None
 
 
-@given(brute.instances(orders=(1, 6)))
-def test_above_average_is_no_worse_than_the_mean_of_all_tours(instance):
-    lengths = [brute.length(instance.pickup.tolist(), tour) for tour in brute.tours(instance.n)]
-    gain = tsp.above_average(instance.tsp_pickup).value * len(lengths) - sum(lengths)
-    assert (gain if instance.goal == "max" else -gain) >= -1e-9
-
-
-def test_repeated_cycle_covers_report_their_rounds():
-    ring = [[(v - u) % 8 for v in range(8)] for u in range(8)]
-    nested = [[3 ** (u ^ v).bit_length() for v in range(8)] for u in range(8)]
-    assert [tsp.repeated_cycle_covers(dtspms.TSP(d)).guarantee.standard for d in (ring, nested)] == [1, 3]
-
-
-@pytest.mark.parametrize(("lam", "mu"), [(1, 0), (3, 2), (Fraction(1, 3), 2)])
-@pytest.mark.parametrize("n", [2, 3, 6])
-def test_matching_family_lies_on_the_bound(lam, mu, n):
-    family = families.matching_tight(lam, mu, n)
-    solution = dtspms.solve(family.instance, "apx", **family.tie_breaks)
-    assert solution.plan[0] == (*range(4, 4 * n + 1, 4), *range(1, 4 * n, 4))
-    report = dtspms.ratios(family.instance, solution)
-    assert (solution.value, report.opt.low) == (family.expected_apx, family.expected_opt)
-    assert report.standard.low == report.standard.high == solution.guarantee.standard
-
-
-@pytest.mark.parametrize(("lam", "k", "c"), [(Fraction(1, 10), 2, 3), (1, 3, 4), (Fraction(1, 4), 3, 9), (0.5, 2, 4)])
-def test_metric_family_follows_its_formulas(lam, k, c):
-    family = families.metric_tight(lam, k, c)
-    instance = family.instance
-    assert instance.metric and instance.symmetric
-    bound = tsp.exact(instance.tsp_pickup).value + tsp.exact(instance.tsp_delivery).value
-    assert bound == family.solution.value == family.expected_opt
-    assert tsp.exact(instance.tsp_sum).value == family.expected_tsp_sum
-
-
-@pytest.mark.parametrize("orders", range(9, 62, 2))
-def test_algorithm_2_gets_exactly_one_half(orders):
-    family = families.differential_tight(orders)
-    solution = dtspms.solve(family.instance, "dapx", **family.tie_breaks)
-    assert 2 * solution.value == family.solution.value == 2 * (orders + 1)
-    if orders < 16:
-        assert dtspms.ratios(family.instance, solution).differential == dtspms.Interval(Fraction(1, 2), Fraction(1, 2))
-
-
-@pytest.mark.parametrize(
-    "call",
-    [
-        lambda: families.metric_tight(0, 2, 3),
-        lambda: families.metric_tight(1, 3, 2),
-        lambda: families.matching_tight(1, 1, 2),
-        lambda: families.differential_tight(10),
-    ],
-)
-def test_families_refuse_parameters_outside_their_range(call):
-    with pytest.raises(ValueError, match="needs"):
-        call()
-
-
 def test_the_callers_choices_are_checked():
     instance = generate.symmetric(5, goal="max")
     matchings = [(0, 1), (2, 3), (4, 5)], [(1, 2), (3, 0), (4, 5)]
@@ -245,7 +188,8 @@ def test_a_result_for_another_tsp_brings_no_guarantee(method, stacks):
     def one_tour_left(city):
         return dtspms.TSP(city.distances * np.roll(np.eye(8, dtype=int), 1, axis=1), "max")
 
-    assert guarantee(lambda city: dtspms.TSP(city.distances, "min")) is None and guarantee(one_tour_left) is None
+    assert guarantee(lambda city: dtspms.TSP(city.distances, "min")) is None
+    assert guarantee(one_tour_left) is None
     assert guarantee(lambda city: dtspms.TSP(city.distances, "max")) >= Fraction(1, 2)
 
 

@@ -1,3 +1,4 @@
+import importlib.metadata
 import json
 import subprocess
 import sys
@@ -19,7 +20,8 @@ def test_solve_prints_a_verifiable_solution(files, capsys, tmp_path):
     assert main(["solve", *files, "--stacks", "3", "--json", "--plot", str(tmp_path / "s.png")]) == 0
     printed, instance = json.loads(capsys.readouterr().out), dtspms.read(*files, stacks=3)
     assert dtspms.Solution(instance, printed["plan"], printed["pickup"], printed["delivery"]).value == printed["value"]
-    assert printed["optimal"] is True and (tmp_path / "s.png").read_bytes().startswith(b"\x89PNG")
+    assert printed["optimal"] is True
+    assert (tmp_path / "s.png").read_bytes().startswith(b"\x89PNG")
     assert main(["solve", *files, "--stacks", "2", "--method", "dapx", "--goal", "max", "--orders", "9"]) == 0
     text = capsys.readouterr().out
     assert all(word in text for word in ("pickup", "stack 2", "differential ratio 1/2", "OPT <="))
@@ -36,9 +38,19 @@ def test_solve_prints_a_verifiable_solution(files, capsys, tmp_path):
         (["--stacks", "two"], "invalid int"),
     ],
 )
-def test_a_mistake_gives_one_line(files, arguments, cause):
+def test_a_mistake_gives_one_line_after_what_was_read(files, arguments, cause):
     run = subprocess.run([sys.executable, "-m", "dtspms", "solve", *files, *arguments], capture_output=True, text=True)
-    assert run.returncode and cause in run.stderr and run.stderr.count("\n") == 1
+    (line,) = [line for line in run.stderr.splitlines() if not line.startswith("dtspms: read ")]
+    assert cause in line
+    assert run.returncode != 0
+
+
+def test_the_version_is_the_same_everywhere(root, capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"dtspms {dtspms.__version__}\n"
+    assert importlib.metadata.version("dtspms") == dtspms.__version__
+    assert f"\nversion: {dtspms.__version__}\n" in (root / "CITATION.cff").read_text()
 
 
 def test_init_never_overwrites(tmp_path):
@@ -48,7 +60,9 @@ def test_init_never_overwrites(tmp_path):
     first.write_text("mine")
     second.unlink()
     assert main(["init", str(folder)]) == 0
-    assert first.read_text() == "mine" and second.exists() and (folder / "data/instances/sample-pickup.csv").exists()
+    assert first.read_text() == "mine"
+    assert second.exists()
+    assert (folder / "data/instances/sample-pickup.csv").exists()
 
 
 @pytest.fixture
@@ -94,7 +108,7 @@ def test_overrides_go_to_scratch_and_a_plain_run_to_the_project(course):
         (["-p", "fail", "true", "--out", "figures/.."], "would replace"),
     ],
 )
-def test_reproduce_refuses(course, capsys, arguments, cause):
+def test_reproduce_refuses_bad_arguments_with_their_cause(course, capsys, arguments, cause):
     assert main(["reproduce", *arguments]) == 1
     assert cause in capsys.readouterr().err
 

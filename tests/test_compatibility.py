@@ -13,7 +13,7 @@ import pytest
 from released import record
 
 import dtspms
-from dtspms._aliases import MOVED
+from dtspms._aliases import FIRST_RELEASE, MOVED
 from dtspms.lesson import Lesson
 
 RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("released/*/interface.json"))]
@@ -76,15 +76,33 @@ def test_lessons_keep_their_names_parameters_and_results(interface, root):
 
 def test_every_module_still_imports(interface):
     for name in interface["modules"]:
-        assert import_module(name).__name__ == MOVED.get(name, name)
+        moved_to = MOVED.get(name.removeprefix("dtspms."))
+        assert import_module(name).__name__ == (f"dtspms.{moved_to}" if moved_to else name)
     for old, new in MOVED.items():
-        assert reduce(getattr, old.split(".")[1:], dtspms) is import_module(new)
-    subprocess.run([sys.executable, "-c", "from dtspms.quality import ratios; from dtspms import pages"], check=True)
+        assert reduce(getattr, old.split("."), dtspms) is import_module(f"dtspms.{new}")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from dtspms.quality import ratios; from dtspms import pages",
+        "import dtspms.runs.sweeps; dtspms.runs.sweeps.sweep; from dtspms.runs import reproduce",
+        "from dtspms.teaching.later_checks import worthless; from dtspms.claims.structure import admits_completions",
+        "from dtspms.solvers.search import search; from dtspms.problem import clock",
+    ],
+)
+def test_an_old_name_imports_in_a_new_process(line):
+    subprocess.run([sys.executable, "-c", line], check=True)
+
+
+def test_no_two_first_names_share_a_module():
+    assert len(set(FIRST_RELEASE.values())) == len(FIRST_RELEASE)
 
 
 def test_completion_offers_only_public_names():
     assert set(dir(dtspms)) == {*dtspms.__all__, "claims", "lesson", "plots", "teaching", "widgets"}
-    assert all(hasattr(dtspms, name) for name in dir(dtspms)) and not hasattr(dtspms, "nothing")
+    assert all(hasattr(dtspms, name) for name in dir(dtspms))
+    assert not hasattr(dtspms, "nothing")
 
 
 @pytest.mark.parametrize("name", ["instance", "solution", "worst-case"])
@@ -102,17 +120,19 @@ def test_pickles_load_and_work(release):
     assert old["solution"] == dtspms.load(release / "solution.json")
     instance, case = old["dapx"].instance, old["worst-case"]
     assert dtspms.ratios(instance, old["dapx"], known=old["extremes"]) == old["report"]
-    assert dtspms.solve(instance).value == old["report"].opt.low and "<svg" in old["dapx"]._repr_html_()
+    assert dtspms.solve(instance).value == old["report"].opt.low
+    assert "<svg" in old["dapx"]._repr_html_()
     assert dtspms.solve(case.instance, "apx", **case.options).value == case.solution.value
     assert old["tsp"].length(old["tour"].tour) == old["tour"].value
     assert old["construction"].lanes == dtspms.apx.construct(instance).lanes
     for family in old["metric family"], old["matching family"]:
         assert family.measured_opt() == family.expected_opt
-    assert isinstance(old["error"], dtspms.TooLargeError) and old["functions"][0] is dtspms.solve
+    assert isinstance(old["error"], dtspms.TooLargeError)
+    assert old["functions"][0] is dtspms.solve
 
 
 def test_checkpoints_resume_without_a_run(release, interface, tmp_path, monkeypatch):
-    monkeypatch.setattr("dtspms.runs.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
+    monkeypatch.setattr("dtspms.measure.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
     with pytest.warns(UserWarning, match="resumed rows come from another version"):
         table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"), interface["methods"])
     assert table.attrs["resumed"] == len(table)

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 import dtspms
 from dtspms import apx, directed, families, generate
-from dtspms.claims.structure import loading_shapes
+from dtspms.claims.shapes import loading_shapes
 from dtspms.problem.distances import arcs
 
 
@@ -55,7 +55,9 @@ def test_more_stacks_keep_every_arc(size):
         line = directed.line_of_cycles(apx.components_of(matchings, range(size)))
         for way in (way for matching in matchings for way in directions(matching)):
             tour = directed.tour_along(line, way)
-            assert sorted(tour) == list(range(size)) and tour[0] == 0 and set(way) <= set(arcs(tour))
+            assert sorted(tour) == list(range(size))
+            assert tour[0] == 0
+            assert set(way) <= set(arcs(tour))
             # Orders of one stack stand k ≥ 3 or more apart in the line.
             assert all(
                 tour.index(line[i]) < tour.index(line[j]) for i, j in combinations(range(size - 1), 2) if j > i + 2
@@ -100,7 +102,8 @@ def test_planted_arcs_are_kept_at_any_size(orders, stacks, entering):
 def test_the_ratio_for_two_stacks_is_tight(orders):
     family = families.directed_tight(orders)
     solution = dtspms.solve(family.instance, "directed", **family.tie_breaks)
-    assert solution.value == family.expected_apx and family.measured_opt() == family.expected_opt
+    assert solution.value == family.expected_apx
+    assert family.measured_opt() == family.expected_opt
     assert family.expected_ratio == solution.guarantee.standard == Fraction(3, 8) * Fraction(orders, orders + 1)
 
 
@@ -118,4 +121,5 @@ def test_it_reports_the_ratios_of_the_table_and_refuses_one_stack():
 @pytest.mark.parametrize("stacks", [2, 3])
 def test_a_search_does_not_break_the_guarantee(stacks):
     case = dtspms.worst_case("directed", 6, symmetric=False, stacks=stacks, budget=600)
-    assert case.solution.guarantee.standard <= case.ratio < 1 and "ties" in case.options
+    assert case.solution.guarantee.standard <= case.ratio < 1
+    assert "ties" in case.options

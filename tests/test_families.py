@@ -31,7 +31,8 @@ def test_algorithm_1_can_return_a_worst_solution(orders):
 def test_algorithm_1_has_no_constant_on_metric_minimisation(orders, far):
     family = families.metric_unbounded(orders, far)
     solution = dtspms.solve(family.instance, "apx")
-    assert family.instance.metric and solution.value == family.expected_apx
+    assert family.instance.metric
+    assert solution.value == family.expected_apx
     assert family.measured_opt() == family.expected_opt == family.solution.value
     assert family.expected_ratio <= solution.guarantee.standard <= Fraction(orders + 4, 4)
     assert far < 10**9 or family.expected_ratio == pytest.approx((orders + 2) // 4)
@@ -44,7 +45,8 @@ def test_christofides_tends_to_its_ratio(k, legs, length, at_least):
     family = families.christofides_tight(k, legs, length)
     solution = dtspms.solve(family.instance, "tsp-sum", tsp=tsp.christofides)
     assert solution.guarantee.standard == Fraction(3 * k, 2)
-    assert family.solution.value <= family.expected_opt_at_most and solution.value >= family.expected_apx_at_least
+    assert family.solution.value <= family.expected_opt_at_most
+    assert solution.value >= family.expected_apx_at_least
     assert solution.value / family.solution.value >= at_least
 
 
@@ -71,3 +73,48 @@ def test_huge_members_are_refused_at_once():
     for call in lambda: families.metric_unbounded(10**12, 2), lambda: families.christofides_tight(2, 10**6, 10**6):
         with pytest.raises(dtspms.TooLargeError):
             call()
+
+
+@pytest.mark.parametrize(("lam", "mu"), [(1, 0), (3, 2), (Fraction(1, 3), 2)])
+@pytest.mark.parametrize("n", [2, 3, 6])
+def test_matching_family_lies_on_the_bound(lam, mu, n):
+    family = families.matching_tight(lam, mu, n)
+    solution = dtspms.solve(family.instance, "apx", **family.tie_breaks)
+    assert solution.plan[0] == (*range(4, 4 * n + 1, 4), *range(1, 4 * n, 4))
+    report = dtspms.ratios(family.instance, solution)
+    assert (solution.value, report.opt.low) == (family.expected_apx, family.expected_opt)
+    assert report.standard.low == report.standard.high == solution.guarantee.standard
+
+
+@pytest.mark.parametrize(("lam", "k", "c"), [(Fraction(1, 10), 2, 3), (1, 3, 4), (Fraction(1, 4), 3, 9), (0.5, 2, 4)])
+def test_metric_family_follows_its_formulas(lam, k, c):
+    family = families.metric_tight(lam, k, c)
+    instance = family.instance
+    assert instance.metric
+    assert instance.symmetric
+    bound = tsp.exact(instance.tsp_pickup).value + tsp.exact(instance.tsp_delivery).value
+    assert bound == family.solution.value == family.expected_opt
+    assert tsp.exact(instance.tsp_sum).value == family.expected_tsp_sum
+
+
+@pytest.mark.parametrize("orders", range(9, 62, 2))
+def test_algorithm_2_gets_exactly_one_half(orders):
+    family = families.differential_tight(orders)
+    solution = dtspms.solve(family.instance, "dapx", **family.tie_breaks)
+    assert 2 * solution.value == family.solution.value == 2 * (orders + 1)
+    if orders < 16:
+        assert dtspms.ratios(family.instance, solution).differential == dtspms.Interval(Fraction(1, 2), Fraction(1, 2))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: families.metric_tight(0, 2, 3),
+        lambda: families.metric_tight(1, 3, 2),
+        lambda: families.matching_tight(1, 1, 2),
+        lambda: families.differential_tight(10),
+    ],
+)
+def test_families_refuse_parameters_outside_their_range(call):
+    with pytest.raises(ValueError, match="needs"):
+        call()

@@ -18,14 +18,14 @@ ROOT = Path(__file__).parents[1]
 # Each folder or top-level module may import those of earlier lines. The paper's algorithms also import each other.
 PAPER = "reductions apx dapx completions insertion lanes directed"
 LAYERS = [
-    "_aliases problem",
+    "_aliases _version support",
+    "problem course",
     "tsp",
     f"{PAPER} solvers generate",
     "measure",
     "families",
     "claims files plots",
     "widgets lesson teaching",
-    "runs",
     "cli",
     "__init__ __main__",
 ]
@@ -60,13 +60,19 @@ def test_imports_run_one_way():
         for other in set(imported_parts(path)) - {own}:
             assert layer[other] < layer[own] or {own, other} <= set(PAPER.split()), f"{path.name} imports {other}"
             imports.add_edge(own, other)
-    assert set(imports) == set(layer) and nx.is_directed_acyclic_graph(imports)
+    assert set(imports) == set(layer)
+    assert nx.is_directed_acyclic_graph(imports)
 
 
 def test_each_folder_says_what_it_holds_and_may_import():
     for path in ROOT.glob("dtspms/*/__init__.py"):
         _holds, imports = ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))).splitlines()
         assert "import" in imports, path
+
+
+def test_each_folder_has_a_folder_of_tests():
+    for path in ROOT.glob("dtspms/*/__init__.py"):
+        assert list(ROOT.glob(f"tests/{path.parent.name}/test_*.py")), path.parent.name
 
 
 def test_the_algorithms_load_no_plotting_or_table_library():

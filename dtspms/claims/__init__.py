@@ -2,9 +2,12 @@
 It may import families, measure/ and all that they may.
 """
 
+from .._aliases import register_old_names
 from .corrections import CASES, corrections
 from .ledger import ledger, markdown
-from .structure import admits_completions
+from .shapes import admits_completions
 from .theorem_table import theorem_3_4
 
 __all__ = ["CASES", "admits_completions", "corrections", "ledger", "markdown", "theorem_3_4"]
+
+register_old_names("claims")

@@ -23,7 +23,7 @@ from ..problem.plans import min_stacks
 from ..problem.solution import best_of, there_and_back
 from ..problem.tours import best_tours
 from .matching_checks import odd_bounds, printed_ratio
-from .structure import completes, matchings_of
+from .shapes import completes, matchings_of
 
 if TYPE_CHECKING:
     import pandas as pd

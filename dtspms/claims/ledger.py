@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..problem.limits import whole_number
+from . import completion_checks as completion
 from . import matching_checks as matching
 from . import measured_checks as measured
-from . import structural_checks as structural
 from .corrections import CASES, KINDS
 from .theorem_table import shipped_rows
 
@@ -63,7 +63,7 @@ CLAIMS = (
     Claim("Theorem 3.4, our algorithms", "Our best method for each of the nine rows has the ratio that the table gives it.",
           "claims.theorem_3_4", RANDOM, shipped_rows),
     Claim("Algorithm 1", "Its plan is balanced, and admits tours that contain both matchings.",
-          "apx.construct", SHAPES, structural.loading, effort="vertices"),
+          "apx.construct", SHAPES, completion.loading, effort="vertices"),
     Claim("Theorem 4.1", "With symmetric distances Algorithm 1 has ratio 1/2 − 1/(2|V|) for Max, and the two (a,b) ratios.",
           "solve(…, 'apx')", STEPS, matching.theorem_4_1, ("symmetric_only",)),
     Claim("Theorem 4.1, tightness", "From 8 orders on, I(λ,μ,n) attains all three ratios.",
@@ -77,23 +77,23 @@ CLAIMS = (
           "solve(…, 'tsp-sum')", "the worst such tour, by enumeration", measured.theorem_5_3, ("ratio_is_halved",)),
     Claim("Theorem 5.3, its TSP algorithm", "The symmetric TSP has differential ratio 3/4 − ε."),
     Claim("Lemma 5.4", "A and A′ complete both matchings on P and P′, and together make a feasible pair of tours.",
-          "completions.A, completions.A_prime", SHAPES, structural.lemma_5_4, effort="vertices"),
+          "completions.A, completions.A_prime", SHAPES, completion.lemma_5_4, effort="vertices"),
     Claim("Theorem 5.5", "For even |V|, Algorithm 2 has differential ratio 1/2.",
           "solve(…, 'dapx')", STEPS, matching.theorem_5_5, ("both_distances",)),
     Claim("Lemma A.1", "Each pair of matchings is worth half of OPT less a detour, and the detours are bounded by 4(OPT − WOR).",
           "solve, worst", RANDOM, matching.lemma_a_1),
     Claim("Lemma A.2", "F_x meets every tour, and each of its edges has two plans whose completions merge into feasible tours.",
-          "insertion.candidate_plans", SHAPES + " and every edge of F_x", structural.lemma_a_2, ("first_edge_of_c", "four_cycle"), "vertices"),
+          "insertion.candidate_plans", SHAPES + " and every edge of F_x", completion.lemma_a_2, ("first_edge_of_c", "four_cycle"), "vertices"),
     Claim("Theorem A.3", "For odd |V|, Algorithm 3 has differential ratio 1/2 − 2/|V|.",
           "solve(…, 'dapx')", STEPS, matching.theorem_a_3, ("stated_half",)),
     Claim("Fact 1", "B and B′ complete both matchings on Q, and together make Γ and one more cycle.",
-          "completions.B, completions.B_prime", SHAPES, structural.fact_1, effort="vertices"),
+          "completions.B, completions.B_prime", SHAPES, completion.fact_1, effort="vertices"),
     Claim("Claim 1", "In each of eight cases, two completions of one long cycle merge into a tour.",
-          "completions.N_P, completions.N_Q", "every row and pair up to m = {cycle}", structural.claim_1, effort="cycle"),
+          "completions.N_P, completions.N_Q", "every row and pair up to m = {cycle}", completion.claim_1, effort="cycle"),
     Claim("Ours: more stacks", "Theorems 4.1 and 5.5 hold for every k ≥ 2, and Algorithm 3 has differential ratio 1/2 − 1/|V|.",
           "solve(…, 'apx'), solve(…, 'dapx')", STEPS, matching.more_stacks),
     Claim("Ours: Lemma A.2 after the cut", "Lemma A.2 still holds when the two lanes are cut into three stacks.",
-          "insertion.candidate_plans", SHAPES + " and every edge of F_x", partial(structural.lemma_a_2, stacks=3), effort="vertices"),
+          "insertion.candidate_plans", SHAPES + " and every edge of F_x", partial(completion.lemma_a_2, stacks=3), effort="vertices"),
     Claim("Ours: metric minimisation", "Algorithm 1 has ratio (1 + ⌈|V|/2⌉)/2 there, and no constant one.",
           "solve(…, 'apx')", STEPS, matching.metric_minimisation),
     Claim("Ours: directed matchings", "With asymmetric distances, Max has ratio 3/8 in two stacks and 1/2 in more, times 1 − 1/|V| for odd |V|.",

@@ -18,6 +18,7 @@ from ..measure.ratios import extremes, standard_of
 from ..problem.distances import Array, Number, divide, weight
 from ..problem.instance import Instance, Tour, goal_sign, reverse
 from ..problem.solution import positions
+from ..support.numeric import ceil_div, off_diagonal
 from .measured_checks import Margins, as_good, differential_margin, standard_margin
 from .samples import ANY, HARD_ONE_WAY, SYMMETRIC, Steered, for_both_goals, for_matchings, sample
 
@@ -51,7 +52,7 @@ def printed_ratio(instance: Instance) -> Number | None:
 
 
 def _worst_distance(instance: Instance) -> Number:
-    distances = np.array([instance.pickup, instance.delivery])[:, ~np.eye(instance.n + 1, dtype=bool)]
+    distances = np.array([instance.pickup, instance.delivery])[:, off_diagonal(instance.n + 1)]
     return (distances.min() if instance.goal == "max" else distances.max()).item()
 
 
@@ -118,7 +119,7 @@ def theorem_a_3(count: int) -> Margins:
 
 def lemma_a_1(count: int) -> Margins:
     """Both inequalities, with margins as shares of OPT − WOR."""
-    for instance in sample(-(-count // 2), SYMMETRIC, (4, 6, 8), [2], ["max"]):
+    for instance in sample(ceil_div(count, 2), SYMMETRIC, (4, 6, 8), [2], ["max"]):
         known, cities, vertices = extremes(instance), (instance.pickup, instance.delivery), range(instance.n + 1)
         opt, span = known.best.value, known.best.value - known.worst.value
         tours = known.best.pickup, reverse(known.best.delivery)
@@ -162,7 +163,7 @@ def _matched_arcs(instance: Instance) -> Number:
 
 def directed(count: int) -> Margins:
     """Ours: the matchings are worth their share of OPT, and two stacks keep 3/4 of them, and more stacks all."""
-    instances = chain(*(sample(-(-count // 2), each, range(3, 12), (2, 3, 4)) for each in (ANY, HARD_ONE_WAY)))
+    instances = chain(*(sample(ceil_div(count, 2), each, range(3, 12), (2, 3, 4)) for each in (ANY, HARD_ONE_WAY)))
     cases = ((instance, {"ties": Ties.random(instance)}) for instance in instances)
     for instance, ties in chain(cases, for_both_goals(families.directed_tight(12))):
         size, solution, both = instance.n + 1, solve(instance, "directed", **ties), _matched_arcs(instance)

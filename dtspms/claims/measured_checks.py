@@ -18,6 +18,7 @@ from ..problem.instance import TSP, Instance, Tour, goal_sign, reverse
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, there_and_back, violation
 from ..problem.tours import best_tours
+from ..support.numeric import ceil_div
 from .samples import ANY, HARD, HARD_ONE_WAY, METRIC, SYMMETRIC, all_tours, sample
 
 Margins = Iterator[bool | Number]
@@ -37,7 +38,7 @@ def differential_margin(instance: Instance, solution: Solution, bound: Number, k
 
 
 def _random_and_hard(count: int) -> Iterator[Instance]:
-    return chain(sample(-(-count // 2), ANY), sample(-(-count // 2), (*HARD, *HARD_ONE_WAY)))
+    return chain(sample(ceil_div(count, 2), ANY), sample(ceil_div(count, 2), (*HARD, *HARD_ONE_WAY)))
 
 
 def _plans_along_numbers(instance: Instance) -> Iterator[list[list[int]]]:
@@ -50,7 +51,11 @@ def _plans_along_numbers(instance: Instance) -> Iterator[list[list[int]]]:
 
 def _unloads(plan: list[list[int]], delivery: Tour) -> bool:
     stacks = [list(stack) for stack in plan]
-    return all(any(stack[-1:] == [v] and stack.pop() for stack in stacks) for v in delivery[1:])
+    for v in delivery[1:]:
+        holder = next(stack for stack in stacks if v in stack)
+        if holder.pop() != v:
+            return False
+    return True
 
 
 def _random_tour(n: int, seed: int) -> Tour:
@@ -80,7 +85,7 @@ def proposition_2_1(count: int) -> Margins:
 
 def proposition_2_1_slack(count: int) -> Margins:
     """Capacities one above the tight one, and of n."""
-    tight = sample(-(-count // 2), ANY, range(4, 8), (2, 3))
+    tight = sample(ceil_div(count, 2), ANY, range(4, 8), (2, 3))
     return _proposition_2_1(each.replace(capacity=c) for each in tight for c in (each.capacity + 1, each.n))
 
 
@@ -138,7 +143,7 @@ def reduction_from_tsp(count: int) -> Margins:
 
 def hardness(count: int) -> Margins:
     """What the two hardness remarks need of the reduction: it keeps a gap of 2^|V|, symmetry and the metric."""
-    for seed, source in enumerate(sample(-(-count // 2), [METRIC[0]], range(3, 7), goals=["max"])):
+    for seed, source in enumerate(sample(ceil_div(count, 2), [METRIC[0]], range(3, 7), goals=["max"])):
         size = source.n + 1
         joined = np.triu(np.random.default_rng(seed).random((size, size)) < 0.65, 1)
         joined |= joined.T
@@ -219,12 +224,9 @@ def theorem_5_3(count: int) -> Margins:
 def mean_tour(count: int) -> Margins:
     """Ours: the tour is no worse than the mean of all tours, which on metric distances is over half of both TSPs."""
     metric = (reductions.made_metric(each) for each in sample(count, (*ANY, *HARD_ONE_WAY), goals=["max"]))
-    for instance in chain(metric, sample(-(-count // 2), METRIC, goals=["max"])):
+    for instance in chain(metric, sample(ceil_div(count, 2), METRIC, goals=["max"])):
         solution, share = solve(instance, "tsp-sum", tsp=tsp.above_average), Fraction(instance.n + 1, 2 * instance.n)
         mean = Fraction(instance.tsp_sum.distances.sum().item(), instance.n)
-        yield (
-            solution.value
-            >= mean
-            >= share * sum(tsp.exact(c).value for c in (instance.tsp_pickup, instance.tsp_delivery))
-        )
+        both_tsps = tsp.exact(instance.tsp_pickup).value + tsp.exact(instance.tsp_delivery).value
+        yield solution.value >= mean >= share * both_tsps
         yield standard_margin(instance, solution, share)

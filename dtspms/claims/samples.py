@@ -11,6 +11,7 @@ from .. import families, generate, reductions
 from ..apx import Ties
 from ..problem.distances import arcs
 from ..problem.instance import Instance, Tour
+from ..support.numeric import ceil_div
 
 SYMMETRIC = generate.symmetric, generate.two_valued, partial(generate.two_valued, a=0, b=1), generate.euclidean
 ANY = (*SYMMETRIC, generate.asymmetric, partial(generate.two_valued, symmetric=False))
@@ -59,7 +60,7 @@ HARD_ONE_WAY = tuple(partial(make, one_way=True) for make in HARD)
 def for_matchings(count: int, orders: Sequence[int], stacks: Sequence[int] = (2,)) -> Iterator[Steered]:
     """Random and hard symmetric instances, with random ties."""
     for classes in SYMMETRIC, HARD:
-        for seed, instance in enumerate(sample(-(-count // 2), classes, orders, stacks)):
+        for seed, instance in enumerate(sample(ceil_div(count, 2), classes, orders, stacks)):
             yield instance, {"ties": Ties.random(instance, seed)}
 
 

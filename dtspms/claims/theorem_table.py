@@ -4,15 +4,17 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import generate, tsp
 from ..measure.methods import solve
 from ..measure.ratios import standard_of
-from ..problem import html
 from ..problem.distances import Number
 from ..problem.instance import Instance, goal_sign
 from ..problem.limits import whole_number
+from ..support import html
+from ..support.numeric import ceil_div
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +42,10 @@ def _kept(size: int, k: int) -> Number:
     return _matched(size, k) * (Fraction(3, 4) if k == 2 else 1)
 
 
+def _printed_logarithm(size: int, k: int) -> Number:
+    return 2 * k * math.log2(size) / 3
+
+
 _APX, _DIRECTED = Method("apx", None, _matched), Method("directed", None, _kept)
 _APX_12 = Method("apx", None, lambda size, k: 2 - _matched(size, k))
 _DIRECTED_12 = Method("directed", None, lambda size, k: 2 - _kept(size, k))
@@ -49,7 +55,7 @@ _CHRISTOFIDES = Method("tsp-sum", tsp.christofides, lambda size, k: Fraction(3 *
 _PATCH, _SERDYUKOV = Method("tsp-best", tsp.patch_cycle_cover), Method("tsp-best", tsp.serdyukov)
 
 
-class Row(NamedTuple):
+class TheoremRow(NamedTuple):
     restriction: str
     printed: str
     make: Any
@@ -63,27 +69,25 @@ class Row(NamedTuple):
 
 
 _one_way_metric = partial(generate.metric, symmetric=False)
-# fmt: off
 ROWS = (
-    Row("Max", "3/8", generate.asymmetric, _PATCH, _DIRECTED),
-    Row("Symmetric Max", "7/18", generate.symmetric, _SERDYUKOV, _APX),
-    Row("Max Metric", "35/88", _one_way_metric, _PATCH, _MEAN),
-    Row("Symmetric Max Metric", "7/16", generate.metric, _SERDYUKOV, _MEAN),
-    Row("Symmetric Max (0,1)", "3/7", partial(generate.two_valued, a=0, b=1), _SERDYUKOV, _APX),
-    Row("Min Metric", "(2k log |V|)/3", _one_way_metric, _COVERS, _COVERS, lambda size, k: 2 * k * math.log2(size) / 3),
-    Row("Symmetric Min Metric", "3k/2", generate.metric, _CHRISTOFIDES, _CHRISTOFIDES, _CHRISTOFIDES.formula),
-    Row("Min (1,2)", "13/8", partial(generate.two_valued, symmetric=False), _PATCH, _DIRECTED_12),
-    Row("Symmetric Min (1,2)", "11/7", generate.two_valued, Method("tsp-best", tsp.patch_two_factor), _APX_12),
+    TheoremRow("Max", "3/8", generate.asymmetric, _PATCH, _DIRECTED),
+    TheoremRow("Symmetric Max", "7/18", generate.symmetric, _SERDYUKOV, _APX),
+    TheoremRow("Max Metric", "35/88", _one_way_metric, _PATCH, _MEAN),
+    TheoremRow("Symmetric Max Metric", "7/16", generate.metric, _SERDYUKOV, _MEAN),
+    TheoremRow("Symmetric Max (0,1)", "3/7", partial(generate.two_valued, a=0, b=1), _SERDYUKOV, _APX),
+    TheoremRow("Min Metric", "(2k log |V|)/3", _one_way_metric, _COVERS, _COVERS, _printed_logarithm),
+    TheoremRow("Symmetric Min Metric", "3k/2", generate.metric, _CHRISTOFIDES, _CHRISTOFIDES, _CHRISTOFIDES.formula),
+    TheoremRow("Min (1,2)", "13/8", partial(generate.two_valued, symmetric=False), _PATCH, _DIRECTED_12),
+    TheoremRow("Symmetric Min (1,2)", "11/7", generate.two_valued, Method("tsp-best", tsp.patch_two_factor), _APX_12),
 )
-# fmt: on
 
 
-def _instances(row: Row, orders: int, stacks: int, count: int) -> list[tuple[Instance, Number]]:
+def _instances(row: TheoremRow, orders: int, stacks: int, count: int) -> list[tuple[Instance, Number]]:
     instances = (row.make(orders, seed, stacks=stacks, goal=row.goal) for seed in range(count))
     return [(instance, solve(instance).value) for instance in instances]
 
 
-def _weakest(row: Row, method: Method, cases: list[tuple[Instance, Number]]) -> tuple[Number, Number]:
+def _weakest(row: TheoremRow, method: Method, cases: list[tuple[Instance, Number]]) -> tuple[Number, Number]:
     """The weakest guarantee that the method reported, and its worst measured ratio."""
     options: Any = {"tsp": method.algorithm} if method.algorithm else {}
     runs = [(solve(instance, method.name, **options), opt) for instance, opt in cases]
@@ -91,12 +95,14 @@ def _weakest(row: Row, method: Method, cases: list[tuple[Instance, Number]]) -> 
     return worst(s.guarantee.standard for s, _ in runs), worst(standard_of(s.value, opt) for s, opt in runs)
 
 
-def _reach(row: Row, ours: Formula, size: int, k: int) -> str:
+def _reach(row: TheoremRow, ours: Formula, size: int, k: int) -> str:
     def reached(size: int) -> bool:
         printed = row.formula(size, k) if row.formula else Fraction(row.printed)
         return goal_sign(row.goal) * (printed - ours(size, k)) >= 0
 
-    return "no" if not reached(MANY) else "yes" if reached(size) else "up to a term in 1/|V|"
+    if not reached(MANY):
+        return "no"
+    return "yes" if reached(size) else "up to a term in 1/|V|"
 
 
 def theorem_3_4(orders: int = 9, stacks: int = 2, instances: int = 50) -> "pd.DataFrame":
@@ -130,9 +136,9 @@ def theorem_3_4(orders: int = 9, stacks: int = 2, instances: int = 50) -> "pd.Da
 
 
 def shipped_rows(count: int) -> Iterator[bool | Number]:
-    """Each best method reports at least its formula, and keeps its word."""
-    for row, (orders, stacks) in ((row, box) for row in ROWS for box in ((7, 2), (8, 3))):
-        cases, sign = _instances(row, orders, stacks, -(-count // (2 * len(ROWS)))), goal_sign(row.goal)
+    """Each best method reports at least its formula, and its measured ratio meets it."""
+    for row, (orders, stacks) in product(ROWS, ((7, 2), (8, 3))):
+        cases, sign = _instances(row, orders, stacks, ceil_div(count, 2 * len(ROWS))), goal_sign(row.goal)
         reported, measured = _weakest(row, row.best, cases)
         assert row.best.formula is not None
         bound = row.best.formula(orders + 1, stacks)

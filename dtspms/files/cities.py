@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..problem.distances import Array, as_points, euclidean, whole
 from ..problem.limits import require_orders
-from .columns import Column, Role
+
+if TYPE_CHECKING:
+    from .csv.columns import Column
 
 EARTH_RADIUS = 6371.0088  # the mean radius, in kilometres
 
@@ -25,30 +27,20 @@ class Measure(NamedTuple):
 
 @dataclass
 class City:
-    """Either a ``matrix``, or ``points`` and their ``measure``, in the rows' order. ``doubts`` become warnings."""
+    """Either a ``matrix``, or ``points`` and their ``measure``, in the rows' order."""
 
     matrix: Array | None = None
     points: Array | None = None
     measure: Measure | None = None
-    columns: Sequence[Column] = ()
+    columns: Sequence["Column"] = ()
     form: str = "a matrix"
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # given only if nothing is refused
     has_other_city: bool = False  # whether the same table gives the other city too
-    sorts_by_id: bool = True
+    sorts_by_id: bool = True  # whether ids 0, 1, 2, … or 1, 2, 3, … decide the order of the vertices
     is_plane_assumed: bool = False  # the caller has said neither that the points lie in a plane, nor on the Earth
 
     def __len__(self) -> int:
         return len(self.points if self.matrix is None else self.matrix)  # type: ignore[arg-type]
-
-    def id_column(self) -> Column | None:
-        """The column that numbers the rows from 0 or from 1, and is named as an id or not at all."""
-        named = [each for each in self.columns if each.is_id or each.role is not Role.UNKNOWN]
-        return min((each for each in named if each.counts), key=lambda each: each.role, default=None)
-
-    def rows(self) -> list[int]:
-        """The rows in the order of the vertices, before any pairing."""
-        ids = self.id_column() if self.sorts_by_id else None
-        return ids.sorted_rows() if ids else list(range(len(self)))
 
     def take(self, rows: Sequence[int]) -> tuple[Array, Array | None]:
         """The distances of some rows, and their places in a picture; only these are ever measured."""
@@ -59,11 +51,12 @@ class City:
         if self.matrix is not None:
             matrix = self.matrix[np.ix_(rows, rows)]
             if len(rows) > 3 and np.triu(matrix != 0, 1).any() != np.tril(matrix != 0, -1).any():
-                self.doubts.append("one triangle of the matrix is all 0, and is read so: leave it blank to mirror it")
+                self.warnings.append("one triangle of the matrix is all 0, and is read so: leave it blank to mirror it")
             return matrix, points
-        assert self.measure is not None and points is not None
+        assert self.measure is not None
+        assert points is not None
         if self.is_plane_assumed and _look_like_degrees(points):
-            self.doubts.append(
+            self.warnings.append(
                 "the coordinates look like longitude and latitude, but are taken for a plane: "
                 "add degrees=True (--degrees) if they are, or else name them with columns= (--columns)"
             )
@@ -72,8 +65,8 @@ class City:
         same_place = np.unique(points, axis=0, return_counts=True)[1]
         merged = (np.count_nonzero(matrix == 0) - (same_place**2).sum()) // 2
         if merged > matrix.size / 200:  # over 1% of the pairs; the public instances have a few
-            cause = f"rounding puts {merged} pair{'s' * int(merged > 1)} of distinct points at distance 0"
-            self.doubts.append(f"{cause}: scale the coordinates up, or give them as CSV without rounding")
+            cause = f"rounding puts {merged} {'pairs' if merged > 1 else 'pair'} of distinct points at distance 0"
+            self.warnings.append(f"{cause}: scale the coordinates up, or give them as CSV without rounding")
         return matrix, self.measure.picture(points)
 
 
@@ -85,15 +78,16 @@ def _look_like_degrees(points: Array) -> bool:
     return bool(is_in_range and is_off_centre and (points % 1).any())
 
 
-def measure_of(degrees: bool, rounded: bool) -> Measure:
+def measure_of(*, degrees: bool, rounded: bool) -> Measure:
     """For points (x, y), or (longitude, latitude)."""
-    rounding = ", rounded" * rounded
+    rounding = ", rounded" if rounded else ""
     if degrees:
-        return Measure(partial(_great_circle, rounded=rounded), f"great-circle kilometres{rounding}", _map, True)
+        words = f"great-circle kilometres{rounding}"
+        return Measure(partial(_great_circle, rounded=rounded), words, _map, in_degrees=True)
     return Measure(partial(euclidean, rounded=rounded), f"straight lines in a plane{rounding}")
 
 
-def _great_circle(points: Array, rounded: bool) -> Array:
+def _great_circle(points: Array, *, rounded: bool) -> Array:
     for name, values, most in ("longitude", points[:, 0], 360), ("latitude", points[:, 1], 90):
         if abs(worst := values[abs(values).argmax()]) > most:
             raise ValueError(f"{worst:g} is no {name} in degrees: are the columns swapped, or in other units?")

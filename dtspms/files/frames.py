@@ -8,12 +8,13 @@ import numpy as np
 from ..problem.distances import Array
 from ..problem.labelled import frame_matrix, is_frame, lost_row_warning
 from ..problem.limits import TooLargeError, require_orders
-from .cells import Row
+from ..support.numeric import off_diagonal
 from .cities import City
-from .columns import Column, side_of
-from .matrices import pair_list
-from .points import NAME_THEM, Request, named_axes, points_city, two_number_columns, unnamed_city
-from .sizes import MAX_LIST_ROWS
+from .csv.cells import Row
+from .csv.columns import Column, side_of
+from .csv.lists import pair_list
+from .csv.points import NAME_THEM, Request, named_axes, points_city, two_number_columns, unnamed_city
+from .text import MAX_ROWS
 
 
 def frame_city(frame: Any, request: Request) -> City:
@@ -30,8 +31,8 @@ def _list(frame: Any, request: Request) -> City | None:
     has_ends = {"pickup", "delivery"} <= set(map(side_of, names)) and not named_axes(names, request)
     if not (len(request.columns) == 3 or (has_ends and not request.columns)) or _is_square(frame):
         return None
-    if len(frame) > MAX_LIST_ROWS:
-        raise TooLargeError(f"the list is over the limit of {MAX_LIST_ROWS} rows")
+    if len(frame) > MAX_ROWS:
+        raise TooLargeError(f"the list is over the limit of {MAX_ROWS} rows")
     cells = [names, *frame.astype(object).where(frame.notna(), "").map(str).to_numpy().tolist()]
     return pair_list([Row(*each) for each in enumerate(cells, 1)], request.columns, ",")
 
@@ -64,7 +65,7 @@ def _city(frame: Any, request: Request) -> City:
     if places := two_number_columns(table, lambda value: isinstance(value, Number)):
         city = unnamed_city([*table, index], places, request, points)
         if warning := lost_row_warning(frame.columns[places]):
-            city.doubts.append(warning)
+            city.warnings.append(warning)
         return city
     cause = f"the {request.side} frame has no columns x and y, and is not a square matrix with a zero diagonal"
     raise ValueError(f"{cause}; for points, {NAME_THEM}")
@@ -78,4 +79,4 @@ def _matrix(frame: Any, labels: list[Any]) -> City:
     for empty in above, above.T:
         if missing[empty].all():
             values = np.where(empty, values.T, values)
-    return City(np.where(np.eye(len(labels), dtype=bool), 0, values), columns=[Column("", labels)])
+    return City(np.where(off_diagonal(len(labels)), values, 0), columns=[Column("", labels)])

@@ -2,24 +2,27 @@
 
 import os
 from collections.abc import Hashable, Sequence
+from contextlib import closing
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from ..problem.atomic import PathLike
 from ..problem.distances import as_number
 from ..problem.instance import Instance
 from ..problem.limits import require_orders
-from . import store, tables, tsplib
+from ..support.atomic import PathLike
+from ..support.numeric import off_diagonal
+from . import store, tsplib
 from .cities import City
-from .columns import Column
+from .csv import tables
+from .csv.columns import Column
+from .csv.labels import labels_of
+from .csv.lists import ROADS
+from .csv.pairing import Pairing, pair
+from .csv.points import Request
 from .frames import frame_city
-from .labels import labels_of
-from .matrices import ROADS
-from .pairing import Pairing, pair
-from .points import Request
-from .sizes import require_small
-from .text import naming, read_lines, warn
+from .text import TITLE_ROWS, naming, read_lines, require_few_lines, stream_lines, warn
 
 SIDES = "pickup", "delivery"
 ONE_CITY = "this holds one city: give the delivery {} too, or add its coordinates as delivery_x and delivery_y"
@@ -68,9 +71,9 @@ def read_with_account(
     """The instance of ``read``, and one line on what was read."""
     container = {name: value for name, value in container.items() if value is not None}
     one_file = delivery is None or _same_file(pickup, delivery)
-    requests = _requests(one_file, **options)
+    requests = _requests(one_source=one_file, **options)
     with naming(pickup):
-        lines = _lines(pickup, orders, requests[0])
+        lines = _lines(pickup, orders)
         if delivery is None and _is_json(lines):
             return _from_saved(store.parse(lines), container, orders, depot)
         first = second = _file_city(pickup, lines, requests[0])
@@ -80,35 +83,42 @@ def read_with_account(
             raise ValueError(ONE_CITY.format("file"))
     if delivery is not None and not one_file:
         with naming(delivery):
-            second = _file_city(delivery, _lines(delivery, orders, requests[1]), requests[1])
+            second = _file_city(delivery, _lines(delivery, orders), requests[1])
     if needs_stacks and "stacks" not in container:
         raise ValueError("--stacks is required: the files do not say how many there are")
     with naming(pickup if one_file else f"{pickup} and {delivery}"):
         pairing = pair(first, second, orders, depot, key, same_rows=one_file)
         instance = _instance(first, second, pairing, container)
-    return instance, _account(instance, first, second, pairing, one_file)
+    return instance, _account(instance, first, second, pairing, one_file=one_file)
 
 
 def _same_file(first: PathLike, second: PathLike) -> bool:
     return os.path.realpath(first) == os.path.realpath(second)
 
 
-def _requests(one_source: bool, rounded: bool, columns: Sequence[str] | None, degrees: bool) -> list[Request]:
-    names = columns.split(",") if isinstance(columns, str) else () if columns is None else columns
-    names = [str(name).strip() for name in names]
+def _requests(*, one_source: bool, rounded: bool, columns: Sequence[str] | None, degrees: bool) -> list[Request]:
+    columns = columns.split(",") if isinstance(columns, str) else columns
+    names = [] if columns is None else [str(name).strip() for name in columns]
     if len(names) not in (0, 2, 3, 4):
         raise ValueError(f"columns needs two names, four for both cities, or three for a list; got {names}")
     return [Request(side, one_source, rounded, names, degrees) for side in SIDES]
 
 
-def _lines(path: PathLike, orders: int | None, request: Request) -> list[str]:
+def _lines(path: PathLike, orders: int | None) -> list[str]:
+    """The lines of a file, once a pass that keeps none of them has shown that they are not too many."""
     if os.path.isfile(path):  # a pipe can be read only once
-        require_small(path, request, first_only=orders is not None)
+        stream: Any = stream_lines(path)
+        with closing(stream):
+            head = list(islice(stream, TITLE_ROWS))
+            if tsplib.is_tsplib(head) and orders is None:
+                tsplib.require_small(head)
+            elif not tsplib.is_tsplib(head) and not _is_json(head):
+                require_few_lines(chain(head, stream), any_number_of_points=orders is not None)
     return read_lines(path)
 
 
 def _is_json(lines: list[str]) -> bool:
-    start = next(line for line in lines if line.strip()).strip()
+    start = next((line.strip() for line in lines if line.strip()), "")
     return start.startswith(("{", "[[", "[{")) or start == "["
 
 
@@ -133,9 +143,9 @@ def _from_saved(item: Any, given: dict[str, Any], orders: int | None, depot: Has
     pairing = pair(cities[0], cities[1], orders, depot, None, same_rows=True)
     same_load = given.get("stacks", saved.stacks) == saved.stacks and orders in (None, saved.n)
     fields = {"stacks": saved.stacks, "goal": saved.goal, "capacity": saved.capacity if same_load else None}
-    fields["places"] = saved.places and [[names[row] for row in pairing.there] for names in saved.places]
+    fields["places"] = [[names[row] for row in pairing.there] for names in saved.places] if saved.places else None
     instance = _instance(cities[0], cities[1], pairing, fields | given)
-    return instance, _account(instance, cities[0], cities[1], pairing, True)
+    return instance, _account(instance, cities[0], cities[1], pairing, one_file=True)
 
 
 def _instance(pickup: City, delivery: City, pairing: Pairing, fields: dict[str, Any]) -> Instance:
@@ -143,17 +153,17 @@ def _instance(pickup: City, delivery: City, pairing: Pairing, fields: dict[str, 
     points = None if first_points is None or second_points is None else (first_points, second_points)
     found: dict[str, Any] = {"coordinates": points, **labels_of(pickup, delivery, pairing)}
     instance = Instance(first, second, **found | fields)
-    for doubt in dict.fromkeys([*pickup.doubts, *delivery.doubts]):
-        warn(doubt)
+    for warning in dict.fromkeys([*pickup.warnings, *delivery.warnings]):
+        warn(warning)
     return instance
 
 
-def _account(instance: Instance, pickup: City, delivery: City, pairing: Pairing, one_file: bool) -> str:
+def _account(instance: Instance, pickup: City, delivery: City, pairing: Pairing, *, one_file: bool) -> str:
     row, cities = pairing.there[0], (pickup, delivery)
     name = (instance.labels or [""])[0]
     depot = repr(name) if name else f"in row {row + 1} of the data"
     if pickup.measure and pickup.points is not None:
-        point = pickup.points[row][:: -1 if pickup.measure.in_degrees else 1]
+        point = pickup.points[row][::-1] if pickup.measure.in_degrees else pickup.points[row]  # latitude first
         depot += f" at ({', '.join(f'{value:.10g}' for value in point)})"
     paired = pairing.match or ("row (one file)" if one_file else "position")
     measures = " and ".join(dict.fromkeys(city.measure.words if city.measure else "as given" for city in cities))
@@ -181,7 +191,7 @@ def from_frames(
     those of ``read`` too. ``container`` takes ``stacks``, ``capacity`` and ``goal``.
     """
     one_frame = delivery is None or delivery is pickup
-    requests = _requests(one_frame, rounded, columns, degrees)
+    requests = _requests(one_source=one_frame, rounded=rounded, columns=columns, degrees=degrees)
     first = frame_city(pickup, requests[0])
     if delivery is None and not first.has_other_city:
         raise ValueError(ONE_CITY.format("frame"))
@@ -210,7 +220,7 @@ def from_graphs(
         if graph.is_multigraph():
             raise ValueError(f"the {name} graph is a multigraph: keep one edge between two nodes")
         matrix = np.zeros((len(nodes), len(nodes)), dtype=object)
-        for i, j in zip(*np.nonzero(~np.eye(len(nodes), dtype=bool))):
+        for i, j in zip(*np.nonzero(off_diagonal(len(nodes)))):
             u, v = nodes[i], nodes[j]
             if not graph.has_edge(u, v):
                 raise ValueError(f"the {name} graph is not complete: it has no edge {u!r}–{v!r}. {ROADS}")

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..apx import Ties
 from ..measure.worst_cases import WorstCase
-from ..problem.atomic import PathLike, write_atomically
 from ..problem.distances import as_number
 from ..problem.instance import Instance, goal_sign
 from ..problem.solution import Guarantee, Solution
+from ..support.atomic import PathLike, write_atomically
+from ..support.json_text import to_json
 from .text import naming, read_lines
 
 VERSION = 1
@@ -49,19 +50,8 @@ def solution_fields(solution: Solution) -> dict[str, Any]:
     return {name: getattr(solution, name) for name in names} | {"guarantee": asdict(solution.guarantee)}
 
 
-def to_json(value: Any, indent: str = "") -> str:
-    """JSON with a line for each key and each row. A Fraction becomes a string such as "3/2"."""
-    inner = indent + " "
-    if isinstance(value, dict):
-        lines = [f"{inner}{json.dumps(key)}: {to_json(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and isinstance(value[0], list) and len(value[0]) > 2:
-        return "[\n" + ",\n".join(inner + to_json(row, inner) for row in value) + f"\n{indent}]"
-    return json.dumps(value, default=lambda number: int(number) if number == int(number) else str(number))
-
-
 def load(path: PathLike) -> Any:
-    """Read what ``save`` wrote. A solution is verified again; its ``optimal`` and bounds are the file's word."""
+    """Read what ``save`` wrote. A solution is verified again; its ``optimal`` and bounds are taken on trust."""
     with naming(path):
         return parse(read_lines(path))
 
@@ -89,11 +79,9 @@ def parse(lines: list[str]) -> Any:
         solution = _solution(instance, document["solution"])
         if not (case := document.get("worst_case")):
             return solution
-        ties = (
-            {"ties": Ties(*(np.array(case["ties"][key], int) for key in ("edges", "vertices")))}
-            if "ties" in case
-            else {}
-        )
+        ties = {}
+        if "ties" in case:
+            ties["ties"] = Ties(np.array(case["ties"]["edges"], int), np.array(case["ties"]["vertices"], int))
         return WorstCase(instance, solution, _number(case["ratio"]), ties, case["evaluations"])
     except KeyError as error:
         raise ValueError(f"the key {error} is missing") from None

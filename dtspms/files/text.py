@@ -9,26 +9,29 @@ import sys
 import traceback
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from ..problem.atomic import PathLike
-from ..problem.atomic import write_atomically as write_atomically  # its released home
-from ..problem.limits import TooLargeError
+from ..problem.limits import MAX_ORDERS, TooLargeError
+from ..support.atomic import PathLike
+from ..support.atomic import write_atomically as write_atomically  # its released home
 
 MAX_FILE_BYTES = 2**29
+MAX_ROWS = 1_000_000
+TITLE_ROWS = 20  # may stand above a table, its header included
 RECIPE = 'read it with pandas and use dtspms.from_frames: see "Other layouts" in docs/files.md'
 WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+GZIP, ZIP_AND_OLD_EXCEL = b"\x1f\x8b", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how such files begin
 
 
 class LineError(ValueError):
@@ -57,11 +60,11 @@ def naming(source: object) -> Iterator[None]:
         _naming.reset(token)
 
 
-def warn(doubt: str) -> None:
+def warn(warning: str) -> None:
     """A warning that points at the first caller outside the package."""
     files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
     inside = takewhile(lambda file: Path(file).is_relative_to(Path(__file__).parents[1]), files)
-    warnings.warn(_naming.get() + doubt, stacklevel=len(list(inside)) + 1)
+    warnings.warn(_naming.get() + warning, stacklevel=len(list(inside)) + 1)
 
 
 def read_lines(path: PathLike) -> list[str]:
@@ -70,18 +73,30 @@ def read_lines(path: PathLike) -> list[str]:
     foreign = {i: line for i, line in enumerate(lines) if not line.isascii() and re.search("[\udc80-\udcff]", line)}
     for i, line in foreign.items():
         lines[i] = line.translate(WINDOWS_1252)
-    if any(re.search(r"[^\0-\x7f]{3}", line) for line in foreign.values()):  # as in no Western language
+    if any(re.search(r"[^\0-\x7f]{3}", line) for line in foreign.values()):  # no Western language has three in a row
         warn("this is not UTF-8, and is read as Windows-1252. If its names look wrong, save it as UTF-8")
     if not any(map(str.strip, lines)):
         raise ValueError("the file is empty")
     return lines
 
 
+def require_few_lines(lines: Iterable[str], *, any_number_of_points: bool) -> None:
+    """Refuse a table that is far past the limits while it streams by. The exact limits are checked once it is read."""
+    rows = wide_rows = 0
+    for line in lines:
+        rows += bool(line)
+        wide_rows += len(line) > 2 * MAX_ORDERS
+        if wide_rows > MAX_ORDERS + 1 + TITLE_ROWS:
+            raise TooLargeError(f"the matrix has more rows than the depot and the limit of {MAX_ORDERS} orders")
+        if rows > MAX_ROWS + TITLE_ROWS and not any_number_of_points:
+            raise TooLargeError(f"the file is over the limit of {MAX_ROWS} rows")
+
+
 def stream_lines(path: PathLike) -> Iterator[str]:
     """The lines one by one, unpacked if the file is gzip."""
     try:
         with open(path, "rb") as file:
-            if file.peek(2).startswith(b"\x1f\x8b"):
+            if file.peek(2).startswith(GZIP):
                 source: Any = gzip.GzipFile(fileobj=file)
                 size = source.seek(MAX_FILE_BYTES + 1)
                 source.rewind()
@@ -90,7 +105,7 @@ def stream_lines(path: PathLike) -> Iterator[str]:
             if size > MAX_FILE_BYTES:
                 raise TooLargeError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
             head = source.peek(400)[:400]
-            if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or head[257:262] == b"ustar":
+            if head.startswith(ZIP_AND_OLD_EXCEL) or head[257:262] == b"ustar":
                 raise ValueError(f"this is a workbook or an archive. Unpack it, save the sheet as CSV, or {RECIPE}")
             # Python would count the doubled line end of a CSV file that was written on Windows as two.
             newline = "\n" if b"\r\r\n" in head else None
@@ -103,7 +118,7 @@ def stream_lines(path: PathLike) -> Iterator[str]:
 
 
 def _encoding(head: bytes) -> str:
-    for mark, encoding in MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     even, odd = head[::2].count(0), head[1::2].count(0)

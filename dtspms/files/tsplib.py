@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from ..problem.distances import Array, Number, euclidean, squared_distances, whole
 from ..problem.limits import MAX_ORDERS, TooLargeError
 from .cities import City, Measure
-from .columns import Column
+from .csv.columns import Column
 from .text import LineError
 
 Rows = list[tuple[int, list[str]]]
@@ -21,7 +21,7 @@ KEYS = (
 KEY_LINE = re.compile(rf"\s*({KEYS})\b\s*[:=]?\s*(.*)", re.IGNORECASE)
 SIGNATURE = re.compile(r"\s*(DIMENSION\s*:|EDGE_WEIGHT_|NODE_COORD_|(NAME|TYPE)\s*:\s*(A?TSP)\b)", re.IGNORECASE)
 CUT_SHORT = ": the file is truncated, or DIMENSION is wrong"
-SECTIONS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"
+POINTS, WEIGHTS, DISPLAY = SECTIONS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"
 
 
 def _geographic(points: Array) -> Array:
@@ -70,17 +70,20 @@ def parse(lines: list[str]) -> City:
     last_line = end if any(rows and rows[-1][0] == end for rows in sections.values()) else 0
     if kind in MEASURES:
         axes = 3 if kind.endswith("3D") else 2
-        points, ids = _points(sections.get(SECTIONS[0]), required(SECTIONS[0])[0], size, axes, last_line)
+        points, ids = _points(sections.get(POINTS), required(POINTS)[0], size, axes, last_line)
         measure = Measure(MEASURES[kind], f"{kind}, in whole numbers", lambda points: points if axes == 2 else None)
         city = City(None, points, measure, [Column("id", ids)], "TSPLIB coordinates")
         if kind == "GEO" and (abs(points) % 1 > 0.605).any():
-            city.doubts.append("GEO means degrees.minutes, but some minutes are over 60: for decimal degrees, use CSV")
+            city.warnings.append(
+                "GEO means degrees.minutes, but some minutes are over 60: for decimal degrees, use CSV"
+            )
         return city
     if kind != "EXPLICIT":
         raise LineError(line, f"unknown EDGE_WEIGHT_TYPE {kind}: use {', '.join(MEASURES)} or EXPLICIT")
     layout = required("EDGE_WEIGHT_FORMAT")
-    matrix = _matrix(sections.get(SECTIONS[1]), required(SECTIONS[1])[0], size, layout, last_line)
-    shown = [_points(sections[name], keys[name][0], size, 2, last_line) for name in SECTIONS[::2] if name in sections]
+    matrix = _matrix(sections.get(WEIGHTS), required(WEIGHTS)[0], size, layout, last_line)
+    drawn = [name for name in (POINTS, DISPLAY) if name in sections]
+    shown = [_points(sections[name], keys[name][0], size, 2, last_line) for name in drawn]
     picture, ids = shown[0] if shown else (None, range(1, size + 1))
     return City(matrix, picture, columns=[Column("", ids)], form=f"TSPLIB's {layout[1]}")
 
@@ -102,7 +105,7 @@ def _split(lines: list[str]) -> tuple[dict[str, tuple[int, str]], dict[str, Rows
             continue
         end = number
         if not (match := KEY_LINE.match(line)):
-            if rows is not None and (line.strip() != "-1" or rows is sections.get("EDGE_WEIGHT_SECTION")):
+            if rows is not None and (line.strip() != "-1" or rows is sections.get(WEIGHTS)):
                 rows.append((number, line.split()))
             continue
         key, value, rows = match[1].upper(), match[2].strip().upper(), None
@@ -123,15 +126,18 @@ def _split(lines: list[str]) -> tuple[dict[str, tuple[int, str]], dict[str, Rows
 
 def _number(token: str, line: int) -> Number:
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", token) or not np.isfinite(value := float(token)):
-        raise LineError(line, f"{token!r} is not a finite number" + " (use a decimal point)" * ("," in token))
-    return int(token) if token.isdigit() else int(value) if value.is_integer() else value
+        advice = " (use a decimal point)" if "," in token else ""
+        raise LineError(line, f"{token!r} is not a finite number{advice}")
+    if token.isdigit():  # a float would round a long one
+        return int(token)
+    return int(value) if value.is_integer() else value
 
 
 def _points(rows: Rows | None, start: int, size: int, axes: int, last_line: int) -> tuple[Array, range]:
     found: dict[Number, tuple[int, list[Number]]] = {}
     for line, tokens in rows or []:
         if len(tokens) != axes + 1:
-            cut_short = "; is the file truncated?" * (len(tokens) <= axes and line == last_line)
+            cut_short = "; is the file truncated?" if len(tokens) <= axes and line == last_line else ""
             cause = f"expected an id and {axes} coordinates, but found {' '.join(tokens)[:40]!r}"
             raise LineError(line, cause + cut_short)
         name, *point = (_number(token, line) for token in tokens)
@@ -139,11 +145,9 @@ def _points(rows: Rows | None, start: int, size: int, axes: int, last_line: int)
             raise LineError(line, f"the id {name} is repeated; it was first on line {found[name][0]}")
         found[name] = line, point
     if len(found) != size:
-        cut_short = CUT_SHORT * (len(found) < size and (not rows or rows[-1][0] == last_line))
-        raise LineError(
-            rows[-1][0] if rows else start,
-            f"DIMENSION is {size}, but {len(found)} nodes are listed{cut_short}",
-        )
+        cut_short = CUT_SHORT if len(found) < size and (not rows or rows[-1][0] == last_line) else ""
+        cause = f"DIMENSION is {size}, but {len(found)} nodes are listed{cut_short}"
+        raise LineError(rows[-1][0] if rows else start, cause)
     ids = range(size) if 0 in found else range(1, size + 1)
     for name, (line, _) in found.items():
         if name not in ids:
@@ -156,20 +160,20 @@ def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str], l
     match = re.fullmatch(r"FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", name)
     if not match:
         raise LineError(line, f"unknown EDGE_WEIGHT_FORMAT {name}: use FULL_MATRIX or (UPPER|LOWER)[_DIAG]_(ROW|COL)")
-    rows = rows or []
-    expected = size * size if not match[1] else size * (size + (1 if match[2] else -1)) // 2
+    (half, diagonal, by), rows = match.groups(), rows or []
+    expected = size * (size + (1 if diagonal else -1)) // 2 if half else size * size
     if (count := sum(len(tokens) for _, tokens in rows)) != expected:
-        cut_short = CUT_SHORT * (count < expected and (not rows or rows[-1][0] == last_line))
+        cut_short = CUT_SHORT if count < expected and (not rows or rows[-1][0] == last_line) else ""
         cause = f"{name} with DIMENSION {size} needs {expected} numbers, but there are {count}{cut_short}"
         raise LineError(rows[-1][0] if rows else start, cause)
     values = np.array([_number(token, line) for line, tokens in rows for token in tokens])
-    if not match[1]:
+    if not half:
         i, j = np.divmod(np.arange(expected), size)
-    elif (match[1] == "UPPER") == (match[3] == "ROW"):  # a triangle by columns is the other one by rows
-        i, j = np.triu_indices(size, 0 if match[2] else 1)
+    elif (half == "UPPER") == (by == "ROW"):  # a triangle by columns is the other one by rows
+        i, j = np.triu_indices(size, 0 if diagonal else 1)
     else:
-        i, j = np.tril_indices(size, 0 if match[2] else -1)
-    if match[2] and len(set(values[i == j])) > 1:
+        i, j = np.tril_indices(size, 0 if diagonal else -1)
+    if diagonal and len(set(values[i == j])) > 1:
         raise LineError(line, f"read as {name}, the diagonal is uneven: are the numbers in another layout?")
     values[i == j] = 0  # an ATSP fills its diagonal with a large number
     if (negative := np.flatnonzero(values < 0)).size:

@@ -1,3 +1,3 @@
-"""Running a method and judging it: ``solve``, the two ratios, and the search for worst cases.
-It may import problem/, tsp/, solvers/ and the paper's algorithms.
+"""Running methods and rating them: solve, ratios, worst cases, and sweeps with their checkpoints.
+It may import the algorithms and all that they may.
 """

@@ -17,11 +17,13 @@ from scipy.optimize import linprog, nnls
 from ..apx import Ties, components_of, load
 from ..dapx import even_candidates
 from ..lanes import Lanes
-from ..problem.clock import Clock, status_line
 from ..problem.distances import Array, Edge, arcs
 from ..problem.instance import Instance, Tour, goal_sign, reverse
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.plans import find_plan
+from ..problem.solution import climbs
+from ..support.clock import Clock
+from ..support.progress import status_line
 from ..tsp.highs import in_fresh_thread
 from ..tsp.matchings import Matching
 from .methods import solve
@@ -45,11 +47,11 @@ def exact_worst_case(
     Fraction(3, 2)
     """
     _require_in_reach(method, orders, ratio)
-    programs = _Programs(orders, method, ratio, goal, metric)
+    programs = _Programs(orders, method, ratio, goal, metric=metric)
     cases = list(programs.distinct_matchings())
     # ``share`` is the ratio, or for a standard ratio of minimisation its inverse: the smaller, the worse.
     share, witness, evaluations = Fraction(1), (np.ones(programs.unknowns, int), cases[0]), 0
-    with status_line("exact worst case", Clock(), progress) as show:
+    with status_line("exact worst case", Clock(), shown=progress) as show:
         for done, matchings in enumerate(cases):
             prover = _Prover(programs.conditions(matchings))
             for small, large in programs.quotients():
@@ -83,7 +85,7 @@ def _require_in_reach(method: str, orders: int, ratio: str) -> None:
         raise ValueError(f"exact_worst_case needs an odd number of orders for 'dapx', got {orders}; try worst_case")
 
 
-def _confirm(holds: bool) -> None:
+def _confirm(holds: object) -> None:
     if not holds:
         raise ArithmeticError("a result of scipy's solvers could not be confirmed in exact arithmetic")
 
@@ -91,7 +93,7 @@ def _confirm(holds: bool) -> None:
 class _Programs:
     """The linear programs of one question. A row is a linear form in the distances of each city, APX and WOR."""
 
-    def __init__(self, orders: int, method: str, ratio: str, goal: str, metric: bool) -> None:
+    def __init__(self, orders: int, method: str, ratio: str, goal: str, *, metric: bool) -> None:
         self.method, self.goal, self.sign = method, goal, -goal_sign(goal)
         self.differential, self.inverted = ratio == "differential", (ratio, goal) == ("standard", "min")
         # A quotient of two sums is no worse than its worse city, and Algorithm 1 drives each city on its own.
@@ -106,7 +108,7 @@ class _Programs:
         self.solutions = self._values(self._feasible_pairs() if self.cities == 2 else product(self.tours))
         self.shared = [*self.unit[:APX], *(self._triangles() if metric else ())]
         if self.differential:
-            self.shared += [*(self.sign * (self.solutions - self.unit[WOR]))]
+            self.shared.extend(self.sign * (self.solutions - self.unit[WOR]))
 
     def distinct_matchings(self) -> Iterator[tuple[Matching, Matching]]:
         """One pair for each way in which matchings can lie on their plan. Other ties only renumber the vertices."""
@@ -126,8 +128,9 @@ class _Programs:
         for city, other in product(range(self.cities), self.matchings):
             rows.append(self.sign * (self._row(city, matchings[city]) - self._row(city, other)))
         for plan in even_candidates(lanes) if self.method == "dapx" else [lanes]:
-            climbing = [t for t in self.tours if all([v for v in t if v in lane] == list(lane) for lane in plan)]
-            rows += [*(self.sign * (self.unit[APX] - self._values(product(climbing, repeat=self.cities))))]
+            climbing = [tour for tour in self.tours if climbs(tour, plan)]
+            values = self._values(product(climbing, repeat=self.cities))
+            rows.extend(self.sign * (self.unit[APX] - values))
         return np.array(rows)
 
     def quotients(self) -> Iterator[tuple[Array, Array]]:

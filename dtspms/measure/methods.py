@@ -11,12 +11,13 @@ from ..apx import apx
 from ..dapx import dapx
 from ..directed import directed
 from ..problem.instance import Instance, require_instance
-from ..problem.limits import seconds, whole_number
+from ..problem.limits import whole_number
 from ..problem.solution import Solution, padded
 from ..problem.tours import best_tours
 from ..reductions import tsp_best, tsp_sum
 from ..solvers.exact import exact
-from ..solvers.search import search
+from ..solvers.search.annealing import search
+from ..support.clock import seconds
 
 Method = str | Callable[..., Any]
 

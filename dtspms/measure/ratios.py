@@ -7,15 +7,14 @@ from functools import cache
 from typing import Any
 
 from .. import tsp
-from ..problem import html
-from ..problem.clock import Clock
 from ..problem.distances import Number, broken_triangle, divide
 from ..problem.instance import Instance, goal_sign, require_instance
-from ..problem.limits import seconds
 from ..problem.solution import Solution, best_of, is_certified, require_solution
 from ..solvers.exact import exact as solve_exactly
-from ..solvers.exact import fits_in_memory, narrow, two_tsp_bound
-from ..solvers.search import default_iterations, search
+from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, two_tsp_bound
+from ..solvers.search.annealing import default_iterations, search
+from ..support import html
+from ..support.clock import Clock, seconds
 
 EXACT_ORDERS = 20
 EFFORT = 5
@@ -132,11 +131,11 @@ def extremes(
     """
     require_instance(instance)
     clock, effort = Clock(time_limit), seconds(effort, "effort")
-    sides = (instance, instance.opposite()) if instance.goal == "min" else (instance.opposite(), instance)
-    (least, floor), (most, ceiling) = (
-        _extreme(side, exact, effort, Clock(clock.share(share)), start, progress)
-        for side, share in zip(sides, (0.4, 0.7))
-    )
+    other = instance.opposite()
+    minimised, maximised = (instance, other) if instance.goal == "min" else (other, instance)
+    # All values lie between ``floor`` and ``ceiling``. The solutions ``least`` and ``most`` come closest to them.
+    least, floor = _extreme(minimised, effort, Clock(clock.share(0.4)), start, exact=exact, progress=progress)
+    most, ceiling = _extreme(maximised, effort, Clock(clock.share(0.7)), start, exact=exact, progress=progress)
 
     @cache
     def metric() -> bool:
@@ -145,10 +144,10 @@ def extremes(
         share = Clock(clock.share(0.5))
         return not any(broken_triangle(city, "", lambda: share.left) for city in (instance.pickup, instance.delivery))
 
-    def may_go_on() -> bool:
+    def has_time() -> bool:
         return instance.n <= QUICK_ORDERS or clock.left > 0
 
-    def from_least_sum(optimum: Number) -> Number:
+    def floor_from_sum_tsp(optimum: Number) -> Number:
         bound = max(floor, 2 * optimum - ceiling)  # Lemma 5.1
         by_stacks = divide(optimum, instance.stacks)  # Lemma 3.1
         return by_stacks if by_stacks > bound and metric() else bound
@@ -157,29 +156,28 @@ def extremes(
         return tsp.exact(side.tsp_sum, time_limit=limit, progress=progress)
 
     # I_Σ is solved only if a quick tour of it shows that its bound could help.
-    if floor < least.value and may_go_on() and from_least_sum(sum_tsp(sides[0], 0).value) > floor:
-        floor = from_least_sum(sum_tsp(sides[0], clock.share(0.5)).bound)
-    if ceiling > most.value and may_go_on() and 2 * sum_tsp(sides[1], 0).value - floor < ceiling:
-        ceiling = min(ceiling, 2 * sum_tsp(sides[1], clock.share(1)).bound - floor)  # Lemma 5.1, other goal
+    if floor < least.value and has_time() and floor_from_sum_tsp(sum_tsp(minimised, 0).value) > floor:
+        floor = floor_from_sum_tsp(sum_tsp(minimised, clock.share(0.5)).bound)
+    if ceiling > most.value and has_time() and 2 * sum_tsp(maximised, 0).value - floor < ceiling:
+        ceiling = min(ceiling, 2 * sum_tsp(maximised, clock.share(1)).bound - floor)  # Lemma 5.1, other goal
     low, high = Interval(min(floor, least.value), least.value), Interval(most.value, max(ceiling, most.value))
     return Extremes(low, high, least, most) if instance.goal == "min" else Extremes(high, low, most, least)
 
 
 def _extreme(
-    instance: Instance, exact: bool, effort: float, clock: Clock, start: Solution | None, progress: bool
+    instance: Instance, effort: float, clock: Clock, start: Solution | None, *, exact: bool, progress: bool
 ) -> tuple[Solution, Number]:
     """The best solution found for this goal, and a bound on the optimum."""
     given = start if start is not None and start.instance == instance and is_certified(start) else None
     if given is not None and given.optimal:
         return given, given.value
-    plain_tsp = instance.stacks == 1 or instance.stacks >= instance.n
-    if exact and (plain_tsp or (instance.n <= EXACT_ORDERS and fits_in_memory(instance))):
+    if exact and (is_plain_tsp(instance) or (instance.n <= EXACT_ORDERS and fits_in_memory(instance))):
         found = solve_exactly(instance, time_limit=clock.share(1), progress=progress)
         bounds = [found.bound]
     else:
         bounds = [two_tsp_bound(instance, clock.share(0.6))]
         found = search(instance, iterations=default_iterations(instance), time_limit=clock.share(1), progress=progress)
-        if exact and effort and (narrowed := narrow(_better(found, start), effort, clock, progress)):
+        if exact and effort and (narrowed := narrow(_better(found, start), effort, clock, progress=progress)):
             found = narrowed
             bounds.append(narrowed.bound)
     if start is not None:

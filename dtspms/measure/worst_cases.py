@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..apx import Ties
-from ..problem.clock import Clock, status_line
 from ..problem.distances import Array, Number, arcs, as_number, metric_closure
 from ..problem.instance import Instance, goal_sign, reverse
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.solution import Solution
 from ..solvers.exact import exact
+from ..support.clock import Clock
+from ..support.numeric import ceil_div, off_diagonal
+from ..support.progress import status_line
 from .methods import Method, options_of, solve
 from .ratios import differential_of, ratios, standard_of
 
@@ -78,17 +80,17 @@ def worst_case(
     if whole_number(orders, "orders") > MOST_ORDERS:
         raise TooLargeError(f"worst_case solves every instance exactly, so it takes at most {MOST_ORDERS} orders")
     budget = whole_number(budget, "budget")
-    alphabet = None if values is None else _alphabet(values, metric)
-    kind = _InstanceClass(orders, stacks, capacity, goal, symmetric, metric, alphabet)
-    judge = _Judge(method, options, ratio, kind)
+    two_values = None if values is None else _checked_values(values, metric=metric)
+    kind = _InstanceClass(orders, stacks, capacity, goal, symmetric, metric, two_values)
+    evaluator = _Evaluator(method, options, ratio, kind)
     rng = np.random.default_rng(whole_number(seed, "seed", 0))
     shrinking = min(budget // 10, 300)
-    with status_line("worst case", Clock(), progress) as show:
-        for worst in _restarts(judge, rng, budget - shrinking):
-            show(f"{judge.evaluations} of {budget}, ratio {float(abs(worst.badness)):.4f}")
-        if alphabet is None:
-            worst = _shrink(judge.evaluate, worst, symmetric, shrinking)
-    return judge.verified(worst)
+    with status_line("worst case", Clock(), shown=progress) as show:
+        for worst in _restarts(evaluator, rng, budget - shrinking):
+            show(f"{evaluator.evaluations} of {budget}, ratio {float(abs(worst.badness)):.4f}")
+        if two_values is None:
+            worst = _shrink(evaluator.evaluate, worst, shrinking, symmetric=symmetric)
+    return evaluator.verified(worst)
 
 
 def require_ratio(ratio: str) -> None:
@@ -98,7 +100,7 @@ def require_ratio(ratio: str) -> None:
 
 @dataclass(frozen=True)
 class _InstanceClass:
-    """The instances that a search ranges over. ``alphabet`` holds the two distances of a two-valued class."""
+    """The instances that a search ranges over. ``two_values`` holds the two distances of a two-valued class."""
 
     orders: int
     stacks: int
@@ -106,50 +108,50 @@ class _InstanceClass:
     goal: str
     symmetric: bool
     metric: bool
-    alphabet: Array | None
+    two_values: Array | None
 
     def instance(self, levels: Array) -> Instance:
-        if self.alphabet is not None:
-            pickup, delivery = self.alphabet[levels]
+        if self.two_values is not None:
+            pickup, delivery = self.two_values[levels]
         else:
-            cities = levels * ~np.eye(self.orders + 1, dtype=bool)
+            cities = levels * off_diagonal(self.orders + 1)
             pickup, delivery = map(metric_closure, cities) if self.metric else cities
         return Instance(pickup, delivery.T, self.stacks, self.capacity, self.goal)
 
     def top_level(self, run: int) -> int:
-        if self.alphabet is not None:
+        if self.two_values is not None:
             return 1
         return TOPS[run % len(TOPS)] * (3 if self.metric else 1)
 
 
-class _Judge:
+class _Evaluator:
     """Runs the method on instances of a class. A trial's badness is its ratio, signed so that larger is worse."""
 
     def __init__(self, method: Method, options: dict[str, Any], ratio: str, kind: _InstanceClass) -> None:
         self.method, self.options, self.ratio, self.kind = method, options, ratio, kind
         self.sign = goal_sign(kind.goal)
-        self.steerable = "ties" in options_of(method) and "ties" not in options
+        self.takes_ties = "ties" in options_of(method) and "ties" not in options
         self.optimum_of = lru_cache(maxsize=8)(exact)  # a change of ties leaves the instance as it was
         self.evaluations = 0
 
     def evaluate(self, levels: Array, ties: Ties) -> _Trial:
         self.evaluations += 1
         instance = self.kind.instance(levels)
-        solution = solve(instance, self.method, **self.options, **self._steering(ties))
+        solution = solve(instance, self.method, **self.options, **self._tie_options(ties))
         optimum = self.optimum_of(instance)
         return _Trial(levels, ties, self._badness(solution, optimum), solution, optimum)
 
     def verified(self, trial: _Trial) -> WorstCase:
         """The trial as a result, once a second run and ``ratios`` have confirmed it."""
-        instance, steering = trial.solution.instance, self._steering(trial.ties)
-        solution = solve(instance, self.method, **self.options, **steering)
+        instance, tie_options = trial.solution.instance, self._tie_options(trial.ties)
+        solution = solve(instance, self.method, **self.options, **tie_options)
         ratio = getattr(ratios(instance, solution, time_limit=None), self.ratio).low
         if ratio != abs(trial.badness):
             raise ValueError("the method gave two results for one instance: take its randomness from a seed argument")
-        return WorstCase(instance, solution, ratio, steering, self.evaluations)
+        return WorstCase(instance, solution, ratio, tie_options, self.evaluations)
 
-    def _steering(self, ties: Ties) -> dict[str, Any]:
-        return {"ties": ties} if self.steerable else {}
+    def _tie_options(self, ties: Ties) -> dict[str, Any]:
+        return {"ties": ties} if self.takes_ties else {}
 
     def _badness(self, solution: Solution, optimum: Solution) -> Number:
         if self.ratio == "standard":
@@ -160,20 +162,28 @@ class _Judge:
         return -differential_of(solution.value, optimum.value, worst.value)
 
 
-def _restarts(judge: _Judge, rng: np.random.Generator, budget: int) -> Iterator[_Trial]:
+def _restarts(evaluator: _Evaluator, rng: np.random.Generator, budget: int) -> Iterator[_Trial]:
     """Anneal from one random start after another, and yield the worst trial so far after each."""
-    kind, runs, found = judge.kind, -(-budget // RUN), []
+    kind, runs, found = evaluator.kind, ceil_div(budget, RUN), []
     for run in range(runs):
-        twins = run % 2 == 0
-        moves = _Moves(rng, kind.orders + 1, kind.top_level(run), kind.symmetric, twins, judge.steerable, judge.sign)
-        found.append(_anneal(judge.evaluate, moves, budget // runs))
+        equal_cities = run % 2 == 0
+        moves = _Moves(
+            rng,
+            kind.orders + 1,
+            kind.top_level(run),
+            kind.symmetric,
+            equal_cities,
+            evaluator.takes_ties,
+            evaluator.sign,
+        )
+        found.append(_anneal(evaluator.evaluate, moves, budget // runs))
         worst = max(found, key=lambda trial: trial.badness)
         yield worst
         if worst.badness in UNBEATABLE:
             return
 
 
-def _alphabet(values: Any, metric: bool) -> Array:
+def _checked_values(values: Any, *, metric: bool) -> Array:
     if np.shape(values) != (2,):
         raise ValueError(f"values must be a pair (a, b), got {values!r}")
     a, b = sorted(as_number(value, "a value") for value in values)
@@ -184,14 +194,14 @@ def _alphabet(values: Any, metric: bool) -> Array:
 
 @dataclass(frozen=True)
 class _Moves:
-    """Random changes that stay in the class. With ``twins``, both cities stay equal, which halves the space."""
+    """Random changes that stay in the class. With ``equal_cities``, both cities stay equal, which halves the space."""
 
     rng: np.random.Generator
     size: int
     top: int
     symmetric: bool
-    twins: bool
-    steerable: bool
+    equal_cities: bool
+    takes_ties: bool
     sign: int
 
     def start(self) -> tuple[Array, Ties]:
@@ -206,7 +216,7 @@ class _Moves:
             self._edges(reverse(s.delivery) if city else s.pickup) for s in (trial.solution, trial.optimum)
         )
         u, v = rng.permutation(self.size)[:2]
-        move = rng.integers(10 if self.steerable else 6)
+        move = rng.integers(10 if self.takes_ties else 6)  # the moves from 6 on change the ties
         if move < 2 and ours != optimal:  # spoil an edge that the method uses, or improve one that it misses
             options = sorted(optimal - ours if move else ours - optimal)
             u, v = options[rng.integers(len(options))]
@@ -216,9 +226,9 @@ class _Moves:
             for u, v in np.argwhere(rng.random((self.size, self.size)) < rng.random() / 2):
                 if not {(u, v), (v, u)} & optimal:
                     self._set(levels[city], u, v, self.top if self.sign > 0 else 0)
-        elif move < 5:
+        elif move < 5:  # another distance for one edge
             self._set(levels[city], u, v, (levels[city, u, v] + rng.integers(1, self.top + 1)) % (self.top + 1))
-        elif move == 5:
+        elif move == 5:  # exchange two vertices in one city
             levels[city, [u, v]] = levels[city, [v, u]]
             levels[city][:, [u, v]] = levels[city][:, [v, u]]
         elif move == 6:
@@ -238,7 +248,7 @@ class _Moves:
             matrix[v, u] = level
 
     def _tidy(self, levels: Array, edges: Array, vertices: Array, changed: int) -> tuple[Array, Ties]:
-        if self.twins:
+        if self.equal_cities:
             levels, edges = levels[[changed, changed]], edges[[changed, changed]]
         if self.symmetric:
             levels = np.where(np.tri(self.size, dtype=bool), levels.transpose(0, 2, 1), levels)
@@ -258,7 +268,7 @@ def _anneal(evaluate: Callable[[Array, Ties], _Trial], moves: _Moves, steps: int
     return worst
 
 
-def _shrink(evaluate: Callable[[Array, Ties], _Trial], worst: _Trial, symmetric: bool, budget: int) -> _Trial:
+def _shrink(evaluate: Callable[[Array, Ties], _Trial], worst: _Trial, budget: int, *, symmetric: bool) -> _Trial:
     """Lower the distances, all at once and then one by one, while the ratio stays as bad."""
     instance = worst.solution.instance
     worst = worst._replace(levels=np.array([instance.pickup, instance.delivery.T]))

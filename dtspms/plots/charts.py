@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..measure.ratios import Report
-from ..problem.html import HIGHLIGHT, number
+from ..support.html import HIGHLIGHT, number
 from .style import MARKERS, axes_or_new, literal
 
 # Each built-in method keeps its colour and marker in every figure. Other methods are black, with markers of their own.
@@ -65,7 +65,7 @@ def ratios(
     ax.plot([], [], "_", color="0.35", markersize=12, markeredgewidth=1.2, label="filled, on a bar: proved bound")
     ax.set_xticks(range(len(groups)), map(literal, groups))
     ax.set(xlabel=literal(by), ylabel=f"{ratio} ratio")
-    return _finish(ax, legend)
+    return _finish(ax, legend=legend)
 
 
 def curves(
@@ -92,7 +92,7 @@ def curves(
     if table[x].nunique() <= 12 and len(set(np.diff(np.unique(table[x])))) <= 1:
         ax.set_xticks(table[x].unique())
     ax.set_xlabel(literal(x))
-    return _finish(ax, legend)
+    return _finish(ax, legend=legend)
 
 
 def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
@@ -116,7 +116,7 @@ def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _finish(ax: Axes, legend: bool) -> Axes:
+def _finish(ax: Axes, *, legend: bool) -> Axes:
     ax.grid(axis="y", color="0.92")
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)

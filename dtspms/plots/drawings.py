@@ -15,14 +15,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from ..problem.distances import Array, Edge, arcs
-from ..problem.html import HIGHLIGHT, TINTS, layout, number, vertex_names
 from ..problem.instance import Instance, require_instance, reverse
-from ..problem.solution import Solution, require_solution
+from ..problem.solution import Solution, climbs, require_solution
+from ..support.html import HIGHLIGHT, TINTS, layout, number, vertex_names
+from ..support.numeric import circle
 from .style import LINES, axes_or_new, literal, panels
 
 EdgeSet = tuple[str, Iterable[Edge]]
 Stacks = Sequence[Sequence[int]]
 LABELLED = 45
+VERTEX_SIZES = (21, 270.0, 9.5), (25, 170.0, 8.0), (np.inf, 125.0, 6.5)  # up to so many: area and font size
 TOP_DEPOT = -1  # the depot's second place in the drawing of a plan
 
 
@@ -106,10 +108,6 @@ def solution(solved: Solution, axes: Sequence[Axes] | None = None) -> Sequence[A
     return axes
 
 
-def climbs(tour: Sequence[int], plan: Stacks) -> bool:
-    return all([v for v in tour if v in stack] == list(stack) for stack in plan)
-
-
 def lanes(
     plan: Stacks,
     ax: Axes | None = None,
@@ -134,9 +132,10 @@ def lanes(
     tops = {stack[-1] for stack in plan if len(stack) > 1}
 
     def placed(u: int, v: int) -> Edge:
-        order = u + v
+        """The edge, with its depot at the bottom or at the top."""
         if 0 not in (u, v):
             return u, v
+        order = max(u, v)
         if route:
             return order, TOP_DEPOT if {(order, TOP_DEPOT), (TOP_DEPOT, order)} & set(route) else 0
         return order, TOP_DEPOT if order in tops or points[order][0] > (height + 1) / 2 else 0
@@ -184,8 +183,7 @@ def ring(
 ) -> Axes:
     """Vertices clockwise on a circle, with edges between them."""
     ax = axes_or_new(ax)
-    angles = 2 * np.pi * np.arange(len(order)) / len(order)
-    points = dict(zip(order, np.c_[np.sin(angles), np.cos(angles)]))
+    points = dict(zip(order, circle(len(order))))
     _edge_sets(ax, points, edges, clearance=min(0.1, 1.5 / len(order)))
     vertices(ax, points, (), names, highlight)
     ax.margins(0.11)
@@ -202,8 +200,12 @@ def vertices(
     tint: dict[int, Any] = {v: TINTS[s % len(TINTS)] for s, stack in enumerate(plan) for v in stack}
     highlight = set(highlight)
     tint |= dict.fromkeys(highlight, tuple((1 + np.array(to_rgb(HIGHLIGHT))) / 2))
-    labelled, few = len(points) <= LABELLED, len(points) < 22
-    area = (330 if names else 270 if few else 170 if len(points) < 26 else 125) if labelled else 1500 / len(points)
+    labelled = len(points) <= LABELLED
+    area, font_size = next((area, size) for most, area, size in VERTEX_SIZES if len(points) <= most)
+    if not labelled:
+        area = 1500 / len(points)
+    elif names:
+        area = 330
     orders = [v for v in points if v > 0]
     colours = [tint.get(v, "white") for v in orders]
     xs, ys = np.reshape([points[v] for v in orders], (-1, 2)).T
@@ -212,8 +214,8 @@ def vertices(
         if v <= 0:
             ax.scatter(x, y, max(0.8 * area, 70), HIGHLIGHT if 0 in highlight else "0.2", marker="s", zorder=3)
         if labelled or v <= 0:
-            name, size = (names or {}).get(v, str(max(v, 0))), 9.5 if few else 8 if len(points) < 26 else 6.5
-            ax.text(x, y, name, ha="center", va="center_baseline", size=size, color="black" if v > 0 else "white")
+            name = (names or {}).get(v, str(max(v, 0)))
+            ax.text(x, y, name, ha="center", va="center_baseline", size=font_size, color="black" if v > 0 else "white")
     ax.margins(0.08)
     ax.set_aspect("equal")
     ax.set_axis_off()
@@ -246,7 +248,8 @@ def _edge_sets(
                 taken.add((u, v, bend))
             ax.plot(*paths[bend].T, **LINES[kind], zorder=1 if kind in ("faint", "marked") else 2)
             if (u, v) in directed or (v, u) in directed:
-                tail, head = paths[bend][:: 1 if (u, v) in directed else -1][18:20]
+                path = paths[bend] if (u, v) in directed else paths[bend][::-1]
+                tail, head = path[18:20]  # just past the middle
                 _arrowhead(ax, tail, head, LINES[kind]["color"])
     if labels := {kind: label for kind, (label, _) in sets.items() if label}:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02), "ncols": 3}

@@ -5,7 +5,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from ..problem.html import DELIVERY, HIGHLIGHT, PICKUP
+from ..support.html import DELIVERY, HIGHLIGHT, PICKUP
 
 MARKERS = "osD^vPX"
 STYLE: dict[Any, Any] = {
@@ -41,4 +41,5 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (4.6, 3.4)) -> Axes
 
 def literal(text: Any) -> str:
     """A user's text, safe from being read as mathematics or hidden as a private legend entry."""
-    return str(text).replace("$", r"\$").replace("_", "\u200b_", int(str(text).startswith("_")))
+    safe = str(text).replace("$", r"\$")
+    return f"\u200b{safe}" if safe.startswith("_") else safe

@@ -13,12 +13,11 @@ from numbers import Integral, Rational, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..support.numeric import Array, off_diagonal
 from .labelled import frame_matrix, is_frame, lost_row_warning
 from .limits import MAX_FLOAT_SUM, MAX_INTEGER_SUM, require_orders
 
-Array = NDArray[Any]
 Number = int | Fraction | float
 Edge = tuple[int, int]
 
@@ -90,7 +89,7 @@ def _typed(rows: Any, name: str) -> Array:
     if matrix.dtype.kind in "biuf" and float(matrix.min()) >= 0 and float(matrix.max()) < 2**62:
         return matrix.astype(np.float64 if matrix.dtype.kind == "f" else np.int64, copy=False)
     numbers = [
-        [as_number(value, f"{name}[{i},{j}]") * (i != j) for j, value in enumerate(row)]
+        [as_number(value, f"{name}[{i},{j}]") * int(i != j) for j, value in enumerate(row)]
         for i, row in enumerate(np.array(rows, dtype=object))
     ]
     kinds = {type(value) for row in numbers for value in row}
@@ -162,7 +161,7 @@ def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambd
 
 def two_values(*matrices: Array) -> tuple[Number, Number] | None:
     """``(a, b)`` with a ≤ b if every distance between distinct vertices is a or b."""
-    apart = ~np.eye(len(matrices[0]), dtype=bool)
+    apart = off_diagonal(len(matrices[0]))
     values = np.concatenate([m[apart] for m in matrices])
     a, b = values.min(), values.max()
     return (as_number(a, "a"), as_number(b, "b")) if ((values == a) | (values == b)).all() else None
@@ -197,7 +196,7 @@ def squared_distances(points: Array) -> Array:
         return (x[:, None] - x) ** 2 + (y[:, None] - y) ** 2
 
 
-def euclidean(points: Array, rounded: bool) -> Array:
+def euclidean(points: Array, *, rounded: bool) -> Array:
     """Distances in the plane; ``rounded`` takes floor(d + 0.5), as TSPLIB does."""
     exact = np.sqrt(squared_distances(points))
     return whole(np.floor(exact + 0.5)) if rounded else exact

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from . import distances, html
+from ..support import html
+from ..support.numeric import ceil_div
+from . import distances
 from .distances import Array, Number
 from .labelled import require_one_order
 from .limits import MAX_STACKS, TooLargeError, whole_number
@@ -101,9 +103,11 @@ class TSP:
 
 
 class Costs(NamedTuple):
-    """An instance as the compiled loops see it: int64 or float64, always to be minimised.
+    """An instance as every algorithm sees it: int64 or float64 *machine costs*, always to be minimised.
 
-    Delivery is transposed, so both tours run from the bottom of the stacks to the top.
+    Delivery is transposed, so both tours run from the bottom of the stacks to the top. A sum of costs is ``scale``
+    times the value. This is the interface between an instance and the algorithms, as ``instance._costs``: the
+    underscore keeps it from users, and not from the rest of the package.
     """
 
     pickup: Array
@@ -161,7 +165,7 @@ class Instance:
         stacks = whole_number(stacks, "stacks")
         if stacks > MAX_STACKS:
             raise TooLargeError(f"{stacks} stacks are over the limit of {MAX_STACKS}")
-        capacity = -(-n // stacks) if capacity is None else whole_number(capacity, "capacity")
+        capacity = ceil_div(n, stacks) if capacity is None else whole_number(capacity, "capacity")
         if stacks * capacity < n:
             raise ValueError(f"{stacks} stacks of capacity {capacity} cannot hold {n} orders")
         if coordinates is not None:
@@ -172,7 +176,7 @@ class Instance:
         costs = Costs(sign * there, np.ascontiguousarray(sign * back.T), sign * scale)
         vars(self).update(pickup=pickup, delivery=delivery, stacks=stacks, capacity=capacity, goal=goal)
         vars(self).update(coordinates=coordinates, _costs=costs)
-        # Without names the class's defaults serve, so the pickle stays what the digests of checkpoints expect.
+        # Absent names are not stored, as they would change the instance's pickle, and so the digests of checkpoints.
         if labels is not None:
             vars(self)["labels"] = _as_names(labels, n + 1, "labels")
         if places is not None:
@@ -194,7 +198,7 @@ class Instance:
         """Euclidean distances between (x, y) points, the depot first; ``rounded`` gives TSPLIB's integers."""
         points = distances.as_points(pickup, "pickup"), distances.as_points(delivery, "delivery")
         require_one_order(pickup, delivery)
-        there, back = (distances.euclidean(city, rounded) for city in points)
+        there, back = (distances.euclidean(city, rounded=rounded) for city in points)
         return cls(there, back, stacks, capacity, goal, coordinates=points)
 
     def replace(self, **changes: Any) -> Self:

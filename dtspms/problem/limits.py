@@ -2,7 +2,7 @@
 
 import math
 import os
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 MAX_ORDERS = 5_000
@@ -46,12 +46,3 @@ def whole_number(value: Any, name: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
     return int(value)
-
-
-def seconds(value: Any, name: str = "time_limit") -> float:
-    """A checked time limit; ``None`` becomes infinity."""
-    if value is None:
-        return math.inf
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
-        raise ValueError(f"{name} must be a non-negative number of seconds, got {value!r}")
-    return float(value)

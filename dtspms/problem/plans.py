@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .clock import Clock
-from .compiling import compiled
+from ..support.clock import Clock
+from ..support.compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, as_tour, as_vertices, require_instance
 from .limits import TooLargeError, memory_limit

@@ -1,10 +1,11 @@
 """Loading plans and solutions. A ``Solution`` verifies itself, so one that exists is feasible."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from . import html
+from ..support import html
 from .distances import Number, arcs, as_number, divide, weight
 from .instance import Instance, Tour, as_tour, as_vertices, goal_sign, require_instance, require_permutation, reverse
 
@@ -45,7 +46,7 @@ OPTIMAL = Guarantee(1, 1, "proved optimal")
 
 
 def standard_from_share(share: Number, goal: str, values: tuple[Number, Number] | None) -> Number | None:
-    """The standard ratio of a value that is as good as ``share`` of OPT plus the rest of the worst conceivable value.
+    """The standard ratio of a value that is as good as share·OPT + (1 − share)·W, for the worst conceivable value W.
 
     ``values`` are the distances (a, b) of a two-valued instance. Without them, minimisation gets no ratio.
     """
@@ -133,7 +134,7 @@ class Solution:
             vars(self).update({name: NO_CLAIMS[name] for name in outdated})
         self._note_claims(certified=False)
 
-    def _note_claims(self, certified: bool) -> None:
+    def _note_claims(self, *, certified: bool) -> None:
         stated = {name: getattr(self, name) for name in NO_CLAIMS}
         vars(self)["_claims"] = _Claims(self.instance, self.value, stated, certified)
 
@@ -142,7 +143,7 @@ class Solution:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._note_claims(certified=False)  # a pickle's word is a file's word
+        self._note_claims(certified=False)  # a pickle may come from anywhere, so its claims are not trusted
 
     def on(self, instance: Instance) -> "Solution":
         """The same plan and tours, verified and valued on ``instance``, with no claim attached."""
@@ -181,6 +182,11 @@ def positions(tour: Tour) -> list[int]:
     for index, v in enumerate(tour):
         place[v] = index
     return place
+
+
+def climbs(tour: Sequence[int], plan: Iterable[Sequence[int]]) -> bool:
+    """Whether ``tour`` visits each stack from bottom to top, as a pickup tour must, and a delivery tour backwards."""
+    return all([v for v in tour if v in stack] == list(stack) for stack in plan)
 
 
 def violation(instance: Instance, plan: Any, pickup: Any, delivery: Any) -> str | None:

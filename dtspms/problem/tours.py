@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .compiling import compiled
+from ..support.compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, reverse
 from .limits import MAX_INTEGER_SUM, require_memory

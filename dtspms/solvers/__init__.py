@@ -1,3 +1,3 @@
-"""The two exact methods and the search, each beside its compiled loops.
-It may import problem/ and tsp/.
+"""The methods "exact" and "search". exact.py chooses between tree/ and tables/, and proof.py holds what they prove.
+It may import problem/, tsp/ and support/.
 """

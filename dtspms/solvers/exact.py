@@ -1,29 +1,51 @@
-"""Proved optima, by the insertion tree of ``tree.py`` where it suits and by ``tables.py`` elsewhere."""
+"""Proved optima. This file chooses the method and runs it; the methods are in tree/ and tables/."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import closing
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import tsp
-from ..problem.atomic import PathLike
-from ..problem.clock import Clock, status_line
 from ..problem.distances import Number
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import memory_limit, require_memory
 from ..problem.solution import Solution, certified, there_and_back
-from . import tables
+from ..support.atomic import PathLike
+from ..support.clock import Clock
+from ..support.progress import Show, status_line
 from .proof import Proof, solution_along
-from .search import first_solution, search
-from .tree import STEPS_A_SECOND, Tree, plant
-from .tree_bound import MOST_ORDERS
+from .search.annealing import first_solution, search
+from .tables.bands import Tables, bytes_needed
+from .tree.bound import MOST_ORDERS
+from .tree.rounds import STEPS_A_SECOND, Root, Tree, find_root
 
+NO_SEARCH_ORDERS = 10  # up to here the tables need no first solution
 TABLE_ORDERS = 14  # up to here the tables are ready before the tree is
 QUICK_TSP_ORDERS = 20  # up to here the two TSPs take so little time that they may follow the deadline
+# A harder proof is worth a longer first search, so its iterations grow exponentially too.
+SEARCH_DOUBLINGS_AN_ORDER, MOST_SEARCH_ITERATIONS = 0.6, 100_000
+# With more stacks the gap is narrow, and the tables close it about as soon as they are built.
+FEW_STACKS = 3
+STEPS_A_SUBSET = 4  # of the tree, in about the time that building the tables takes for each subset of the orders
 # Leaves that improve nothing show that the tree's coarse costs miss what matters, as with many ties in floats.
 LEAVES_BEFORE_TABLES = 2000
 STEPS_A_LEAF = 20_000  # of the tables, in about the time that the tree takes for a leaf
+
+
+class Choice(NamedTuple):
+    """The tree works from ``root`` for at most ``tree_steps``, unless that is ``None``. The tables do the rest."""
+
+    root: Root | None
+    tree_steps: float
+    use_tables: bool
+
+
+def choose_methods(instance: Instance, clock: Clock) -> Choice:
+    use_tables = fits_in_memory(instance)
+    if use_tables and instance.n <= TABLE_ORDERS:
+        return Choice(root=None, tree_steps=0, use_tables=True)
+    tables_finish_soon = use_tables and instance.stacks > FEW_STACKS
+    tree_steps = STEPS_A_SUBSET * 2**instance.n if tables_finish_soon else math.inf
+    return Choice(find_root(instance, clock), tree_steps, use_tables)
 
 
 def exact(
@@ -52,67 +74,71 @@ def exact(
     clock, n = Clock(time_limit), instance.n
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs == 0):
         raise ValueError(f"jobs must be a number of workers, or -1 for all cores, got {jobs!r}")
-    if instance.stacks == 1 or instance.stacks >= n:
-        return _plain_tsp(instance, clock, progress)
+    if is_plain_tsp(instance):
+        return _solve_plain_tsp(instance, clock, progress=progress)
     proof = Proof(instance, clock, checkpoint if n <= MOST_ORDERS else None)
     if proof.complete:
         return proof.result()
-    tables_fit = fits_in_memory(instance)
-    root = plant(instance, clock) if n > TABLE_ORDERS or not tables_fit else None
-    if root is None and not tables_fit:
-        return _out_of_reach(proof, seed, start, progress)
-    iterations = 0 if proof.tours else min(int(2 ** (0.6 * n)), 100_000)
-    if n > TABLE_ORDERS or start is not None or root is not None:
-        limit = clock.share(0.5)
-        proof.offer(
-            search(instance, seed=seed, iterations=iterations, time_limit=limit, start=start, progress=progress)
-        )
-    elif n > 10 and iterations:
-        proof.offer(first_solution(instance, seed, iterations // 4))
+    choice = choose_methods(instance, clock)
+    if choice.root is None and not choice.use_tables:
+        return _search_and_bound(proof, seed, start, progress=progress)
+    _find_first_solution(proof, choice, seed, start, progress=progress)
     # The tables may not be ready in time, and the tree's coarse costs may give less than the two TSPs do.
     if n > QUICK_TSP_ORDERS and time_limit is not None:
-        proof.raise_bound_to_value(two_tsp_bound(instance, clock.share(0.25)))
+        _raise_to_two_tsp_bound(proof)
     proof.save()
-    with status_line("exact", clock, progress) as show:
-        pairing = tables.pair_tours(proof, show) if tables_fit else None
-        if root is not None:
-            # With more than three stacks the gap is narrow, and the tables close it about as soon as they are built.
-            most_steps = 4 * 2**n if tables_fit and instance.stacks > 3 else math.inf
-            with closing(Tree(proof, root, jobs, most_steps)) as tree:
-                _take_turns(tree, pairing, seed, show)
-        if pairing and not proof.complete and (clock.left or not proof.tours):
-            for _ in pairing:
-                pass
-    if not proof.complete and n <= QUICK_TSP_ORDERS:
+    with status_line("exact", clock, shown=progress) as show:
+        tables = Tables(proof) if choice.use_tables else None
+        if choice.root is not None:
+            with Tree(proof, choice.root, jobs, choice.tree_steps) as tree:
+                _take_turns(tree, tables, seed, show)
+        if tables and not proof.complete and (clock.left or not proof.tours):
+            tables.close_gap(math.inf, show)
+    if n <= QUICK_TSP_ORDERS and not proof.complete:
         proof.raise_bound_to_value(two_tsp_bound(instance))
     proof.save()
     return proof.result()
 
 
-def _take_turns(tree: Tree, pairing: Iterator[int] | None, seed: int, show: Callable[[str], None]) -> None:
+def _find_first_solution(proof: Proof, choice: Choice, seed: int, start: Solution | None, *, progress: bool) -> None:
+    instance = proof.instance
+    iterations = min(int(2 ** (SEARCH_DOUBLINGS_AN_ORDER * instance.n)), MOST_SEARCH_ITERATIONS)
+    if proof.tours:  # the checkpoint has one
+        iterations = 0
+    if instance.n > TABLE_ORDERS or start is not None or choice.root is not None:
+        limit = proof.clock.share(0.5)
+        found = search(instance, seed=seed, iterations=iterations, time_limit=limit, start=start, progress=progress)
+        proof.offer(found)
+    elif instance.n > NO_SEARCH_ORDERS and iterations:
+        proof.offer(first_solution(instance, seed, iterations // 4))
+
+
+def _raise_to_two_tsp_bound(proof: Proof) -> None:
+    proof.raise_bound_to_value(two_tsp_bound(proof.instance, proof.clock.share(0.25)))
+
+
+def _take_turns(tree: Tree, tables: Tables | None, seed: int, show: Show) -> None:
     """Let the tree work. If it meets many leaves, either method may be far quicker, so they take ever longer turns."""
-    proof, leaves = tree.proof, LEAVES_BEFORE_TABLES
-    while True:
-        tree.close_gap(seed, leaves, show)
-        if tree.leaves >= leaves == LEAVES_BEFORE_TABLES:  # the true costs may settle what the coarse ones cannot
-            proof.raise_bound_to_value(two_tsp_bound(proof.instance, proof.clock.share(0.25)))
-        if tree.leaves < leaves or proof.complete or not proof.clock.left:
-            return
-        for steps in pairing or ():
-            if steps > STEPS_A_LEAF * leaves:
-                break
-        leaves *= 2
+    proof, most_leaves = tree.proof, LEAVES_BEFORE_TABLES
+    tree.close_gap(seed, most_leaves, show)
+    if tree.leaves >= most_leaves:  # the true costs may settle what the coarse ones cannot
+        _raise_to_two_tsp_bound(proof)
+    while tree.leaves >= most_leaves and not proof.complete and proof.clock.left:
+        if tables:
+            tables.close_gap(STEPS_A_LEAF * most_leaves, show)
+        most_leaves *= 2
+        tree.close_gap(seed, most_leaves, show)
 
 
-def narrow(start: Solution, effort: float, clock: Clock, progress: bool) -> Solution | None:
+def narrow(start: Solution, effort: float, clock: Clock, *, progress: bool) -> Solution | None:
     """What the tree proves in the steps of about ``effort`` seconds; ``None`` if it does not suit the instance."""
-    root = plant(start.instance, clock)
+    root = find_root(start.instance, clock)
     if root is None:
         return None
     proof = Proof(start.instance, clock)
     proof.offer(start)
-    with status_line("exact", clock, progress) as show:
-        Tree(proof, root, None, effort * STEPS_A_SECOND).close_gap(0, math.inf, show)
+    with status_line("exact", clock, shown=progress) as show:
+        Tree(proof, root, jobs=None, most_steps=effort * STEPS_A_SECOND).close_gap(0, math.inf, show)
     return proof.result()
 
 
@@ -134,25 +160,30 @@ def worst(
 
 def two_tsp_bound(instance: Instance, time_limit: float | None = None) -> Number:
     """OPT(I_P) + OPT(I_D), or past the time limit a weaker bound: no solution is better."""
-    return sum(result.bound or 0 for result in _solve_cities(instance, Clock(time_limit), False))
+    return sum(result.bound or 0 for result in _solve_cities(instance, Clock(time_limit), progress=False))
+
+
+def is_plain_tsp(instance: Instance) -> bool:
+    """With one stack the problem is the TSP I_Σ, and with a stack for each order it is two separate TSPs."""
+    return instance.stacks == 1 or instance.stacks >= instance.n
 
 
 def fits_in_memory(instance: Instance) -> bool:
-    return tables.bytes_needed(instance) <= memory_limit()
+    return bytes_needed(instance) <= memory_limit()
 
 
-def _out_of_reach(proof: Proof, seed: int, start: Solution | None, progress: bool) -> Solution:
-    """The search's solution and the two-TSP bound, or what the checkpoint holds if that is better."""
+def _search_and_bound(proof: Proof, seed: int, start: Solution | None, *, progress: bool) -> Solution:
+    """Where neither method suits: the search's solution and the two-TSP bound, unless the checkpoint has better."""
     instance, clock = proof.instance, proof.clock
     if clock.limit == math.inf:
         instead = (
             f"only minimisation on map-like distances goes without tables, up to {MOST_ORDERS} orders; "
             "use the method 'search', or give a time_limit to get a solution and a bound"
         )
-        require_memory(tables.bytes_needed(instance), f"'exact' on {instance.n} orders", instead)
+        require_memory(bytes_needed(instance), f"'exact' on {instance.n} orders", instead)
     bound = two_tsp_bound(instance, clock.share(0.5))
     found = search(instance, seed=seed, time_limit=clock.left, start=start, progress=progress)
-    if not proof.tours:  # a plan is then not sought again for the tours, which is hard with many stacks
+    if not proof.tours:  # keep the search's plan: finding one for given tours is hard with many stacks
         return certified(found, bound)
     proof.offer(found)
     proof.raise_bound_to_value(bound)
@@ -160,17 +191,17 @@ def _out_of_reach(proof: Proof, seed: int, start: Solution | None, progress: boo
     return proof.result()
 
 
-def _solve_cities(instance: Instance, clock: Clock, progress: bool) -> tuple[tsp.Result, tsp.Result]:
+def _solve_cities(instance: Instance, clock: Clock, *, progress: bool) -> tuple[tsp.Result, tsp.Result]:
     pickup = tsp.exact(instance.tsp_pickup, time_limit=clock.share(0.5), progress=progress)
     return pickup, tsp.exact(instance.tsp_delivery, time_limit=clock.share(1), progress=progress)
 
 
-def _plain_tsp(instance: Instance, clock: Clock, progress: bool) -> Solution:
+def _solve_plain_tsp(instance: Instance, clock: Clock, *, progress: bool) -> Solution:
     if instance.stacks == 1:
         results: Any = [tsp.exact(instance.tsp_sum, time_limit=clock.share(1), progress=progress)]
         solution = there_and_back(instance, results[0].tour)
     else:
-        results = _solve_cities(instance, clock, progress)
+        results = _solve_cities(instance, clock, progress=progress)
         solution = solution_along(instance, results[0].tour, results[1].tour)
     proved = all(result.optimal for result in results)
     return certified(solution, solution.value if proved else sum(result.bound for result in results))

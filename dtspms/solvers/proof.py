@@ -9,12 +9,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..problem.atomic import PathLike, locked, write_atomically
-from ..problem.clock import Clock
 from ..problem.distances import FLOAT_TOLERANCE, Number
 from ..problem.instance import Instance, Tour, reverse, unscale
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, certified
+from ..support.atomic import PathLike, locked, write_atomically
+from ..support.clock import Clock
 
 VERSION = 1
 SECONDS_BETWEEN_SAVES = 5
@@ -84,7 +84,7 @@ class Proof:
         best, bound = (unscale(cost, self.instance._costs.scale) for cost in (self.best, self.bound))
         return f"best {best:.6g}, bound {bound:.6g}" if isinstance(best, float) else f"best {best}, bound {bound}"
 
-    def pause(self, method: str, state: Callable[[], Any], now: bool = False) -> None:
+    def save_if_due(self, method: str, state: Callable[[], Any], *, now: bool = False) -> None:
         """Write the checkpoint with a method's ``state``, if there is one and it is time to."""
         if self.file and (now or self.clock.elapsed > self._saved_at + SECONDS_BETWEEN_SAVES):
             self.paused[method] = state()

@@ -2,6 +2,9 @@
 It may import claims/, plots/ and all that they may.
 """
 
+from .._aliases import register_old_names
 from . import check, draw, paper
 
 __all__ = ["check", "draw", "paper"]
+
+register_old_names("teaching")

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..claims.structure import hamiltonian_cycle
-from ..plots.drawings import Stacks, climbs, line_legend
+from ..claims.shapes import hamiltonian_cycle
+from ..plots.drawings import Stacks, line_legend
 from ..problem.distances import Edge
 from ..problem.instance import Tour, reverse
+from ..problem.solution import climbs
 
 LINE_OF = {"pickup": "solid", "delivery": "dashed"}
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..problem.clock import Clock
-from ..problem.compiling import compiled
 from ..problem.distances import Array
+from ..support.clock import Clock
+from ..support.compiling import compiled
+from ..support.numeric import off_diagonal
 
 # scipy's solver cannot be stopped, and beyond this size it may take seconds.
 UNINTERRUPTED_VERTICES = 700
@@ -22,7 +23,7 @@ def cycle_cover(cost: Array, clock: Clock) -> tuple[list[list[int]], Any]:
     """The cheapest cover and its cost, or past the deadline some cover and a lower bound on the cheapest."""
     fits_floats = cost.dtype == np.float64 or int(abs(cost).max()) * len(cost) < 2**52
     if fits_floats and len(cost) <= UNINTERRUPTED_VERTICES:
-        successor = linear_sum_assignment(np.where(np.eye(len(cost), dtype=bool), np.inf, cost))[1]
+        successor = linear_sum_assignment(np.where(off_diagonal(len(cost)), cost, np.inf))[1]
         bound = cost[np.arange(len(cost)), successor].sum().item()
     else:
         task = [lambda: _assign(np.ascontiguousarray(cost), clock.stop)]

@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
-from ..problem.clock import Clock
+from ..support.clock import Clock
 from . import highs_child
 
 MOMENT = 0.5  # seconds; also what the child may run past the deadline to hand in its result

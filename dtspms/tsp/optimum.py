@@ -1,8 +1,8 @@
 """The exact TSP: the Held–Karp table when it is small, integer programming beyond."""
 
 import math
-from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
-from ..problem.clock import Clock, status_line
 from ..problem.distances import FLOAT_TOLERANCE, Array, arcs
 from ..problem.instance import TSP, Tour, unscale
 from ..problem.limits import TooLargeError
 from ..problem.solution import OPTIMAL, Guarantee
+from ..support.clock import Clock
+from ..support.numeric import off_diagonal
+from ..support.progress import Show, status_line
 from .assignment import cycle_cover
 from .highs import Highs
 from .matchings import cycles_of
@@ -27,6 +29,7 @@ PROGRAM_VERTICES = 700
 FIRST_ARCS_A_VERTEX = 4  # the integer program starts with so many, and admits more if they could matter
 # HiGHS works in floats. Its bounds are trusted to this share of the cost that it optimises.
 SOLVER_TOLERANCE = 1e-9
+INFEASIBLE = 2  # scipy's status
 
 
 def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -> Result:
@@ -41,26 +44,42 @@ def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -
     cost, scale = tsp._costs
     if tsp.size <= TABLE_VERTICES:
         tour, _ = shortest_tour(cost, completion_table(cost, clock.stop))
-        return Result(tour, tsp.length(tour), OPTIMAL, True, tsp.length(tour), tsp)
+        return Result(tour, tsp.length(tour), OPTIMAL, optimal=True, bound=tsp.length(tour), _solved=tsp)
     if tsp.size > PROGRAM_VERTICES and time_limit is None:
         raise TooLargeError(
             f"an exact TSP of {tsp.size} vertices is over the limit of {PROGRAM_VERTICES}; "
             "give a time_limit to get a tour and a bound"
         )
     cover, bound = cycle_cover(cost, clock)
-    tour = _patched(cost, cover)
-    if tsp.size <= PROGRAM_VERTICES and bound < _cost(cost, tour):
-        with status_line("exact TSP", clock, progress) as show, closing(Highs(clock)) as highs:
-            for better, found in _branch_and_cut(cost, tsp.symmetric, tour, highs):
-                tour, bound = better, max(bound, found)
-                show(f"best {unscale(_cost(cost, tour), scale)}, bound {unscale(bound, scale)}")
-    value = tsp.length(tour)
-    rounding = FLOAT_TOLERANCE * abs(bound) if cost.dtype == np.float64 else 0
-    if bound + rounding >= _cost(cost, tour):
-        return Result(tour, value, OPTIMAL, True, value, tsp)
-    bound -= rounding
+    best = _Incumbent(cost, scale, _patched(cost, cover), bound)
+    if tsp.size <= PROGRAM_VERTICES and best.bound < best.length:
+        with status_line("exact TSP", clock, shown=progress) as best.show, closing(Highs(clock)) as highs:
+            _branch_and_cut(best, highs, symmetric=tsp.symmetric)
+    value = tsp.length(best.tour)
+    rounding = FLOAT_TOLERANCE * abs(best.bound) if cost.dtype == np.float64 else 0
+    if best.bound + rounding >= best.length:
+        return Result(best.tour, value, OPTIMAL, optimal=True, bound=value, _solved=tsp)
     stopped = Guarantee(reason="the solver stopped before a proof")
-    return Result(tour, value, stopped, False, max(unscale(bound, scale), 0), tsp)
+    return Result(best.tour, value, stopped, bound=max(unscale(best.bound - rounding, scale), 0), _solved=tsp)
+
+
+@dataclass
+class _Incumbent:
+    """The best tour and the best lower bound so far, in machine costs."""
+
+    cost: Array
+    scale: int
+    tour: Tour
+    bound: Any
+    show: Show = field(init=False)
+
+    @property
+    def length(self) -> Any:
+        return _cost(self.cost, self.tour)
+
+    def raise_bound(self, bound: Any) -> None:
+        self.bound = max(self.bound, bound)
+        self.show(f"best {unscale(self.length, self.scale)}, bound {unscale(self.bound, self.scale)}")
 
 
 def _cost(cost: Array, cycle: Any) -> Any:
@@ -79,92 +98,119 @@ def _patched(cost: Array, cycles: list[list[int]]) -> Tour:
     return from_depot(tour.tolist())
 
 
-def _branch_and_cut(cost: Array, symmetric: bool, tour: Tour, highs: Highs) -> Iterator[tuple[Tour, Any]]:
-    """Yield the best tour and a lower bound, as subtour constraints are added."""
-    size = len(cost)
-    apart = ~np.eye(size, dtype=bool)
-    u, v = np.nonzero(np.triu(apart) if symmetric else apart)
-    # Shift to non-negative costs and drop what no better tour can use, so that a huge "forbidden"
-    # distance does not swamp the solver's tolerances.
-    offset = size * cost[u, v].min().item()
-    excess, span = cost[u, v] - cost[u, v].min(), _cost(cost, tour) - offset
-    if span <= 0:
-        yield tour, _cost(cost, tour)
-        return
-    useful = excess <= span * (1 + SOLVER_TOLERANCE)
-    u, v = u[useful], v[useful]
-    unit = 1 if cost.dtype == np.int64 and span < 1e8 else span / 1e6
-    price = excess[useful] / unit
-    ends = np.r_[u, v if symmetric else v + size]
-    degrees = csr_array((np.ones(len(ends)), (ends, np.tile(np.arange(len(u)), 2))))
-    need = np.full(degrees.shape[0], 2 if symmetric else 1)
-    cuts, room = [csr_array((1, len(u)))], [0]
+class _Model:
+    """The tours that may beat one of a given ``length``, for HiGHS: a variable for each arc from u to v.
 
-    def forbid_subtour(vertices: Any) -> None:
-        inside = np.isin(np.arange(size), vertices, invert=2 * len(vertices) > size)
-        cuts.append(csr_array((inside[u] & inside[v])[None].astype(float)))
-        room.append(inside.sum() - 1)
+    Costs are shifted and scaled to ``price``, and arcs that no better tour can use are dropped. So a huge
+    "forbidden" distance does not swamp the solver's tolerances.
+    """
 
-    def proved(objective: float) -> Any:
-        slack = span * SOLVER_TOLERANCE + 1e-5 * unit
-        if cost.dtype == np.int64:
-            return offset + math.ceil(objective * unit - slack)
-        closed = offset + objective * unit + slack >= _cost(cost, tour)
-        return _cost(cost, tour) if closed else offset + objective * unit - slack
+    def __init__(self, cost: Array, length: Any, *, symmetric: bool) -> None:
+        self.size, self.symmetric, self.is_integer = len(cost), symmetric, cost.dtype == np.int64
+        u, v = np.nonzero(np.triu(off_diagonal(self.size)) if symmetric else off_diagonal(self.size))
+        cheapest = cost[u, v].min()
+        self.offset = self.size * cheapest.item()
+        self.span = length - self.offset
+        useful = cost[u, v] - cheapest <= max(self.span, 0) * (1 + SOLVER_TOLERANCE)
+        self.u, self.v = u, v = u[useful], v[useful]
+        self.unit = 1 if self.span <= 0 or (self.is_integer and self.span < 1e8) else self.span / 1e6
+        self.price = (cost[u, v] - cheapest) / self.unit
+        ends = np.r_[u, v if symmetric else v + self.size]
+        self.degrees = csr_array((np.ones(len(ends)), (ends, np.tile(np.arange(len(u)), 2))))
+        self.wanted_degrees = np.full(self.degrees.shape[0], 2 if symmetric else 1)
+        self.cuts, self.cut_limits = [csr_array((1, len(u)))], [0]  # scipy needs one row at least
 
+    def add_cut(self, chosen: Array, limit: int) -> None:
+        """Let a tour use at most ``limit`` of the ``chosen`` arcs."""
+        self.cuts.append(csr_array(chosen[None].astype(float)))
+        self.cut_limits.append(limit)
+
+    def forbid_subtour(self, vertices: Any) -> None:
+        inside = np.isin(np.arange(self.size), vertices, invert=2 * len(vertices) > self.size)  # the smaller side
+        self.add_cut(inside[self.u] & inside[self.v], inside.sum() - 1)
+
+    def true_bound(self, objective: float, length: Any) -> Any:
+        """A bound of HiGHS in machine costs, less its tolerance. ``length`` is that of the best tour."""
+        tolerance = self.span * SOLVER_TOLERANCE + 1e-5 * self.unit
+        if self.is_integer:
+            return self.offset + math.ceil(objective * self.unit - tolerance)
+        bound = self.offset + objective * self.unit
+        return length if bound + tolerance >= length else bound - tolerance
+
+    def is_too_coarse_for(self, length: Any) -> bool:
+        """Whether the tolerance was set by a tour that is far dearer than this."""
+        return length - self.offset < self.span / 4
+
+
+def _branch_and_cut(best: _Incumbent, highs: Highs, *, symmetric: bool) -> None:
     while True:
-        relaxed = highs.solve(linprog, price, vstack(cuts), room, degrees, need, bounds=(0, 1))
-        if relaxed is None or not relaxed.success:
+        model = _Model(best.cost, best.length, symmetric=symmetric)
+        best.raise_bound(model.offset)
+        if model.span <= 0:
             return
-        yield tour, proved(relaxed.fun)
-        subtours = _thin_cuts(size, u, v, relaxed.x)
-        blossoms = _blossoms(size, u, v, relaxed.x) if symmetric and len(cuts) < 4 * size else []
-        if not subtours and not blossoms:
-            break
-        for vertices in subtours:
-            forbid_subtour(vertices)
-        for edges, most in blossoms:
-            cuts.append(csr_array(edges[None].astype(float)))
-            room.append(most)
+        if (relaxed := _cut_relaxation(model, best, highs)) is not None:
+            _solve_in_integers(model, relaxed, best, highs)
+        if not model.is_too_coarse_for(best.length):
+            return
 
-    # An arc whose reduced cost is r lies only on tours that cost the relaxation's value plus r or more.
-    # So solve on the arcs with small r, and admit more only if they could still matter.
-    reduced, count = relaxed.lower.marginals, FIRST_ARCS_A_VERTEX * size
+
+def _cut_relaxation(model: _Model, best: _Incumbent, highs: Highs) -> Any:
+    """Step 1: solve the linear relaxation, adding cuts until it breaks none. ``None`` if the time ran out."""
+    while True:
+        constraints = vstack(model.cuts), model.cut_limits, model.degrees, model.wanted_degrees
+        relaxed = highs.solve(linprog, model.price, *constraints, bounds=(0, 1))
+        if relaxed is None or not relaxed.success:
+            return None
+        best.raise_bound(model.true_bound(relaxed.fun, best.length))
+        flow = model.size, model.u, model.v, relaxed.x
+        subtours = _thin_cuts(*flow)
+        blossoms = _blossoms(*flow) if model.symmetric and len(model.cuts) < 4 * model.size else []
+        if not subtours and not blossoms:
+            return relaxed
+        for vertices in subtours:
+            model.forbid_subtour(vertices)
+        for edges, limit in blossoms:
+            model.add_cut(edges, limit)
+
+
+def _solve_in_integers(model: _Model, relaxed: Any, best: _Incumbent, highs: Highs) -> None:
+    """Step 2: solve the integer program, forbidding its subtours as they appear.
+
+    An arc whose reduced cost is r lies only on tours that cost the relaxation's value plus r or more. So this
+    solves on the arcs with small r, and admits more only if they could still matter.
+    """
+    reduced, admitted = relaxed.lower.marginals, FIRST_ARCS_A_VERTEX * model.size
     ranked = np.r_[np.sort(reduced), np.inf]
-    while proved(relaxed.fun) < _cost(cost, tour):
-        cutoff = ranked[min(count, len(u))]
+    while model.true_bound(relaxed.fun, best.length) < best.length:
+        cutoff = ranked[min(admitted, len(reduced))]
         kept = np.flatnonzero((reduced < cutoff) | (relaxed.x > 1e-9))
-        rules = (
-            LinearConstraint(degrees[:, kept], need, need),
-            LinearConstraint(vstack(cuts)[:, kept], ub=room),
+        constraints = (
+            LinearConstraint(model.degrees[:, kept], model.wanted_degrees, model.wanted_degrees),
+            LinearConstraint(vstack(model.cuts)[:, kept], ub=model.cut_limits),
         )
-        whole = highs.solve(milp, price[kept], integrality=1, bounds=Bounds(0, 1), constraints=rules)
-        if whole is None:
-            return
-        if whole.status == 2 and count < len(u):  # these arcs hold no tour
-            count *= 2
+        whole = highs.solve(milp, model.price[kept], integrality=1, bounds=Bounds(0, 1), constraints=constraints)
+        if whole is not None and whole.status == INFEASIBLE and admitted < len(reduced):
+            admitted *= 2
             continue
-        if whole.x is None:
+        if whole is None or whole.x is None:
             return
         used = kept[whole.x > 0.5]
-        cycles = _directed(cycles_of(zip(u[used].tolist(), v[used].tolist())), set(zip(u[used], v[used])))
-        tour = min(tour, _patched(cost, cycles), key=lambda t: _cost(cost, t))
-        if _cost(cost, tour) - offset < span / 4:  # the tolerance was set by a far dearer tour: set it anew
-            yield tour, offset
-            yield from _branch_and_cut(cost, symmetric, tour, highs)
+        used_arcs = list(zip(model.u[used].tolist(), model.v[used].tolist()))
+        cycles = _directed(cycles_of(used_arcs), set(used_arcs))
+        best.tour = min(best.tour, _patched(best.cost, cycles), key=lambda tour: _cost(best.cost, tour))
+        if model.is_too_coarse_for(best.length):
             return
-        bound = proved(min(whole.mip_dual_bound, relaxed.fun + cutoff))
-        yield tour, bound
-        if bound >= _cost(cost, tour) or not whole.success:
+        best.raise_bound(model.true_bound(min(whole.mip_dual_bound, relaxed.fun + cutoff), best.length))
+        if best.bound >= best.length or not whole.success:
             return
         if len(cycles) > 1:
             for cycle in cycles:
-                forbid_subtour(cycle)
+                model.forbid_subtour(cycle)
         elif whole.fun <= relaxed.fun + cutoff:
             return  # integers too wide for the tolerance: the best tour, but no proof
         else:
-            count = max(count + 1, int(np.searchsorted(ranked, whole.fun - relaxed.fun, side="right")))
-    yield tour, _cost(cost, tour)
+            admitted = max(admitted + 1, int(np.searchsorted(ranked, whole.fun - relaxed.fun, side="right")))
+    best.raise_bound(best.length)
 
 
 def _directed(cycles: list[list[int]], used: set[Any]) -> list[list[int]]:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..problem.compiling import compiled
 from ..problem.distances import Array
 from ..problem.instance import Tour
+from ..support.compiling import compiled
 
 # Padded rows suit vector instructions; no wider table would fit in memory.
 WIDTH = 32
@@ -22,7 +22,7 @@ def table_type(cost: Array) -> type:
 
 def table_bytes(cost: Array) -> int:
     n = len(cost) - 1
-    return (n << n - 1) * np.dtype(table_type(cost)).itemsize
+    return n * 2 ** (n - 1) * np.dtype(table_type(cost)).itemsize
 
 
 def completion_table(cost: Array, stop: Array) -> Array:
@@ -33,7 +33,7 @@ def completion_table(cost: Array, stop: Array) -> Array:
     n = len(cost) - 1
     into: Array = np.zeros((n + 1, WIDTH), table_type(cost))
     into[:, :n] = cost[1:].T
-    table = np.empty((1 << n - 1, n), into.dtype)
+    table = np.empty((2 ** (n - 1), n), into.dtype)
     _fill(table, into, np.inf if into.dtype == np.float64 else np.iinfo(into.dtype).max, stop)
     return table
 
@@ -84,5 +84,5 @@ def _trace(cost: Array, table: Array) -> tuple[Array, Any]:
                 total = cost[tour[place - 1], i + 1] + table[row(table, left), i]
                 if tour[place] == 0 or total < best:
                     best, tour[place] = total, i + 1
-        left ^= 1 << tour[place] - 1
+        left ^= 1 << (tour[place] - 1)
     return tour, cost[0, tour[1]] + table[0, tour[1] - 1]

@@ -1,0 +1,80 @@
+"""Running one notebook through papermill, in a kernel of this very Python."""
+
+import json
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..support.atomic import write_atomically
+from .notebooks import read
+
+KERNEL = "dtspms-own-environment"
+CELL_SECONDS = 3600
+
+
+@contextmanager
+def own_kernel(folder: Path) -> Iterator[None]:
+    """Offer a kernel that runs this very Python, whatever "python3" means on this machine."""
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--IPKernelApp.log_level=ERROR"]
+    environment = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    spec = {"argv": argv, "display_name": KERNEL, "language": "python", "env": environment}
+    write_atomically(folder / "kernels" / KERNEL / "kernel.json", json.dumps(spec).encode(), overwrite=True)
+    before = os.environ.get("JUPYTER_PATH", "")
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(folder), before]))
+    try:
+        yield
+    finally:
+        os.environ["JUPYTER_PATH"] = before
+
+
+def _kernel_manager_class() -> type:
+    from jupyter_client import AsyncKernelManager
+
+    class Manager(AsyncKernelManager):
+        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
+            """Shut down without the usual interrupt first.
+
+            That can hit the kernel while it still answers papermill's last request, and it then reports a Ctrl-C.
+            """
+            await self.request_shutdown()
+            await self.finish_shutdown()
+
+    return Manager
+
+
+def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str) -> Any:
+    import papermill
+    from nbclient.exceptions import CellTimeoutError, DeadKernelError
+
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    result = folder / notebook.name
+    bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
+    # Papermill takes its paths for templates.
+    source, target = (str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, result))
+    kernel: Any = {"kernel_name": KERNEL, "kernel_manager_class": _kernel_manager_class()}
+    try:
+        executed = papermill.execute_notebook(
+            source, target, parameters, progress_bar=bar, execution_timeout=CELL_SECONDS, **kernel
+        )
+    except papermill.PapermillExecutionError as error:
+        first_line = error.source.strip().splitlines()[0]
+        cause = f"in cell {error.exec_count} ({first_line[:60]}): {error.ename}: {error.evalue}"
+        if re.search(r"NotFound|No such file|not found|non-existent|holds no pair", f"{error.ename} {error.evalue}"):
+            cause += f" (its kernel started in {Path.cwd()}, so relative paths start there)"
+        raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
+    except (CellTimeoutError, DeadKernelError) as error:
+        cause = f"in cell {_cells_run(result) + 1}: {str(error).splitlines()[0]}"
+        raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
+    # Papermill ends a notebook quietly at an interrupt or sys.exit(0), which must not count as success.
+    if _cells_run(result) < sum(cell.cell_type == "code" and bool(cell.source.strip()) for cell in executed.cells):
+        raise ValueError(f"{notebook.name} stopped at cell {_cells_run(result)}; no figure was changed")
+    return executed
+
+
+def _cells_run(result: Path) -> int:
+    return sum(bool(cell.get("execution_count")) for cell in read(result)["cells"])

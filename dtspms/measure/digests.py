@@ -1,0 +1,192 @@
+"""A digest of all that decides a result, the same in every process.
+
+A user's function counts with the globals that it loads, and a user's class or module with all that it defines.
+Libraries count by name and version. Python itself and dtspms count by name.
+"""
+
+import dis
+import hashlib
+import importlib.metadata
+import importlib.util
+import inspect
+import pickle
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator
+from functools import cache, cached_property, partial
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from .._aliases import FIRST_RELEASE
+from ..problem.instance import Instance
+
+FIRST_NAMES = {f"dtspms.{new}": f"dtspms.{old}" for old, new in FIRST_RELEASE.items()}
+# With these, code can reach what it does not name.
+DYNAMIC = {"eval", "exec", "globals", "__import__", "import_module", "__main__", "__subclasses__"}
+# What Python writes into a class or a module by itself, and differs between processes.
+BOOKKEEPING = {
+    *("__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__static_attributes__", "__slotnames__"),
+    *("__annotations__", "__dataclass_fields__", "__dataclass_params__", "_abc_impl", "__orig_bases__"),
+    *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__warningregistry__"),
+}
+
+
+class UntraceableError(Exception):
+    """It cannot be told what a value depends on."""
+
+
+def digest(value: Any) -> str:
+    """For a value without any code of the user's. Stored rows are named by it, so it must never change."""
+    return hashlib.sha256(repr(_nested_lists(value)).encode()).hexdigest()[:32]
+
+
+def _nested_lists(value: Any) -> Any:
+    if isinstance(value, Instance):
+        value = value._container(), repr(value.pickup.tolist()), repr(value.delivery.tolist())
+    elif isinstance(value, partial):
+        value = value.func, value.args, value.keywords
+    elif isinstance(value, dict):
+        value = list(value.items())
+    if isinstance(value, list | tuple):
+        return [_nested_lists(part) for part in value]
+    if isinstance(value, str | bytes | int | float | None):
+        return value
+    return _hash_with_first_names(value) + _version(getattr(value, "__module__", None))
+
+
+def _hash_with_first_names(value: Any) -> str:
+    """joblib's hash of a pickle, in which our modules keep the names of the first release."""
+    from joblib.hashing import NumpyHasher
+
+    class Hasher(NumpyHasher):
+        def save(self, item: Any) -> None:
+            if isinstance(item, type | FunctionType) and item.__module__ in FIRST_NAMES and id(item) not in self.memo:
+                self.write(pickle.GLOBAL + f"{FIRST_NAMES[item.__module__]}\n{item.__qualname__}\n".encode())
+                self.memoize(item)
+            else:
+                super().save(item)
+
+    return Hasher().hash(value)
+
+
+class Description:
+    """The ``digest`` of any value: joblib's hash of its pickle, with the user's code pickled by value.
+
+    ``caches`` are the user's functions in it that remember their results.
+    """
+
+    def __init__(self, value: Any) -> None:
+        from joblib.hashing import NumpyHasher
+
+        class Hasher(NumpyHasher):
+            reducer_override = self._reduce
+            _batch_setitems = pickle._Pickler._batch_setitems  # type: ignore[attr-defined]  # joblib's sorts each dict
+
+            def memoize(self, item: Any) -> None:
+                if not isinstance(item, tuple | frozenset):  # which equal ones are one object differs between processes
+                    super().memoize(item)
+
+        self.has_users_code = False
+        self.caches: list[Any] = []
+        self.versions: set[str] = set()
+        try:
+            pickled = Hasher().hash(value)
+            self.digest = digest([pickled, sorted(self.versions)] if self.has_users_code else value)
+        except Exception as error:  # pickling and importing run a user's code, which may raise anything
+            raise UntraceableError(str(error).split("\n")[0][:200]) from error
+
+    def _reduce(self, item: Any) -> Any:
+        """Pickle's hook: save a blank object with ``item``'s parts as its state, or leave ``item`` to pickle."""
+        parts: Any
+        if _is_users_code(item) or _wraps_users_code(item):
+            self.has_users_code = True
+            if hasattr(item, "cache_clear"):
+                self.caches.append(item)
+            parts = _parts_of_users_code(item)
+        elif isinstance(item, ModuleType):
+            parts = item.__name__, _version(item.__name__)
+        elif isinstance(item, CodeType):
+            parts = item.co_code, item.co_consts, item.co_names, item.co_varnames
+        elif isinstance(item, frozenset):
+            parts = sorted(item, key=repr)
+        elif isinstance(item, Instance):  # without its cached properties
+            parts = digest(item), item.coordinates, item.labels, item.places
+        else:
+            if callable(item) and (version := _version(module := getattr(item, "__module__", None))):
+                self.versions.add(f"{module} {version}")
+            return NotImplemented
+        return object, (), parts
+
+
+def _parts_of_users_code(item: Any) -> Any:
+    if isinstance(item, FunctionType):
+        cells = [cell.cell_contents for cell in item.__closure__ or ()]
+        used = dict(_globals_and_imports(item.__code__, item.__globals__))
+        return item.__code__, item.__defaults__, item.__kwdefaults__, vars(item), cells, used
+    if isinstance(item, type | ModuleType):
+        defined = {name: part for name, part in sorted(vars(item).items()) if name not in BOOKKEEPING}
+        return item.__name__, getattr(item, "__bases__", ()), defined
+    return type(item).__name__, *(getattr(item, name, None) for name in ("__wrapped__", "fget", "fset", "func"))
+
+
+def _globals_and_imports(code: CodeType, namespace: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """``co_names`` would not do here: it cannot tell the attribute in ``instance.n`` from a notebook's global n."""
+    if dynamic := DYNAMIC.intersection(code.co_names):
+        raise UntraceableError(f"{code.co_name} uses {min(dynamic)}")
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for place, step in enumerate(steps):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in namespace:
+            yield step.argval, namespace[step.argval]
+        elif step.opname == "IMPORT_NAME":
+            level, names = steps[place - 2].argval, steps[place - 1].argval
+            if level or importlib.util.find_spec(step.argval.partition(".")[0]):
+                yield f"import {step.argval}", __import__(step.argval, namespace, {}, names, level)
+        elif isinstance(step.argval, CodeType):
+            yield from _globals_and_imports(step.argval, namespace)
+
+
+def _wraps_users_code(value: Any) -> bool:
+    """Whether it only wraps a function, as ``functools.cache``, ``property`` and numba's ``njit`` do."""
+    if isinstance(value, property | cached_property | staticmethod | classmethod):
+        return True
+    if not callable(value) or isinstance(value, type) or inspect.ismethod(value) or _is_users_code(type(value)):
+        return False
+    return hasattr(value, "__wrapped__") and _is_users_code(inspect.unwrap(value))
+
+
+def _is_users_code(value: Any) -> bool:
+    """Whether it is a function, a class or a module that cannot be told by its name."""
+    if isinstance(value, FunctionType):
+        if hasattr(value, "__wrapped__"):  # a library's decorator around a library's function is the library's
+            return not is_installed(value.__code__.co_filename) or _is_users_code(inspect.unwrap(value))
+        return value.__closure__ is not None or not is_installed(value.__code__.co_filename)
+    if isinstance(value, type):
+        home = sys.modules.get(value.__module__)
+        return value.__module__ == "__main__" or "<locals>" in value.__qualname__ or _is_users_code(home)
+    if isinstance(value, ModuleType):
+        place = vars(value).get("__file__") or next(iter(vars(value).get("__path__", ())), None)
+        return not is_installed(place) if place else value.__name__.partition(".")[0] not in sys.stdlib_module_names
+    return False
+
+
+@cache
+def is_installed(path: str) -> bool:
+    """Whether a file belongs to Python, to an installed library or to dtspms."""
+    libraries = sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()
+    roots = *map(Path, libraries), Path(__file__).parents[1]
+    return path.startswith("<frozen") or any(Path(path).is_relative_to(root) for root in roots)
+
+
+_distributions = cache(importlib.metadata.packages_distributions)
+
+
+@cache
+def _version(module: str | None) -> str:
+    """From the metadata where there is any, since many libraries have no ``__version__``."""
+    package = str(module).partition(".")[0]
+    if module is None or package in ("dtspms", "__main__") or package in sys.stdlib_module_names:
+        return ""
+    versions = map(importlib.metadata.version, sorted(set(_distributions().get(package, []))))
+    return " ".join(versions) or str(getattr(sys.modules.get(package), "__version__", ""))

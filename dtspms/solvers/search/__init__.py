@@ -1,0 +1,3 @@
+"""The heuristic. annealing.py explains it, and loops.py has its compiled loops."""
+
+from .annealing import search as search  # its released home, which pickles name

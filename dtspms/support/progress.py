@@ -1,0 +1,52 @@
+"""One line of progress for a long run."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .clock import Clock
+
+QUIET_SECONDS = 2
+Show = Callable[[str], None]
+
+
+def bar_options() -> dict[str, Any]:
+    """For tqdm. A terminal or a notebook overwrites the line; a file keeps every one, so it gets few."""
+    is_overwritten = "ipykernel" in type(sys.stderr).__module__ or (sys.stderr is not None and sys.stderr.isatty())
+    return {"leave": False, "miniters": 0, "mininterval": 0.5 if is_overwritten else 30}
+
+
+@contextmanager
+def status_line(name: str, clock: Clock, *, shown: bool) -> Iterator[Show]:
+    """A function that shows one line of progress, once the run has lasted ``QUIET_SECONDS``."""
+    bars: list[Any] = []
+
+    def show(text: str) -> None:
+        if shown and clock.elapsed > QUIET_SECONDS:
+            line = f"{name}: {text}, {clock.elapsed:.0f} s"
+            if not bars:
+                from tqdm import tqdm
+
+                bars.append(tqdm(desc=line, bar_format="{desc}", **bar_options()))
+            bars[0].set_description_str(line, refresh=False)
+            bars[0].update()
+
+    try:
+        yield show
+    finally:
+        for bar in bars:
+            bar.close()
+
+
+def time_left(estimate: float) -> str:
+    """The end of a status line, for an ``estimate`` in seconds; nothing if that is NaN or overdue."""
+    if not estimate > 0:
+        return ""
+    if estimate > 1e9:
+        return ", decades to go"
+    for name, length in ("days", 86400), ("h", 3600), ("min", 60):
+        if estimate >= 2 * length:
+            return f", about {estimate / length:.0f} {name} to go"
+    return f", about {math.ceil(estimate)} s to go"

@@ -1,0 +1,120 @@
+"""The lessons' charts of measured ratios and bounds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ... import plots
+from ...plots.style import literal
+from ...support.numeric import ceil_div
+
+
+def metric_family(table: Any) -> Figure:
+    """Lesson 2's quotients, in a panel for each k."""
+    bounds = {"(kc − 1)/(k + c − 2)": "formula", "the bound k": "k"}
+    groups = {f"k = {k}": rows for k, rows in table.groupby("k")}
+    return _curves(
+        groups, "c", {"measured": "measured"}, bounds, xlabel="capacity c", ylabel=r"OPT($I_\Sigma$) / OPT(I)"
+    )
+
+
+def matching_family(table: Any) -> Figure:
+    """Lesson 3's ratios, in a panel for each case of Theorem 4.1."""
+    series = {"the bad ties": "paper", "default ties": "default", "random ties, mean": "random"}
+    groups = dict(list(table.groupby("case", sort=False)))
+    return _curves(groups, "n", series, {"Theorem 4.1": "bound"}, xlabel="q, for 4q orders", ylabel="APX / OPT")
+
+
+def tolls(table: Any) -> Figure:
+    """Lesson 5's two ratios against the toll."""
+    series = {"standard ratio": "standard", "differential ratio": "differential"}
+    return _curves({"": table}, "toll", series, {}, xlabel="toll on every edge", ylabel="ratio", ylim=(0, None))
+
+
+def differential_family(table: Any) -> Figure:
+    """Lesson 7's ratios against the number of orders."""
+    series = {"the bad ties": "ours", "random ties, mean": "random"}
+    return _curves({"": table}, "orders", series, {"Theorem 5.5": "bound"}, ylabel="differential ratio", ylim=(0.4, 1))
+
+
+def _curves(
+    groups: Mapping[str, Any], x: str, measured: Mapping[str, str], bounds: Mapping[str, str], **labels: Any
+) -> Figure:
+    figure, axes = plots.panels(1, len(groups), (3, 3.1) if len(groups) > 1 else (5.4, 3.2), squeeze=False)
+    for ax, (title, rows) in zip(axes.flat, groups.items()):
+        plots.curves(rows, x, measured, bounds, ax, legend=False).set(title=literal(title), **labels)
+    return _legend_below(figure)
+
+
+def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
+    """``plots.ratios`` for one goal, in a panel for each value of the column ``kind``."""
+    groups = list(table[table.goal == goal].groupby("kind", sort=False))
+    same_scale = ratio == "differential" or goal == "max"
+    figure, axes = plots.panels(ceil_div(len(groups), 2), 2, (4.7, 2.5), squeeze=False, sharey=same_scale)
+    for ax, (kind, rows) in zip(axes.flat, groups):
+        plots.ratios(rows, ratio, ax=ax, legend=False).set_title(literal(kind))
+    for ax in axes.flat[len(groups) :]:
+        ax.remove()
+    return _legend_below(figure)
+
+
+def both_ratios(table: Any) -> Figure:
+    """A sweep's standard and differential ratios, side by side."""
+    figure, axes = plots.panels(1, 2, (4.4, 4.2))
+    for ax, ratio in zip(axes, ("standard", "differential")):
+        plots.ratios(table, ratio, ax=ax, legend=False)
+    return _legend_below(figure)
+
+
+def narrowing(table: Any) -> Figure:
+    """Lesson 10's interval for OPT, at each effort."""
+    figure, ax = plots.panels(size=(5.6, 3.2))
+    places = range(len(table))
+    ax.vlines(places, table.opt_low, table.opt_high, color="0.6")
+    ax.plot(places, table.opt_high, "v", color="black", label="best solution found")
+    ax.plot(places, table.opt_low, "^", color="black", markerfacecolor="white", label="proved lower bound")
+    ax.set_xticks(places, [f"{effort:g}" for effort in table.effort])
+    ax.set(xlabel="effort", ylabel="interval for OPT")
+    return _legend_below(figure)
+
+
+def more_stacks(table: Any, orders: int) -> Figure:
+    """Lesson 12's bounds against the number of stacks, in a panel for each problem."""
+    bounds = {f"ours, {orders} orders": "ours", "ours, many orders": "limit", "Theorem 3.4": "paper"}
+    groups = dict(list(table.groupby("problem", sort=False)))
+    return _curves(groups, "k", {"worst measured": "measured"}, bounds, xlabel="stacks k", ylabel="standard ratio")
+
+
+def found_and_exact(table: Any) -> Figure:
+    """Lesson 13's ratios, in a panel for each question."""
+    groups, series = dict(list(table.groupby("question", sort=False))), {"exact worst case": "exact", "search": "found"}
+    figure = _curves(groups, "orders", series, {"guarantee": "proved"})
+    for ax, rows in zip(figure.axes, groups.values()):
+        ax.set_ylabel(f"{rows.ratio.iloc[0]} ratio")
+        ax.lines[-1].set_markersize(9)  # the search's marker surrounds the exact one where they agree
+    return figure
+
+
+def worst_families(table: Any) -> Figure:
+    """Lesson 13's four families against the number of orders, with the limits that they approach."""
+    figure, axes = plots.panels(2, 2, (4, 2.6))
+    panels = {
+        "buried order": ("Algorithm 1", "differential", (-0.05, 1), None),
+        "river": ("Algorithm 1", "standard", (0, None), None),
+        "early and late": ("Algorithm 3", "differential", (0.48, 0.6), 0.5),
+        "spiders": ("Christofides, k = 2", "standard", (0, 3.1), 3),
+    }
+    for ax, (name, (method, ratio, span, limit)) in zip(axes.flat, panels.items()):
+        bounds = {"formula; for the spiders, lower bound": "expected"} | ({"limit": "limit"} if limit else {})
+        rows = table[table.family == name].assign(limit=limit)
+        plots.curves(rows, "orders", {"measured": "measured"}, bounds, ax, legend=False)
+        ax.set(title=f"{name}: {method}", ylabel=f"{ratio} ratio", ylim=span)
+    return _legend_below(figure)
+
+
+def _legend_below(figure: Figure) -> Figure:
+    entries = {label: handle for ax in figure.axes for handle, label in zip(*ax.get_legend_handles_labels())}
+    columns = len(entries) if len(entries) <= 6 else 4
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, frameon=False)
+    return figure

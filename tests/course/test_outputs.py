@@ -1,0 +1,221 @@
+"""`reproduce` and `Lesson` replace only their own files, all or none, and run only lessons."""
+
+import io
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import matplotlib.pyplot as plt
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbconvert.filters.markdown_mistune import markdown2html_mistune
+from PIL import Image
+
+from dtspms.cli import main
+from dtspms.course import notebooks, outputs, unrecorded
+from dtspms.course.gallery import write_gallery
+from dtspms.lesson import Lesson
+
+
+def tree(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def write(path, data):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
+
+
+def notebook(path, parameters, code):
+    cells = [nbformat.v4.new_code_cell(parameters, metadata={"tags": ["parameters"]}), nbformat.v4.new_code_cell(code)]
+    metadata = {"kernelspec": {"name": "x", "display_name": "x", "language": "python"}}
+    write(path, nbformat.writes(nbformat.v4.new_notebook(cells=cells, metadata=metadata)).encode())
+
+
+def own_figure(kind):
+    figure, data = plt.figure(), io.BytesIO()
+    figure.savefig(data, format=kind, metadata={"Title": "Mine"})
+    plt.close(figure)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "figures/figure-01.png",
+        "figures/figure-02.pdf",
+        "data/results/metric-family.csv",
+        "docs/ledger.md",
+        "data/instances/worst-algorithm-1-4.json",
+    ],
+)
+def test_a_users_file_is_never_replaced(root, tmp_path, name):
+    write(tmp_path / name, mine := own_figure(name[-3:]) if "figure" in name else b"a,b\n1,2\n")
+    with pytest.raises(ValueError, match=r"was not written by dtspms.*--out"):
+        outputs.publish(tmp_path, {"other.txt": b"new", name: (root / name).read_bytes()})
+    assert tree(tmp_path) == {name: mine}
+
+
+def test_a_users_file_costs_neither_itself_nor_the_results_of_the_run(project, capsys):
+    write(project / "figures/b.txt", b"mine")
+    assert main(["reproduce"]) == 1
+    (kept,) = project.glob("dtspms-results-*")
+    assert f"the results of this run are in {kept}" in capsys.readouterr().err
+    assert tree(project / "figures") == {"b.txt": b"mine"}
+    assert tree(kept)["figures/b.txt"] == b"[5, None]"
+
+
+def committed_results(root):
+    patterns = "figures/*", "data/results/*", "data/instances/worst-*", "docs/ledger.md"
+    names = {path.relative_to(root).as_posix() for pattern in patterns for path in root.glob(pattern)}
+    return names - {"data/results/better-than-2009.csv", "data/results/proved-optima.csv"}  # the benchmarks write these
+
+
+def test_the_record_lists_every_committed_result(root):
+    record = json.loads((root / outputs.RECORD).read_text())["files"]
+    for name in committed_results(root):
+        assert unrecorded.short_digest((root / name).read_bytes()) in record[name], name
+
+
+def test_the_results_of_a_release_without_a_record_are_known_as_ours(root):
+    for name in committed_results(root):
+        data = (root / name).read_bytes()
+        assert unrecorded.looks_like_ours(name, data, data), name
+
+
+def test_a_recorded_figure_that_was_changed_is_the_users(root, tmp_path):
+    figures = [(root / f"figures/figure-0{number}.png").read_bytes() for number in (1, 2, 3)]
+    outputs.publish(tmp_path, {"f.png": figures[0]})
+    write(tmp_path / "f.png", figures[1])
+    with pytest.raises(ValueError, match="has changed since dtspms wrote it"):
+        outputs.publish(tmp_path, {"f.png": figures[2]})
+
+
+def test_a_result_that_the_user_has_edited_is_theirs(root, tmp_path):
+    lesson = Lesson("01-x", tmp_path)
+    for text in "a\n1\n", "b\n2\n":
+        lesson.text(text, "t.csv")
+    (tmp_path / "t.csv").write_bytes(b"a\r\n1\r\n")  # an earlier state, as git may check it out
+    lesson.text("b\n3\n", "t.csv")
+    (tmp_path / "t.csv").write_text("b\n3\nmy row\n")
+    with pytest.raises(ValueError, match="has changed since dtspms wrote it"):
+        lesson.text("b\n4\n", "t.csv")
+    Image.open(root / "figures/figure-01.png").rotate(90).save(tmp_path / "f.png")
+    write(tmp_path / "f.pdf", (root / "figures/figure-01.pdf").read_bytes() + b"/Annot (a note)\n%%EOF\n")
+    for name in "f.png", "f.pdf":
+        with pytest.raises(ValueError, match="not written by dtspms"):
+            outputs.require_replaceable(tmp_path, name)
+
+
+WRITES = """
+from dtspms.lesson import Lesson
+lesson = Lesson("01-a", out)
+for name in "abc":
+    lesson.text(repr([orders, limit]), f"figures/{name}.txt")
+"""
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    folder = tmp_path / "thesis {draft} {0}"
+    notebook(folder / "notebooks/01-a.ipynb", 'orders: int = 5\nlimit = None\nout: str = "scratch"', WRITES)
+    monkeypatch.chdir(folder)
+    return folder
+
+
+def test_only_lessons_run_with_any_kind_of_parameter_in_any_folder(project):
+    for name in "2024-cleanup", "12-31-backup":
+        notebook(project / f"notebooks/{name}.ipynb", 'out = "report.csv"', "open('ran', 'w')")
+    write(project / "notebooks/07-broken.ipynb", b"{")
+    assert main(["reproduce", "-p", "orders", "6", "-p", "limit", "2.5"]) == 0
+    assert (project / "scratch/figures/a.txt").read_text() == "[6, 2.5]"
+    assert not (project / "ran").exists()
+    values = [notebooks.parse_like(None, "limit", text) for text in ("3", "None", "true", "(1, 2)", "3/2", "a b")]
+    assert values == [3, None, True, [1, 2], "3/2", "a b"]
+
+
+def test_if_one_target_is_locked_none_changes_and_the_results_are_kept(project, monkeypatch, capsys):
+    lesson = Lesson("01-a", project)
+    for name in "bc":
+        lesson.text("old", f"figures/{name}.txt")
+    before, write_atomically = tree(project), outputs.write_atomically
+
+    def locked(path, *args, **options):
+        if path.name == "c.txt":
+            raise ValueError(f"{path} cannot be written: Permission denied")
+        write_atomically(path, *args, **options)
+
+    monkeypatch.setattr(outputs, "write_atomically", locked)
+    assert main(["reproduce"]) == 1
+    (kept,) = project.glob("dtspms-results-*")
+    assert f"the results of this run are in {kept}" in capsys.readouterr().err
+    assert {tree(kept)[f"figures/{name}.txt"] for name in "abc"} == {b"[5, None]"}
+    shutil.rmtree(kept)
+    assert tree(project) == before
+
+
+def test_a_missing_relative_path_is_told_where_the_kernel_started(project, capsys):
+    notebook(project / "notebooks/mine.ipynb", "", "import dtspms; dtspms.read('../p.csv', '../d.csv')")
+    assert main(["reproduce", "notebooks/mine.ipynb"]) == 1
+    assert f"its kernel started in {project}" in capsys.readouterr().err
+
+
+def test_captions_and_names_stay_text_in_the_gallery(tmp_path):
+    caption, name = r"From $5 to $9: *not* [a](b) `c` <i> \(x\) a_b_c #", "cost (a) [1] $"
+    Lesson("01-x", tmp_path).figure(plt.figure().add_subplot(), name, caption + "\n# more")
+    plt.close("all")
+    write_gallery(tmp_path)
+    page = BeautifulSoup(markdown2html_mistune((tmp_path / "figures/README.md").read_text()), "html.parser")
+    assert page.h2.text.rstrip("¶") == caption + " # more"
+    assert not page.h2.select("em, code, i")
+    assert page.img["src"] == "cost%20%28a%29%20%5B1%5D%20%24.png"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(b"", b""), (b".pdf)\n", b".pdf)\n\nMy notes.\n"), (b"# Gallery\n", b"# Gallery\n\nFor chapter 3.\n")],
+)
+def test_a_gallery_is_rewritten_unless_it_has_a_users_notes(root, tmp_path, old, new):
+    text = (root / "figures/README.md").read_bytes().replace(old, new)
+    write(page := tmp_path / "figures/README.md", text)
+    shutil.copy(root / "figures/figure-01.png", page.parent)
+    write_gallery(tmp_path)
+    assert (page.read_bytes() == text) == bool(new)
+
+
+def test_lessons_that_write_to_one_folder_at_once_lose_no_entry_of_the_record(tmp_path):
+    def write_often(name):
+        for run in range(100):
+            outputs.publish(tmp_path, {f"{name}.txt": f"run {run}".encode()})
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(write_often, "xyz"))
+    assert tree(tmp_path).keys() == {outputs.RECORD, "x.txt", "y.txt", "z.txt"}
+    assert {tree(tmp_path)[f"{name}.txt"] for name in "xyz"} == {b"run 99"}
+
+
+def test_the_lock_of_a_killed_process_is_taken_over(tmp_path, monkeypatch):
+    monkeypatch.setattr("dtspms.support.atomic.LOCK_SECONDS", 0.05)
+    (tmp_path / f"{outputs.RECORD}.lock").touch()
+    outputs.publish(tmp_path, {"x.txt": b"x"})
+    assert tree(tmp_path).keys() == {outputs.RECORD, "x.txt"}
+
+
+SLOW_AFTER_ITS_LAST_ANSWER = """
+import time
+handlers = get_ipython().kernel.shell_handlers
+answer = handlers["kernel_info_request"]
+async def answer_and_linger(*request):
+    await answer(*request)
+    time.sleep(1)
+handlers["kernel_info_request"] = answer_and_linger
+"""
+
+
+def test_a_kernel_on_a_busy_machine_is_not_interrupted_at_its_end(project):
+    notebook(project / "notebooks/mine.ipynb", "", SLOW_AFTER_ITS_LAST_ANSWER)
+    command = [sys.executable, "-m", "dtspms", "reproduce", "notebooks/mine.ipynb"]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stderr == ""

@@ -1,0 +1,60 @@
+"""Compiling the inner loops, and their cache."""
+
+import os
+import subprocess
+import sys
+
+from dtspms.support.compiling import COMPILING, NO_CACHE
+
+
+def test_it_works_with_no_folder_for_the_cache(tmp_path):
+    program = """
+from numba.core import caching
+def refuse(self):
+    raise PermissionError
+caching._CacheLocator.ensure_cache_path = refuse
+import dtspms
+print(dtspms.best_tours(dtspms.Instance([[0, 1], [1, 0]], [[0, 2], [2, 0]]), [[1]]).value)
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (run.stdout.strip(), run.stderr.strip()) == ("6", NO_CACHE)
+
+
+def test_only_a_cold_call_says_that_it_is_compiling(tmp_path):
+    program = "import dtspms; dtspms.best_tours(dtspms.generate.euclidean(2), [[1], [2]])"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for expected in COMPILING, "":
+        run = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+        assert (run.returncode, run.stdout, run.stderr.strip()) == (0, "", expected)
+
+
+def test_nothing_is_left_to_compile_after_the_compile_command():
+    script = """
+import dtspms
+from dtspms import cli, generate
+from dtspms.problem import plans, tours
+from dtspms.solvers.search import loops as search_loops
+from dtspms.solvers.tables import loops as table_loops
+from dtspms.solvers.tree import bound, branching
+from dtspms.tsp import assignment, subsets
+
+def signatures():
+    modules = plans, tours, table_loops, search_loops, bound, branching, subsets, assignment
+    loops = [each for module in modules for each in vars(module).values()]
+    return sum(len(getattr(each, "signatures", ())) for each in loops)
+
+cli.main(["compile"])
+before = signatures()
+base = generate.euclidean(12)
+mixed = [base.replace(**{city: getattr(base, city) * scale}) for city in ("pickup", "delivery") for scale in (999, 0.1)]
+for instance in base, *mixed, generate.asymmetric(6, goal="max"), generate.two_valued(9, stacks=3):
+    for method in "exact", "search", "tsp-sum", "random":
+        dtspms.solve(instance, method)
+dtspms.extremes(generate.euclidean(21, rounded=False, stacks=3))
+dtspms.solve(generate.metric(16, symmetric=False), jobs=1)
+dtspms.find_plan(generate.symmetric(6), range(7), (0, 5, 6, 4, 3, 2, 1))
+for matrix in generate.euclidean(800).pickup, generate.euclidean(800, rounded=False).pickup, base.pickup * 2**44:
+    dtspms.tsp.patch_cycle_cover(dtspms.TSP(matrix))
+assert signatures() == before > 0
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

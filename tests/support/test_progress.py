@@ -1,0 +1,52 @@
+"""The line of progress, and stopping a run."""
+
+import _thread
+import re
+import sys
+import threading
+import time
+from types import SimpleNamespace
+
+import pytest
+
+import dtspms
+from dtspms import generate
+from dtspms.support.progress import status_line
+
+
+@pytest.mark.parametrize(("method", "orders", "options"), [("exact", 30, {}), ("search", 60, {"iterations": 10**10})])
+def test_an_interrupt_stops_the_compiled_loops(method, orders, options):
+    dtspms.solve(generate.euclidean(16))
+    before = threading.active_count()
+    timer = threading.Timer(1.5, _thread.interrupt_main)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        dtspms.solve(generate.euclidean(orders, 1), method, **options)
+    timer.join()
+    assert threading.active_count() <= before
+
+
+def test_long_runs_show_progress(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    dtspms.solve(generate.euclidean(30, 1), time_limit=4)
+    assert re.search(r"exact: best \d+, bound \d+, about \d+ \w+ to go", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_only_a_terminal_gets_frequent_progress_lines(capsys, monkeypatch, is_terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    with status_line("work", SimpleNamespace(elapsed=3), shown=True) as show:
+        for step in range(2):
+            time.sleep(0.6 * step)
+            show(f"step {step}")
+    assert set(re.findall(r"step (\d)", capsys.readouterr().err)) == ({"0", "1"} if is_terminal else {"0"})
+
+
+@pytest.mark.parametrize("progress", [True, False])
+@pytest.mark.parametrize("call", [dtspms.solve, dtspms.worst, dtspms.extremes])
+def test_progress_false_is_silent_in_every_step(capsys, monkeypatch, call, progress):
+    call(generate.euclidean(16), progress=False)  # which may compile, and say so
+    capsys.readouterr()
+    monkeypatch.setattr("dtspms.support.progress.QUIET_SECONDS", -1)
+    call(generate.euclidean(16), progress=progress)
+    assert set(re.findall(r"(\w+): ", capsys.readouterr().err)) == ({"search", "exact"} if progress else set())

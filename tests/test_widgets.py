@@ -1,0 +1,76 @@
+"""The widgets, without a browser."""
+
+from fractions import Fraction
+
+import matplotlib.pyplot as plt
+import pytest
+
+import dtspms
+from dtspms import generate, widgets
+
+
+def change(panel, **values):
+    before = bytes(panel.picture.value)
+    for name, value in values.items():
+        panel.controls[name.replace("_", " ")].value = value
+    return panel.sentence.value, bytes(panel.picture.value) != before
+
+
+def test_a_slider_recomputes_the_family():
+    panel = widgets.metric_family()
+    assert change(panel, c=5, lam=Fraction(1))[0].endswith("ratio 3/2, bound 2.")
+    assert "needs λ &gt; 0 and c ≥ k" in change(panel, c=2, k=4)[0]
+    panel = widgets.matching_family()
+    assert change(panel, n=3) == ("Goal max: APX = 12, OPT = 26, ratio 6/13, bound 6/13.", True)
+    assert "needs λ ≠ μ" in change(panel, mu=1)[0]
+    assert "optimum is 0" in change(panel, lam=0)[0]
+
+
+@pytest.mark.parametrize("algorithm", [1, 2])
+def test_each_step_of_an_algorithm_is_shown(algorithm):
+    instance = generate.euclidean(7)
+    panel = widgets.algorithm_steps(instance, algorithm)
+    assert all(change(panel, step=step)[1] for step in ("components", "plan", "tours"))
+    assert str(dtspms.solve(instance, ("apx", "dapx")[algorithm - 1]).value) in panel.sentence.value
+    assert "odd number of orders" in widgets.algorithm_steps(generate.euclidean(6), 2).sentence.value
+
+
+def test_the_loading_plays_one_order_at_a_time():
+    solution = dtspms.solve(generate.euclidean(3))
+    panel = widgets.loading(solution)
+    for step, order in enumerate(solution.pickup[1:] + solution.delivery[1:], 1):
+        sentence, redrawn = change(panel, step=step)
+        assert sentence.startswith(f"Order {order} {'goes' if step <= 3 else 'leaves'}")
+        assert redrawn
+
+
+def test_the_puzzle_rates_the_users_plan():
+    instance = generate.euclidean(7, seed=2)
+    panel, best = widgets.puzzle(instance), dtspms.solve(instance).plan
+    assert "level with apx" in panel.sentence.value
+    assert "&lt;b&gt;" in change(panel, stack_1="1 <b>")[0]
+    assert "is optimal" in change(panel, stack_1=str(best[0])[1:-1], stack_2=str(best[1])[1:-1])[0]
+    assert not plt.get_fignums()
+
+
+def test_the_puzzle_keeps_its_picture_in_the_middle_of_a_move():
+    panel = widgets.puzzle(generate.euclidean(7, seed=2))
+    *rest, moved = panel.controls["stack 1"].value.split()
+    sentence, redrawn = change(panel, stack_1=" ".join(rest))
+    assert f"{moved} is missing" in sentence
+    assert not redrawn
+    assert panel.picture.layout.visibility == "visible"
+    assert change(panel, stack_2=f"{panel.controls['stack 2'].value} {moved}")[1]
+
+
+def test_both_trucks_return_to_the_depot():
+    panel = widgets.loading(dtspms.solve(generate.euclidean(3)))
+    figure, sentence = panel.draw(step=6)
+    assert "returns to the depot" in sentence
+    assert [len(figure.axes[city].lines) for city in (0, 2)] == [4, 4]
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_a_panel_states_its_goal(goal):
+    for panel in widgets.puzzle, widgets.algorithm_steps:
+        assert f"We {goal}imise" in panel(generate.euclidean(3, goal=goal))._repr_mimebundle_()["text/html"]

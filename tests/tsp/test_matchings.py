@@ -1,0 +1,79 @@
+"""Matchings and 2-factors, against networkx and an integer program."""
+
+from fractions import Fraction
+from itertools import combinations, product
+
+import brute
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from dtspms import TSP, generate
+from dtspms.problem.distances import arcs
+from dtspms.tsp.matchings import matchings_without_each_vertex, optimal_matching, optimal_two_factor
+
+
+def exact_weight(matrix, edges):
+    return sum(Fraction(matrix.item(u, v)) for u, v in edges)
+
+
+def networkx_weight(cost, vertices):
+    scale = max(Fraction(value).denominator for value in cost.ravel().tolist())
+    graph = nx.Graph()
+    graph.add_weighted_edges_from((u, v, int(-Fraction(cost.item(u, v)) * scale)) for u, v in combinations(vertices, 2))
+    return exact_weight(cost, nx.max_weight_matching(graph, maxcardinality=True))
+
+
+@given(brute.instances(orders=(1, 14), symmetric=True))
+def test_matchings_agree_with_networkx(instance):
+    cost = instance._costs.pickup
+    assert exact_weight(cost, optimal_matching(cost)) == networkx_weight(cost, range(len(cost)))
+
+
+@pytest.mark.parametrize("size", [8, 33, 40])
+@pytest.mark.parametrize("kind", ["last bit", "wide range", "plain"])
+def test_float_matchings_are_truly_optimal(size, kind):
+    rng = np.random.default_rng(size)
+    draw = rng.integers(0, 9, (size, size))
+    cost = {
+        "last bit": 1 + draw * 2.0**-52,
+        "wide range": 10.0 ** (-40 * draw),
+        "plain": -rng.random(draw.shape),
+    }[kind]
+    cost = np.triu(cost, 1) + np.triu(cost, 1).T
+    assert exact_weight(cost, optimal_matching(cost)) == networkx_weight(cost, range(size))
+
+
+def test_shared_potentials_keep_every_matching_optimal():
+    cost = generate.euclidean(32).pickup
+    for x, matching in enumerate(matchings_without_each_vertex(cost)):
+        assert exact_weight(cost, matching) == networkx_weight(cost, set(range(33)) - {x})
+
+
+TWO_FACTOR_CASES = [
+    *product([generate.clustered, generate.two_valued, generate.euclidean], [2, 3, 5, 9, 30, 45], [0]),
+    # In these two, the edges that are tried first hold a 2-factor, but not the best.
+    (generate.clustered, 30, 10),
+    (generate.metric, 30, 19),
+]
+
+
+@pytest.mark.parametrize(("make", "orders", "seed"), TWO_FACTOR_CASES)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_two_factor_agrees_with_an_integer_program(make, orders, seed, sign):
+    matrix = make(orders, seed).pickup
+    edges = list(combinations(range(orders + 1), 2))
+    degrees = LinearConstraint([[v in edge for edge in edges] for v in range(orders + 1)], 2, 2)
+    best = milp(
+        [sign * matrix[e] for e in edges],
+        integrality=1,
+        bounds=Bounds(0, 1),
+        constraints=degrees,
+        options={"mip_rel_gap": 0},
+    )
+    cycles = optimal_two_factor(TSP(matrix, "min" if sign > 0 else "max"))
+    assert sorted(v for cycle in cycles for v in cycle) == list(range(orders + 1))
+    assert min(map(len, cycles)) >= 3
+    assert sum(matrix[arc] for cycle in cycles for arc in arcs(cycle)) == round(sign * best.fun)
