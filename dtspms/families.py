@@ -64,6 +64,7 @@ class MetricTight:
 class MatchingTight:
     """An instance, an optimal solution, and the tie-breaks that mislead a matching algorithm.
 
+    It serves any method: ``expected_apx`` is that method's value, and ``tie_breaks`` may be empty.
     Pass the tie-breaks as ``solve(instance, method, **tie_breaks)``. A family that is about the differential ratio has
     an ``expected_wor``.
     """

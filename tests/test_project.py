@@ -15,13 +15,13 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).parents[1]
-# Each folder or top-level module may import those of earlier lines. The paper's algorithms also import each other.
-PAPER = "reductions apx dapx completions insertion lanes directed"
+# Each folder or top-level module may import those of earlier lines. The ALGORITHMS also import each other.
+ALGORITHMS = "reductions apx dapx completions insertion lanes directed"
 LAYERS = [
     "_aliases _version support",
     "problem course",
     "tsp",
-    f"{PAPER} solvers generate",
+    f"{ALGORITHMS} solvers generate",
     "measure",
     "families",
     "claims files plots",
@@ -58,7 +58,7 @@ def test_imports_run_one_way():
     for path in (ROOT / "dtspms").rglob("*.py"):
         own = path.relative_to(ROOT / "dtspms").with_suffix("").parts[0]
         for other in set(imported_parts(path)) - {own}:
-            assert layer[other] < layer[own] or {own, other} <= set(PAPER.split()), f"{path.name} imports {other}"
+            assert layer[other] < layer[own] or {own, other} <= set(ALGORITHMS.split()), f"{path.name} imports {other}"
             imports.add_edge(own, other)
     assert set(imports) == set(layer)
     assert nx.is_directed_acyclic_graph(imports)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..problem.distances import Array
-from ..problem.labelled import frame_matrix, is_frame, lost_row_warning
+from ..problem.labelled import frame_matrix, is_frame, is_square, lost_row_warning, vertex_labels
 from ..problem.limits import TooLargeError, require_orders
 from ..support.numeric import off_diagonal
 from .cities import City
@@ -20,7 +20,9 @@ from .text import MAX_ROWS
 def frame_city(frame: Any, request: Request) -> City:
     if not is_frame(frame):
         raise ValueError(f"{request.side} must be a DataFrame")
-    city = _list(frame, request) or _city(frame, request)
+    if city := _list(frame, request):
+        return city
+    city = _city(frame, request)
     city.sorts_by_id = False
     return city
 
@@ -29,16 +31,12 @@ def _list(frame: Any, request: Request) -> City | None:
     """The city, if the caller or the headers say that each row holds two places and their distance."""
     names = [str(name) for name in frame.columns]
     has_ends = {"pickup", "delivery"} <= set(map(side_of, names)) and not named_axes(names, request)
-    if not (len(request.columns) == 3 or (has_ends and not request.columns)) or _is_square(frame):
+    if not (len(request.columns) == 3 or (has_ends and not request.columns)) or is_square(frame):
         return None
     if len(frame) > MAX_ROWS:
         raise TooLargeError(f"the list is over the limit of {MAX_ROWS} rows")
     cells = [names, *frame.astype(object).where(frame.notna(), "").map(str).to_numpy().tolist()]
     return pair_list([Row(*each) for each in enumerate(cells, 1)], request.columns, ",")
-
-
-def _is_square(frame: Any) -> bool:
-    return len(frame.columns) == len(frame) and len(set(map(str, frame.to_numpy().diagonal()))) == 1
 
 
 def _city(frame: Any, request: Request) -> City:
@@ -47,10 +45,10 @@ def _city(frame: Any, request: Request) -> City:
     require_orders(len(frame) - 1)
     names, labels = [str(name) for name in frame.columns], list(frame.index)
     if sorted(names) == sorted(map(str, labels)):
-        return _matrix(frame, labels)
+        return _matrix(frame)
     pairs = named_axes(names, request)
-    if _is_square(frame) and not pairs and not request.columns:
-        return _matrix(frame, list(frame.columns) if labels == list(range(len(labels))) else labels)
+    if is_square(frame) and not pairs and not request.columns:
+        return _matrix(frame)
 
     def points(*places: int) -> Array:
         return frame.iloc[:, list(places)].to_numpy()
@@ -71,9 +69,9 @@ def _city(frame: Any, request: Request) -> City:
     raise ValueError(f"{cause}; for points, {NAME_THEM}")
 
 
-def _matrix(frame: Any, labels: list[Any]) -> City:
+def _matrix(frame: Any) -> City:
     """A triangle of missing values mirrors the other one."""
-    frame = frame_matrix(frame)
+    labels, frame = vertex_labels(frame), frame_matrix(frame)
     values, missing = frame.to_numpy(), frame.isna().to_numpy()
     above = np.triu(np.ones(values.shape, bool), 1)
     for empty in above, above.T:

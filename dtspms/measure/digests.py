@@ -49,6 +49,8 @@ def _nested_lists(value: Any) -> Any:
         value = value.func, value.args, value.keywords
     elif isinstance(value, dict):
         value = list(value.items())
+    elif isinstance(value, set | frozenset):
+        value = sorted(value, key=repr)
     if isinstance(value, list | tuple):
         return [_nested_lists(part) for part in value]
     if isinstance(value, str | bytes | int | float | None):
@@ -92,7 +94,7 @@ class Description:
         self.caches: list[Any] = []
         self.versions: set[str] = set()
         try:
-            pickled = Hasher().hash(value)
+            pickled = Hasher(coerce_mmap=True).hash(value)  # joblib sends large arrays to workers as memory maps
             self.digest = digest([pickled, sorted(self.versions)] if self.has_users_code else value)
         except Exception as error:  # pickling and importing run a user's code, which may raise anything
             raise UntraceableError(str(error).split("\n")[0][:200]) from error
@@ -109,8 +111,8 @@ class Description:
             parts = item.__name__, _version(item.__name__)
         elif isinstance(item, CodeType):
             parts = item.co_code, item.co_consts, item.co_names, item.co_varnames
-        elif isinstance(item, frozenset):
-            parts = sorted(item, key=repr)
+        elif type(item) in (set, frozenset):  # their own order differs between processes
+            parts = sorted(item, key=lambda member: Description(member).digest)
         elif isinstance(item, Instance):  # without its cached properties
             parts = digest(item), item.coordinates, item.labels, item.places
         else:

@@ -54,11 +54,13 @@ def sweep(
     ``checkpoint`` is a folder that keeps OPT, WOR and each row as they finish, so the same call resumes after a kill.
     The table's ``attrs["resumed"]`` counts the rows that came from there.
 
-    - A row runs again if its instance, seed or options change, your code or a value that it names, a file that it
-      opens with Python's ``open``, or a library's version.
+    - A row runs again after a change to its instance, seed or options, or to your method: its code, and the globals,
+      modules, libraries' versions and files that it uses.
     - If the source of dtspms has changed, the row resumes with a warning.
     - Nothing else is noticed: databases, memory maps, the environment, names inside strings, or the globals that
       numba has frozen. After a change there, use a new folder.
+
+    A ``functools.cache`` of yours is emptied before the first run, as it may hold what has since changed.
     """
     from joblib import Parallel, delayed
     from tqdm.auto import tqdm
@@ -99,7 +101,7 @@ def sweep(
             bar.update()
         collect(parallel(delayed(_run)(*arguments(run)) for run in todo))
         if declined := [run for run in todo if run not in done]:
-            cause = f"the workers hold other code for {declined[0][1]!r}, as after an edit to a module"
+            cause = f"the workers hold other code or data for {declined[0][1]!r}, as after an edit to a module"
             warnings.warn(f"{cause}; until Python is restarted, its runs are made in this process", stacklevel=2)
             collect(_run(*arguments(run)) for run in declined)
     table = _table(cases, {run: done[run] for run in runs}, rated=ratios is not False, timed=timed)
@@ -150,9 +152,13 @@ def _options_of_extremes(ratios: Any) -> Mapping[str, Any]:
 
 
 def _warn_of_unused_seeds(named: Mapping[str, tuple[Method, Any]], seeds: list[int]) -> None:
-    unseeded = [name for name, (method, _) in named.items() if callable(method) and "seed" not in options_of(method)]
+    unseeded = [
+        repr(name)
+        for name, (method, options) in named.items()
+        if "seed" in options or (callable(method) and "seed" not in options_of(method))
+    ]
     if unseeded and len(seeds) > 1:
-        cause = f"there are several seeds, but no argument seed in {', '.join(map(repr, unseeded))}"
+        cause = f"there are several seeds, but {', '.join(unseeded)} has no argument seed, or options that fix it"
         effect = "the rows either repeat each other, or use randomness that may differ with jobs and between runs"
         warnings.warn(f"{cause}: {effect}", stacklevel=3)
 

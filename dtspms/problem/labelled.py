@@ -3,8 +3,10 @@
 import re
 from typing import Any
 
-_TO = r"(to|nach|dest|destination|target)([ _]?(id|node|name|city|stop))?"
-_FROM = r"(from|von|orig|origin|source)([ _]?(id|node|name|city|stop))?"
+_NOUN = r"(id|[ _](?!from|to)[a-z]+)?"  # as in "to_zone" and "DestinationID"
+_TO, _FROM = rf"(to|nach|dest|destination|target){_NOUN}", rf"(from|von|orig|origin|source){_NOUN}"
+# Alone, these words may as well name the city.
+_TO_THEN_FROM = rf"({_TO}|end|delivery) ?[\\/] ?({_FROM}|start|pickup)"
 
 
 def is_frame(data: Any) -> bool:
@@ -17,15 +19,29 @@ def rows_are_destinations(corner: Any, above_columns: Any = "") -> bool:
     >>> [rows_are_destinations(corner) for corner in ("to", "To \\\\ From", "from/to", "km to")]
     [True, True, False, False]
     """
-    if corner:
-        return bool(re.fullmatch(rf"{_TO}( ?[\\/] ?{_FROM})?", str(corner), re.IGNORECASE))
-    return bool(re.fullmatch(_FROM, str(above_columns), re.IGNORECASE))
+    if not corner:
+        return bool(re.fullmatch(_FROM, str(above_columns), re.IGNORECASE))
+    texts = str(corner), f"{corner}/{above_columns}"
+    return any(re.fullmatch(f"{_TO}|{_TO_THEN_FROM}", text, re.IGNORECASE) for text in texts)
+
+
+def is_square(frame: Any) -> bool:
+    """Whether it is square, with one value all along its diagonal."""
+    return len(frame.columns) == len(frame) and len(set(map(str, frame.to_numpy().diagonal()))) == 1
+
+
+def vertex_labels(frame: Any) -> list[Any]:
+    """The index; but a matrix whose rows are only numbered has its labels in the header."""
+    are_row_numbers = list(frame.index) == list(range(len(frame)))
+    return list(frame.columns if are_row_numbers and is_square(frame) else frame.index)
 
 
 def frame_matrix(frame: Any) -> Any:
     """A frame of distances with its columns in the order of its rows, and with the origins as rows."""
-    rows, columns = _texts(frame.index), _texts(frame.columns)  # read_csv gives numbered columns as text
-    if len(set(rows)) == len(rows) and sorted(rows) == sorted(columns):
+    rows, columns = vertex_labels(frame), list(frame.columns)
+    if set(rows) != set(columns):  # read_csv gives numbered columns as text
+        rows, columns = _texts(rows), _texts(columns)
+    if set(rows) == set(columns) and len(set(rows)) == len(rows) == len(columns):
         place_of = {label: place for place, label in enumerate(columns)}
         frame = frame.iloc[:, [place_of[label] for label in rows]]
     return frame.T if rows_are_destinations(frame.index.name, frame.columns.name) else frame
@@ -35,21 +51,13 @@ def require_one_order(pickup: Any, delivery: Any) -> None:
     """Refuse two frames with the same labels in different orders. The two depots may have different names."""
     if not (is_frame(pickup) and is_frame(delivery)):
         return
-    first, second = _vertex_labels(pickup), _vertex_labels(delivery)
+    first, second = ([text.casefold() for text in _texts(vertex_labels(frame))] for frame in (pickup, delivery))
     are_same_labels = sorted(first) == sorted(second) or sorted(first[1:]) == sorted(second[1:])
     if are_same_labels and first[1:] != second[1:]:
         raise ValueError(
             "the two frames have the same labels in different orders: "
             "use dtspms.from_frames to pair their rows by label, or .to_numpy() to pair them by position"
         )
-
-
-def _vertex_labels(frame: Any) -> list[str]:
-    """A matrix whose rows are only numbered has its labels in the header."""
-    rows, columns = _texts(frame.index), _texts(frame.columns)
-    are_row_numbers = rows == _texts(range(len(rows)))
-    labels = columns if are_row_numbers and len(columns) == len(rows) > 2 and set(columns) != set(rows) else rows
-    return [label.casefold() for label in labels]
 
 
 def lost_row_warning(headers: Any) -> str | None:

@@ -68,6 +68,18 @@ def test_numbered_columns_follow_the_rows_even_as_text():
     assert Instance(frame, frame) == Instance(ONE_WAY, ONE_WAY)
 
 
+def test_labels_that_are_equal_but_print_differently_are_aligned():
+    frame = pd.DataFrame(ONE_WAY, [10.0, 11.0, 12.0, 13.0], [10, 11, 12, 13]).iloc[:, ::-1]
+    assert Instance(frame, frame) == Instance(ONE_WAY, ONE_WAY)
+
+
+@pytest.mark.parametrize("kind", [int, str])
+@pytest.mark.parametrize("construct", [Instance, dtspms.from_frames])
+def test_a_header_of_ids_is_not_aligned_with_mere_row_numbers(construct, kind):
+    frame = pd.DataFrame(ONE_WAY, columns=list(map(kind, [3, 0, 1, 2])))
+    assert construct(frame, frame.copy()) == Instance(ONE_WAY, ONE_WAY)
+
+
 def road():
     graph = nx.Graph()
     graph.add_weighted_edges_from([("Yard", "A", 0.1), ("A", "B", 0.2), ("B", "C", 0.3)], weight="length")
@@ -166,15 +178,28 @@ def test_a_corner_above_a_second_header_gets_a_warning(read):
         read("\n".join([header, ",km,km,km,km", *rows]))
 
 
-def test_either_pivot_of_a_list_is_read_as_the_list(read):
-    pairs = pd.DataFrame(
-        [(NAMES[i], NAMES[j], d) for (i, j), d in np.ndenumerate(ONE_WAY)], columns=["from", "to", "km"]
-    )
-    for index, columns in ("from", "to"), ("to", "from"):
-        pivot = pairs.pivot(index=index, columns=columns, values="km").loc[NAMES]
-        for frame in pivot, pivot.rename_axis(index=None):
-            assert dtspms.from_frames(frame, frame) == Instance(ONE_WAY, ONE_WAY)
-        assert read(pivot.to_csv()) == Instance(ONE_WAY, ONE_WAY)
+def list_of_distances(origin, destination):
+    rows = [(NAMES[i], NAMES[j], distance) for (i, j), distance in np.ndenumerate(ONE_WAY)]
+    return pd.DataFrame(rows, columns=[origin, destination, "km"])
+
+
+@pytest.mark.parametrize(
+    "ends", [("from", "to"), ("origin_zone", "destination_zone"), ("start", "end"), ("pickup", "delivery")]
+)
+def test_either_pivot_of_a_list_is_read_as_the_list(ends):
+    for index, columns in ends, ends[::-1]:
+        pivot = list_of_distances(*ends).pivot(index=index, columns=columns, values="km").loc[NAMES]
+        assert dtspms.from_frames(pivot, pivot) == Instance(ONE_WAY, ONE_WAY)
+
+
+def test_one_name_is_enough_to_tell_a_pivots_direction(read):
+    pivot = list_of_distances("from", "to").pivot(index="to", columns="from", values="km").loc[NAMES]
+    assert read(pivot.to_csv()) == Instance(ONE_WAY, ONE_WAY)
+    assert dtspms.from_frames(*[pivot.rename_axis(index=None)] * 2) == Instance(ONE_WAY, ONE_WAY)
+
+
+def test_the_lowest_id_of_a_list_is_its_depot(either):
+    assert either("from,to,km\n1,0,4\n2,0,7\n2,1,8\n3,0,10\n3,1,11\n3,2,12").pickup[0].tolist() == [0, 4, 7, 10]
 
 
 @pytest.mark.parametrize("roads", [nx.path_graph(7), nx.star_graph(9), nx.grid_2d_graph(9, 9)], ids=str)

@@ -9,6 +9,7 @@ import sysconfig
 import threading
 import warnings
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,7 @@ import pytest
 import dtspms
 from dtspms import generate
 from dtspms.measure import checkpoints
+from dtspms.measure.digests import Description
 
 INSTANCE = generate.euclidean(7)
 PLANS = {at: [range(1, at), range(at, 8)] for at in (4, 5)}
@@ -73,6 +75,15 @@ WAYS = {
         "HERE = os.getcwd()",
     ),
     "data file": ("", "method = lambda i: split(json.load(open('cut.json')))"),
+    "set of functions": (
+        "",
+        "def f(): return AT\nSTARTS = {f, lambda: 0}\nmethod = lambda i: split(max(g() for g in STARTS))",
+    ),
+    "set of sets": (
+        "",
+        "EDGES = {frozenset(pair) for pair in ('ab', 'cd', 'ef', 'gh')}\nmethod = lambda i: split(len(EDGES) * 0 + AT)",
+    ),
+    "large array": ("", "import numpy\nBIG = numpy.full((600, 600), AT)\nmethod = lambda i: split(int(BIG[0, 0]))"),
     "set of words": ("", "method = lambda i: split(AT if i.goal in {'min', 'least', 'low'} else i.n)"),
     "pickle": ("def f(): return AT", "import pickle\nmethod = lambda i: split(pickle.loads(b'chelpers\\nf\\n.')())"),
     "runpy": ("cut = AT", "import runpy\nmethod = lambda i: split(runpy.run_path('helpers.py')['cut'])"),
@@ -129,7 +140,9 @@ def test_digests_are_the_same_in_every_process_and_worker(project, tmp_path):
     for number, way in enumerate(kinds):
         text = WAYS[way][1].replace("C", f"C{number}").replace("f()", f"f{number}()").replace("f=", f"f{number}=")
         text = text.replace(" f = ", f" f{number} = ").replace("f(self", f"f{number}(self")
-        text = text.replace("\nc = ", f"\nc{number} = ").replace("(c.", f"(c{number}.")
+        text = (
+            text.replace("{f, ", f"{{f{number}, ").replace("\nc = ", f"\nc{number} = ").replace("(c.", f"(c{number}.")
+        )
         program += f"{text.replace('method(i', 'own(i').replace('method.cut', 'own.cut')}\n"
         program += f"methods[{way!r}] = {'own' if way == 'function attribute' else 'method'}\n"
     program += "dtspms.sweep(methods, [dtspms.generate.euclidean(7)], checkpoint='rows', ratios=False, jobs=2)"
@@ -280,3 +293,9 @@ def test_a_failed_write_costs_one_warning_and_no_row(tmp_path):
         table = dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path / "file" / "rows", progress=False)
     assert len(caught) == 1
     pd.testing.assert_frame_equal(table, dtspms.sweep(["apx", "dapx"], [INSTANCE], progress=False))
+
+
+def test_the_digest_of_options_never_changes():
+    """The value is that of the release ca71027."""
+    options = {"matchings": ({(0, 1), (2, 3)}, frozenset()), "tsp": partial(dtspms.tsp.exact, time_limit=5)}
+    assert Description(options).digest == "f71420ce90839bb12e1bfcff5e5b9d16"

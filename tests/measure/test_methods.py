@@ -9,6 +9,7 @@ import pytest
 
 import dtspms
 from dtspms import Instance, Solution
+from dtspms.measure.methods import METHODS
 
 D = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
 
@@ -23,17 +24,17 @@ def test_results_are_the_same_in_every_process():
     program = """
 import dtspms
 for instance in dtspms.generate.two_valued(40), dtspms.generate.euclidean(41, stacks=3):
-    for method in "apx", "dapx", "tsp-sum", "tsp-best", "random":
+    for method in sorted(dtspms.measure.methods.METHODS.keys() - {"exact", "search"}):
         print(dtspms.solve(instance, method))
     print(dtspms.solve(instance, "search", iterations=2000, seed=3), dtspms.tsp.exact(instance.tsp_sum))
 print(dtspms.worst(dtspms.generate.euclidean(15)))
 """
     first, second = (subprocess.check_output([sys.executable, "-c", program]) for _ in range(2))
     assert first == second
-    assert first.count(b"Solution(") == 13
+    assert first.count(b"Solution(") == 2 * (len(METHODS) - 1) + 1
 
 
-@pytest.mark.parametrize("method", ["exact", "search", "apx", "dapx", "tsp-sum", "tsp-best", "random"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("orders", [1, 2, 3, 4])
 @pytest.mark.parametrize("stacks", [2, 3, 7])
 def test_every_method_takes_the_smallest_cases(method, orders, stacks):

@@ -100,9 +100,11 @@ def test_a_killed_sweep_resumes_without_loss_or_repeat(tmp_path):
     assert list(pd.read_csv(tmp_path / "table.csv").seed) == list(range(6))
 
 
-@pytest.mark.parametrize("method", [halves, lambda instance, **options: halves(instance), partial(halves)])
+@pytest.mark.parametrize(
+    "method", [halves, lambda instance, **options: halves(instance), partial(halves), ("random", {"seed": 1})]
+)
 def test_several_seeds_for_a_function_that_takes_none_give_a_warning(method):
-    with pytest.warns(UserWarning, match="several seeds, but no argument seed in 'mine':"):
+    with pytest.warns(UserWarning, match="several seeds, but 'mine' has no argument seed"):
         run({"apx": "apx", "mine": method})
 
 

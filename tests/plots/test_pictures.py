@@ -58,3 +58,7 @@ def test_a_plan_is_not_taken_for_a_solution():
         with pytest.raises(ValueError, match=r"needs a Solution, such as best_tours\(instance, plan\)"):
             show(solution.plan)
     assert DisplayFormatter().format(plots.solution(solution)) == ({}, {})
+
+
+def test_each_named_method_has_its_own_look():
+    assert plots.charts.LOOKS.keys() == dtspms.measure.methods.METHODS.keys()

@@ -34,6 +34,9 @@ class Role(IntEnum):
     ORDER_ID, ID, PLACE, UNKNOWN, ROW_NUMBER = range(5)
 
 
+ID_ROLES = Role.ORDER_ID, Role.ID
+
+
 class Axes(NamedTuple):
     """The columns of x and y, or of longitude and latitude. ``words`` is what else their headers say."""
 

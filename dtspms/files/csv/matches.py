@@ -1,7 +1,7 @@
 """Which column identifies the same orders in both cities.
 
-A *match* is a column of each city with values in common. The values decide, whatever the headers say. Headers only
-settle a disagreement between two matches, by the rules in ``OVERRULING``.
+A *match* is a column of each city with values in common. A column of any header can match, but the less the two headers
+agree, the more values must. If two matches disagree, their headers settle it, by the rules in ``OVERRULING``.
 """
 
 from collections.abc import Iterator
@@ -9,12 +9,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..cities import City
-from .columns import Column, Role, canonical
+from .columns import ID_ROLES, Column, Role, canonical
 
 BY_POSITION = "position"
 BY_HAND = f"name the column that pairs the rows with key= (--key), or give {BY_POSITION!r} there"
 # A column that matches this share of the rows is meant to match them all. Plain numbers agree by chance more often.
-MOST, NEARLY_ALL = 0.75, 0.8
+STRONG_SHARE, STRONG_SHARE_OF_NUMBERS = 0.75, 0.8
 
 
 class Match(NamedTuple):
@@ -69,7 +69,8 @@ def _candidates(pickup: City, delivery: City) -> Iterator[Match]:
     def pairs_all(match: Match) -> bool:
         return len(match.partner) >= min(len(pickup), len(delivery)) - 1
 
-    taken = [column for match in found if count_shared_headers(match) == 0 and pairs_all(match) for column in match[:2]]
+    renamed = [match for match in found if count_shared_headers(match) == 0 and pairs_all(match)]
+    paired_already = [column for match in renamed for column in (match.pickup, match.delivery)]
     for match in found:
         if match.pickup.words == match.delivery.words:
             yield match
@@ -79,7 +80,7 @@ def _candidates(pickup: City, delivery: City) -> Iterator[Match]:
         elif count_shared_headers(match) == 1:  # one of them has a namesake, so this is the last resort
             # Any ranking in one city alone would match the other's row numbers.
             is_telling = pairs_all(match) and (match.holds_labels or not match.pickup.is_numbering)
-            if is_telling and match.pickup not in taken and match.delivery not in taken:
+            if is_telling and match.pickup not in paired_already and match.delivery not in paired_already:
                 yield match
 
 
@@ -147,8 +148,8 @@ def choose_match(pickup: City, delivery: City, orders: list[int], by_position: d
 
 def _is_strong(match: Match, rows: int) -> bool:
     if match.holds_labels or match.is_complete:
-        return len(match.partner) >= MOST * (rows - 1)
-    return len(match.partner) > NEARLY_ALL * rows
+        return len(match.partner) >= STRONG_SHARE * (rows - 1)
+    return len(match.partner) > STRONG_SHARE_OF_NUMBERS * rows
 
 
 def _is_rarely_chance(match: Match) -> bool:
@@ -173,7 +174,7 @@ def _warnings_about_match(best: Match, strong: list[Match], by_position: dict[in
 def _warnings_about_position(standing: list[Match], orders: list[int]) -> Iterator[str]:
     for match in standing:
         alone = [row for row in orders if row not in match.partner]
-        if alone and match.role <= Role.ID:
+        if alone and match.role in ID_ROLES:
             yield f"{match.pickup.values[alone[0]]!r} in {match} has no partner, and is paired by position"
 
 

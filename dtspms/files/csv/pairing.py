@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ...problem.limits import require_orders, whole_number
 from ..cities import City
-from .columns import Column, Role, canonical
+from .columns import ID_ROLES, Column, Role, canonical
 from .matches import BY_HAND, BY_POSITION, Match, choose_match, id_column, match_columns, named_match, rows_in_order
 
 
@@ -62,7 +62,7 @@ def pair(
 
 def _warn_of_unmatched_ids(pickup: City, delivery: City) -> None:
     for ours, theirs in product(pickup.columns, delivery.columns):
-        are_same_ids = ours.words == theirs.words and ours.role <= Role.ID and len(ours.row_of) > 1
+        are_same_ids = ours.words == theirs.words and ours.role in ID_ROLES and len(ours.row_of) > 1
         if are_same_ids and len(match_columns(ours, theirs).partner) <= 1:
             pickup.warnings.append(f"the cities have different values of {ours}, so the rows are paired by position")
 
@@ -78,9 +78,10 @@ def _partners(there: list[int], partner: dict[int, int], match: Match | None, de
             raise ValueError(f"the cities share values of {match}, but {fault}: make them agree, or {BY_HAND}")
     # The two depots may have different names.
     taken = set(partner.values())
-    depot = (
-        partner[there[0]] if there[0] in partner else next(row for row in rows_in_order(delivery) if row not in taken)
-    )
+    unpaired = [row for row in rows_in_order(delivery) if row not in taken]
+    if there[0] not in partner and not unpaired:
+        raise ValueError("the delivery city has no row for the depot: all its rows are partners of orders")
+    depot = partner[there[0]] if there[0] in partner else unpaired[0]
     return [depot, *(partner[row] for row in there[1:])]
 
 
@@ -106,7 +107,7 @@ def _warn_of_another_depot(city: City, row: int, match: Match | None) -> None:
         rising = ids.sorted_rows()
         first_row_has_last_id = rising == [*range(1, len(city)), 0]
         marked = [0] if first_row_has_last_id and row != 0 else rising[:1]
-    marked = marked or [each.row_of["0"] for each in city.columns if each.role <= Role.ID and "0" in each.row_of]
+    marked = marked or [each.row_of["0"] for each in city.columns if each.role in ID_ROLES and "0" in each.row_of]
     if marked and row not in marked:
         advice = "name the right one with depot= (--depot)"
         city.warnings.append(

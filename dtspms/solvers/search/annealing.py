@@ -6,7 +6,8 @@ Two chains first explore at a temperature at which they still leave local optima
 good solutions that differ from each other. These are then cooled, fewer and fewer of them.
 
 Greedy insertion finds good tours only for minimisation on nearly metric distances. Elsewhere the search removes
-fewer orders, runs cooler, and gives promising plans their best tours.
+fewer orders, runs cooler, and gives promising plans their best tours. Moves that reverse or exchange stretches of
+both tours are left out, as they bring no gain.
 """
 
 import math

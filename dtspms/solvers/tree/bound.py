@@ -62,7 +62,7 @@ def detour_of(detour: Array, arc: int, v: int) -> int:
 
 @compiled(_nrt=False)
 def cache_entry(cache: Array, ordering: Array, size: int) -> Any:
-    """The entry of ``ordering[:size]``, blank if it is not in the cache. The key is compared, not just its hash."""
+    """The cache's own slot for ``ordering[:size]``, to read and write. If another ordering held it, it is blanked."""
     digest = U(0)  # Fibonacci hashing
     for i in range(size):
         digest = (digest + U(ordering[i] + 1)) * U(0x9E3779B97F4A7C15)
@@ -101,6 +101,7 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
         return
     cost, detour, pending = city.cost, city.detour, city.pending
     # Arc e of the tour runs from tail[e] to head[e], has the number number[e], and came from splitting arc split[e].
+    # ``after`` only serves to write down a finished tour.
     tail, head, number, split, after = city.arcs[0], city.arcs[1], city.arcs[2], city.arcs[3], city.arcs[4]
     n, width, count = len(cost) - 1, len(cost), entry.size + 1
     length, free = 0, (1 << n) - 1  # ``count`` is the number of arcs, and ``free`` the set of orders not yet inserted
@@ -126,6 +127,7 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
             if free >> LANES:
                 v = 63 - leading_zeros(free)
             else:
+                # A second place that does not fit under the limit is as good as none, however dear it is.
                 price = plus(least, minimum(second, filled(max(min(room, 2 * LONGEST_ARC), 0))))
                 v = trailing_zeros(equal_lanes(price, filled(largest(price))) & free)
             # List the arcs on which v fits under the limit, and then push those whose bound does.
@@ -135,7 +137,7 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
                 last += detour_of(detour, number[U(e)], v) < room
             for candidate in range(first, last):
                 e = pending[U(candidate)]
-                # Each order's cheapest detour off arc e is its second cheapest if e is the cheapest.
+                # Each order's cheapest detour off arc e: ``second`` where e is its cheapest arc, and else ``least``.
                 elsewhere = minus(plus(least, second), minimum(load_row(detour, number[U(e)]), second))
                 beside_v = minimum(load_row(detour, tail[U(e)] * width + v), load_row(detour, v * width + head[U(e)]))
                 bound = length + detour_of(detour, number[U(e)], v) + largest(minimum(elsewhere, beside_v))

@@ -38,6 +38,7 @@ class Scratch(NamedTuple):
     allowed: Array  # for each place of pickup, the set of places of delivery that the stacks allow
     detours: Array  # [city, place, order]
     cheapest: Array  # [city, order]
+    prices: Array  # [city, place], of the order that is inserted
     room: Array  # for each order
     bounds: Array  # [city, place], for the order that is inserted
     ordering: Array
@@ -60,13 +61,15 @@ def walk(
         np.empty(n + 1, np.int64),
         np.zeros((2, n + 1, 32 * len(cities[0].detour)), np.int32),
         np.empty((2, n), np.int32),
+        np.empty((2, n), np.int32),
         np.empty(32 * len(cities[0].detour), np.float32),
         np.empty((2, n + 1), np.int64),
         np.empty(n + 1, np.int8),
     )
     top, found, closed = len(given), 0, 0
     while top and found < MOST_LEAVES and counter.steps[0] < pause:
-        leaves[found] = nodes[top - 1]  # a copy, as the children take the node's place
+        # The children will take the node's place, so copy it. The next slot for a leaf is free, and right if it is one.
+        leaves[found] = nodes[top - 1]
         node = leaves[found]
         if node.size == n:
             found += 1
@@ -237,7 +240,7 @@ def _tighten_places(
     Dear places go first. They are quickly settled, and spare the cheap ones, whose searches are long.
     """
     size, n = node.size, len(cities[0].cost) - 1
-    allowed, bounds, prices = scratch.allowed, scratch.bounds, scratch.cheapest
+    allowed, bounds, prices = scratch.allowed, scratch.bounds, scratch.prices
     for city in range(2):
         least = NEVER
         for place in range(size + 1):

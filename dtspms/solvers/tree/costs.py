@@ -93,7 +93,11 @@ def _detours(cost: Array) -> Array:
 
 
 def _subtract_least_detours(cost: Array) -> int:
-    """Take from each order's arcs the least detour that it ever costs, so that a bound counts it from the start."""
+    """Take from each order's arcs the least detour that it ever costs, so that a bound counts it from the start.
+
+    Every tour leaves each order once, so it pays the same less. No detour becomes negative, which is the triangle
+    inequality that the bound needs.
+    """
     others = off_diagonal(len(cost))
     least_detours = np.where(others[:, None, :] & others[None, :, :], _detours(cost), 2 * LONGEST_ARC).min(axis=(0, 1))
     least_detours[-1] = 0

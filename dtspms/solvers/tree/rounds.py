@@ -9,7 +9,7 @@ complete tour that keeps the node's ordering (bound.py). The bound uses coarse c
 (costs.py). A *leaf* has all the orders; it is valued with the true costs, and checked for capacity.
 
 A *round* walks the tree for a target, and so proves that no other solution is cheaper than the target. The
-work grows exponentially with the target, so a few rounds with rising targets start_from a bound at any time, and
+work grows exponentially with the target, so a few rounds with rising targets give a bound at any time, and
 cost little beside the last.
 """
 

@@ -1,5 +1,7 @@
 """SIMD: a *vector* of 32 small integers, its *lanes*, that compiled code keeps in registers.
 
+These lanes are the processor's, and have nothing to do with those of a plan.
+
 numba does not keep the running minimum of an array's rows in a register, and the tree spends its time on
 just that. Each function here is one or two LLVM instructions, which LLVM adapts to the processor.
 """

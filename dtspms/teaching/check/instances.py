@@ -15,12 +15,7 @@ from ...problem.solution import Solution, there_and_back
 from ...solvers.exact import two_tsp_bound
 from ...support.html import number
 from ...tsp.approximate import average_share
-from .verdicts import (
-    checker,
-    require,
-    require_class,
-    require_positive,
-)
+from .verdicts import checker, require, require_class, require_positive
 
 
 @checker

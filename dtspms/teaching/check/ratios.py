@@ -16,14 +16,7 @@ from ...measure.ratios import standard_of
 from ...problem.distances import Array, divide, metric_closure
 from ...solvers.exact import worst
 from ...support.numeric import off_diagonal
-from .verdicts import (
-    Function,
-    attempt,
-    checker,
-    require,
-    require_answer,
-    require_same,
-)
+from .verdicts import Function, attempt, checker, require, require_answer, require_same
 
 
 def _matrices() -> Iterator[Array]:

@@ -432,3 +432,8 @@ def test_a_matrix_whose_rows_are_only_numbered_is_labelled_by_its_header(read, n
     found = read(*(frame.to_csv() for frame in frames))
     assert found == dtspms.from_frames(*frames) == Instance(MATRIX, MATRIX)
     assert found.labels == tuple(map(str, names))
+
+
+def test_a_delivery_table_without_the_depot_is_refused(read):
+    with pytest.raises(ValueError, match="no row for the depot"):
+        read(city(SUPPLIERS, name=NAMES), city(CUSTOMERS, [1, 2], name=NAMES), orders=1)
