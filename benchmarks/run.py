@@ -21,6 +21,11 @@ from statistics import mean, median, stdev
 from typing import Any
 from unittest.mock import patch
 
+import networkx as nx
+import numpy as np
+import pandas as pd
+import public_ratios
+
 import dtspms
 from dtspms import generate
 from dtspms.measure.exact_worst_cases import MOST_ORDERS
@@ -121,6 +126,27 @@ def proofs() -> None:
     write_atomically(RESULTS / "proved-optima.csv", "\n".join([*lines, ""]).encode(), overwrite=True)
 
 
+def ratios() -> None:
+    tables = []
+    for orders, stacks in public_ratios.SETS:
+        instances = {name: instance for name, instance, _ in public(orders, stacks)}
+        tables.append(public_ratios.measure(instances, public_ratios.COMPARED))
+        print(f"{orders} orders, {stacks} stacks", dtspms.summary(tables[-1]).round(3).to_string(), sep="\n")
+    text = pd.concat(tables).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+    write_atomically(RESULTS / "benchmark-ratios.csv", text.encode(), overwrite=True)
+
+
+def roads() -> None:
+    """A grid of two-way streets with random lengths, in the form that osmnx gives."""
+    rng = np.random.default_rng(0)
+    graph = nx.MultiDiGraph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(200, 250)))
+    for _, _, attributes in graph.edges(data=True):
+        attributes["length"] = rng.uniform(50, 200)
+    stops = rng.choice(len(graph), (101, 2)).tolist()
+    _, seconds = timed(dtspms.from_graphs, graph, graph, stops=stops, weight="length")
+    print(f"100 orders on {len(graph)} nodes and {graph.number_of_edges()} edges in each city: {seconds:.1f} s")
+
+
 def classes() -> None:
     """The search against exact optima. It was tuned on seeds from 100."""
     for orders, kind, goal in product((16, 20), generate.CLASSES, ("min", "max")):
@@ -196,16 +222,15 @@ def worst_cases() -> None:
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__: part
-        for part in (apx, compilation, cp_sat, dapx, reach, intervals, classes, search, proofs, worst_cases)
-    }
+    on_generated = apx, compilation, classes, roads, worst_cases
+    on_public = cp_sat, dapx, reach, intervals, search, proofs, ratios
+    parts = {part.__name__: part for part in (*on_generated, *on_public)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default: all")
     chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}")
-    if set(chosen) - {"apx", "compilation", "classes", "worst_cases"} and "DTSPMS_BENCHMARKS" not in os.environ:
+    if any(parts[name] in on_public for name in chosen) and "DTSPMS_BENCHMARKS" not in os.environ:
         parser.error("set DTSPMS_BENCHMARKS to the folder of the public files")
     sys.stdout.reconfigure(line_buffering=True)
     warm_up()

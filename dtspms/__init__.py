@@ -11,6 +11,7 @@ from .files.store import load, save
 from .measure.exact_worst_cases import exact_worst_case
 from .measure.methods import solve
 from .measure.ratios import Extremes, Interval, Report, extremes, ratios
+from .measure.summaries import summary
 from .measure.sweeps import sweep
 from .measure.worst_cases import WorstCase, worst_case
 from .problem.instance import TSP, Instance
@@ -53,6 +54,7 @@ __all__ = [
     "reductions",
     "save",
     "solve",
+    "summary",
     "sweep",
     "tsp",
     "violation",
@@ -63,12 +65,21 @@ __all__ = [
 # Public too, but loaded at first use, because some of them bring in matplotlib.
 _LAZY_MODULES = "claims", "lesson", "plots", "teaching", "widgets"
 
+
+def _offering_public_names(module: _ModuleType) -> _ModuleType:
+    """Completion asks ``dir``, which would also list all that the module imports."""
+    vars(module)["__dir__"] = module.__all__.copy
+    return module
+
+
 _register_old_names()
+for _module in apx, completions, dapx, families, generate, insertion, reductions, tsp:
+    _offering_public_names(_module)
 
 
 def __getattr__(name: str) -> _ModuleType:
     if name in _LAZY_MODULES:
-        return _import_module(f"dtspms.{name}")
+        return _offering_public_names(_import_module(f"dtspms.{name}"))
     raise AttributeError(f"module 'dtspms' has no attribute {name!r}")
 
 

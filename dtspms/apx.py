@@ -12,7 +12,7 @@ from .lanes import Lanes, best_loading, require_two_lanes
 from .problem.distances import Array, Edge, Number, arcs, weight
 from .problem.instance import Instance, Tour, as_vertices
 from .problem.limits import whole_number
-from .problem.solution import Guarantee, Solution, standard_from_share
+from .problem.solution import NOT_TWO_VALUED, Guarantee, Solution, at_least_trivial, standard_from_share
 from .tsp.matchings import Matching, normalised, optimal_matching
 
 __all__ = [
@@ -192,11 +192,14 @@ def matching_guarantee(instance: Instance) -> Guarantee:
     # On metric distances the matching, and each of the other edges of a tour, cost at most half its city's optimum.
     metric_ratio = Fraction(1 + (size + 1) // 2, 2)
     if instance.goal == "min" and (ratio is None or metric_ratio < ratio) and instance.metric:
-        return Guarantee(metric_ratio, None, "our bound for metric minimisation in lesson 13")
-    if ratio is None:
-        return Guarantee(reason="Theorem 4.1 needs maximisation or two positive distances")
-    source = "Theorem 4.1" if size % 2 else "the proof of Theorem 4.1"
-    return Guarantee(ratio, None, f"{source}, extended by us to k > 2" if instance.stacks > 2 else source)
+        ratio, source = metric_ratio, "our bound for metric minimisation in lesson 13"
+    elif ratio is None:
+        return Guarantee(reason=f"Theorem 4.1 {NOT_TWO_VALUED}, and our own bound needs the triangle inequality")
+    else:
+        source = "Theorem 4.1" if size % 2 else "the proof of Theorem 4.1"
+        if instance.stacks > 2:
+            source += ", extended by us to k > 2"
+    return at_least_trivial(Guarantee(ratio, None, source), instance.goal, instance.pickup, instance.delivery)
 
 
 def _as_matchings(data: Any, size: int) -> tuple[Matching, ...]:

@@ -143,7 +143,8 @@ def _draw(solution: Solution, path: Path) -> None:
 
     picture = io.BytesIO()
     figure: Any = plots.solution(solution)[0].figure
-    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=160)
+    with matplotlib.rc_context(plots.style.TRUE_TYPE):
+        figure.savefig(picture, format=path.suffix[1:].lower(), dpi=160)
     write_atomically(path, picture.getvalue(), overwrite=False)
 
 

@@ -16,7 +16,15 @@ from .apx import Component, Ties, components_of, unpack_ties
 from .lanes import TABLE_ENTRIES, require_two_stacks
 from .problem.distances import Array, Edge, arcs
 from .problem.instance import Instance, Tour, reverse
-from .problem.solution import Guarantee, Solution, best_of, padded, standard_from_share
+from .problem.solution import (
+    NOT_TWO_VALUED,
+    Guarantee,
+    Solution,
+    at_least_trivial,
+    best_of,
+    padded,
+    standard_from_share,
+)
 from .problem.tours import best_tours, table_entries
 from .tsp.matchings import Matching, optimal_matching
 
@@ -102,5 +110,6 @@ def _guarantee(instance: Instance) -> Guarantee:
     share = Fraction(size // 2, size) * (Fraction(3, 4) if instance.stacks == 2 else 1)
     ratio = standard_from_share(share, instance.goal, instance.two_valued)
     if ratio is None:
-        return Guarantee(reason="our proof in lesson 14 needs maximisation or two positive distances")
-    return Guarantee(ratio, None, "our proof in lesson 14")
+        return Guarantee(reason=f"our proof in lesson 14 {NOT_TWO_VALUED}")
+    guarantee = Guarantee(ratio, None, "our proof in lesson 14")
+    return at_least_trivial(guarantee, instance.goal, instance.pickup, instance.delivery)

@@ -4,6 +4,7 @@ The ``expected_…`` fields are closed formulas, to be compared with what the al
 and Fractions, and the comparison is exact.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from .problem.instance import Instance
 from .problem.limits import require_orders, whole_number
 from .problem.solution import Solution, there_and_back
 from .solvers.exact import exact, two_tsp_bound
+from .support.html import family_html, number
 from .support.numeric import circle
 
 __all__ = [
@@ -40,6 +42,11 @@ def _measured_opt(family: "MetricTight | MatchingTight") -> Number:
     return value if two_tsp_bound(family.instance) == value else exact(family.instance).value
 
 
+def _described(instance: Instance, expected: Mapping[str, Number | None]) -> str:
+    claims = ", ".join(f"{words} {number(value)}" for words, value in expected.items() if value is not None)
+    return f"{instance.n} orders in {instance.stacks} stacks, to be {instance.goal}imised. By the formulas: {claims}."
+
+
 @dataclass(frozen=True)
 class MetricTight:
     """I(λ,k,c), the paper's solution of it, and its formulas for OPT(I) and OPT(I_Σ)."""
@@ -58,6 +65,13 @@ class MetricTight:
     def measured_tsp_sum(self) -> Number:
         """OPT(I_Σ), by the exact TSP solver."""
         return tsp.exact(self.instance.tsp_sum).value
+
+    def __str__(self) -> str:
+        values = {"OPT(I_Σ) =": self.expected_tsp_sum, "OPT(I) =": self.expected_opt}
+        return _described(self.instance, values | {"quotient": self.expected_ratio})
+
+    def _repr_html_(self) -> str:
+        return family_html(self, "The paper's solution")
 
 
 @dataclass(frozen=True)
@@ -87,6 +101,14 @@ class MatchingTight:
         wor = self.expected_wor
         return None if wor is None else differential_of(self.expected_apx, self.expected_opt, wor)
 
+    def __str__(self) -> str:
+        values = {"OPT =": self.expected_opt, "WOR =": self.expected_wor, "the misled method gets": self.expected_apx}
+        ratios = {"standard ratio": self.expected_ratio, "differential ratio": self.expected_differential}
+        return _described(self.instance, values | ratios)
+
+    def _repr_html_(self) -> str:
+        return family_html(self, "An optimal solution")
+
 
 @dataclass(frozen=True)
 class ChristofidesTight:
@@ -100,6 +122,13 @@ class ChristofidesTight:
     @property
     def expected_ratio_at_least(self) -> Number:
         return divide(self.expected_apx_at_least, self.expected_opt_at_most)
+
+    def __str__(self) -> str:
+        values = {"OPT ≤": self.expected_opt_at_most, "Christofides gets at least": self.expected_apx_at_least}
+        return _described(self.instance, values | {"standard ratio ≥": self.expected_ratio_at_least})
+
+    def _repr_html_(self) -> str:
+        return family_html(self, "A good solution")
 
 
 def metric_tight(lam: Number, k: int, c: int) -> MetricTight:
@@ -136,7 +165,7 @@ def matching_tight(lam: Number, mu: Number, n: int) -> MatchingTight:
     """
     lam, mu, n = as_number(lam, "λ"), as_number(mu, "μ"), whole_number(n, "n")
     if lam == mu:
-        raise ValueError(f"I(λ,μ,n) needs λ ≠ μ, got {lam} for both")
+        raise ValueError(f"I(λ,μ,q) needs λ ≠ μ, got {lam} for both")
     size = 4 * n + 1
     components = [(0,), *((v, v - 1) for v in range(4, size, 4)), *((v, v + 1) for v in range(1, size, 4))]
     return _one_cycle(size, lam, mu, components, (size - 1) * lam + (size + 1) * mu)

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context, rcParams
 
 from .course.notebooks import parse_value, shipped_course, working_folder
 from .course.outputs import publish
 from .files.store import encode
+from .plots.style import STYLE, TRUE_TYPE
 from .support.atomic import PathLike
 from .support.html import literal
 
@@ -38,8 +40,11 @@ class Lesson:
 
     def sample(self, name: str) -> Path:
         """A file of data/instances: this project's if it has it, or else the shipped one."""
-        own = working_folder() / "data" / "instances" / name
-        return own if own.exists() else shipped_course() / "data" / "instances" / name
+        return _own_or_shipped(Path("data", "instances", name))
+
+    def stored_result(self, name: str) -> Path:
+        """The same for data/results, where the benchmarks keep what takes too long for a lesson."""
+        return _own_or_shipped(Path("data", "results", name))
 
     def file_pairs(self, folder: PathLike) -> dict[str, tuple[Path, Path]]:
         """The pairs NAMEp.tsp and NAMEd.tsp in and below ``folder``, by name."""
@@ -61,8 +66,9 @@ class Lesson:
             "png": {"Title": caption, "Source": self.name, "Description": settings, "Software": None},
         }
         saved = {kind: io.BytesIO() for kind in notes}
-        for kind, data in saved.items():
-            figure.savefig(data, format=kind, dpi=DPI, metadata=notes[kind], bbox_inches="tight")
+        with rc_context(TRUE_TYPE):  # the notebook may have changed the style
+            for kind, data in saved.items():
+                figure.savefig(data, format=kind, dpi=DPI, metadata=notes[kind], bbox_inches="tight")
         publish(self.folder, {f"figures/{name}.{kind}": data.getvalue() for kind, data in saved.items()})
         _show(figure, saved["png"], caption)
 
@@ -79,11 +85,11 @@ class Lesson:
         publish(self.folder, {Path(path).as_posix(): text.encode()})
 
 
+def _own_or_shipped(path: Path) -> Path:
+    return working_folder() / path if (working_folder() / path).exists() else shipped_course() / path
+
+
 def use_style() -> None:
-    from matplotlib import rcParams
-
-    from .plots.style import STYLE
-
     rcParams.update(STYLE)
 
 

@@ -11,9 +11,18 @@ from typing import Any
 import numpy as np
 
 from . import tsp as algorithms
-from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, divide
+from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, distance_range, divide
 from .problem.instance import TSP, Instance, Tour, as_tour, reverse
-from .problem.solution import OPTIMAL, Guarantee, Solution, best_of, standard_from_share, there_and_back
+from .problem.solution import (
+    NOT_TWO_VALUED,
+    OPTIMAL,
+    Guarantee,
+    Solution,
+    at_least_trivial,
+    best_of,
+    standard_from_share,
+    there_and_back,
+)
 from .support.numeric import off_diagonal
 from .tsp.approximate import average_share
 from .tsp.result import claims_apply
@@ -41,8 +50,8 @@ def tsp_sum(
     ``differential``, or one of ``dtspms.tsp``, which report their own.
 
     >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
-    >>> tsp_sum(Instance(d, d, stacks=2)).guarantee.standard
-    Fraction(3, 1)
+    >>> tsp_sum(Instance(d, d, stacks=1)).guarantee.standard
+    Fraction(3, 2)
 
     Reference: Propositions 3.3 and 5.2.
     """
@@ -52,7 +61,8 @@ def tsp_sum(
     if tsp is None and instance.goal == "max" and instance.metric:
         solutions.append(there_and_back(instance, algorithms.above_average(instance.tsp_sum).tour))
     solution = best_of(solutions)
-    return replace(solution, guarantee=_with_mean_tour(solution, _sum_guarantee(instance, of_tsp)))
+    guarantee = _with_mean_tour(solution, _sum_guarantee(instance, of_tsp))
+    return replace(solution, guarantee=at_least_trivial(guarantee, instance.goal, instance.pickup, instance.delivery))
 
 
 def _sum_guarantee(instance: Instance, of_tsp: Guarantee) -> Guarantee:
@@ -117,7 +127,7 @@ def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: N
     solution = best_of([there_and_back(instance, pickup), there_and_back(instance, reverse(delivery))])
     a, b = instance.two_valued or (0, 1)
     if instance.goal == "min" and not a:
-        guarantee = Guarantee(reason="Proposition 3.2 needs maximisation or two positive distances")
+        guarantee = Guarantee(reason=f"Proposition 3.2 {NOT_TWO_VALUED}")
     elif first.standard is None or second.standard is None:
         reason = (first if first.standard is None else second).reason
         guarantee = Guarantee(reason=f"Proposition 3.2 needs a standard ratio for the TSP ({reason})")
@@ -127,7 +137,7 @@ def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: N
         else:
             ratio = max(first.standard, second.standard) + divide(b, a)
         guarantee = Guarantee(divide(ratio, 2), None, f"Proposition 3.2{_applied_to(first)}")
-    return replace(solution, guarantee=guarantee)
+    return replace(solution, guarantee=at_least_trivial(guarantee, instance.goal, instance.pickup, instance.delivery))
 
 
 def _default_algorithm(instance: Instance, *, metric_helps: bool, for_tsp_best: bool = False) -> TSPAlgorithm:
@@ -185,20 +195,15 @@ def stack_by_stack(solution: Solution) -> Tour:
 
 def flipped(instance: Instance) -> Instance:
     """Section 5.1's I₁: distances d_max − d and the other goal. Differential ratios do not change."""
-    _, top = _least_and_greatest_distance(instance)
+    _, top = distance_range(instance.pickup, instance.delivery)
     return instance.opposite().replace(pickup=top - instance.pickup, delivery=top - instance.delivery)
 
 
 def made_metric(instance: Instance) -> Instance:
     """Section 5.1's I₂: distances d + d_max − 2·d_min, which are metric. Differential ratios do not change."""
-    low, high = _least_and_greatest_distance(instance)
+    low, high = distance_range(instance.pickup, instance.delivery)
 
     def shifted(matrix: Array) -> Array:
         return np.where(off_diagonal(len(matrix)), matrix + (high - 2 * low), 0)
 
     return instance.replace(pickup=shifted(instance.pickup), delivery=shifted(instance.delivery))
-
-
-def _least_and_greatest_distance(instance: Instance) -> tuple[Any, Any]:
-    values = np.array([instance.pickup, instance.delivery])[:, off_diagonal(instance.n + 1)]
-    return values.min(), values.max()

@@ -6,26 +6,37 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from html import escape
-from itertools import pairwise
 from typing import Any
 
 import ipywidgets as w
 import matplotlib.pyplot as plt
+from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.transforms import offset_copy
 
 from . import apx, families, plots
 from .dapx import even_candidates
 from .measure.methods import solve
 from .measure.ratios import extremes, ratios
+from .plots.drawings import city_points, draw_route
 from .problem.distances import arcs, divide
 from .problem.instance import Instance
-from .problem.solution import Solution, require_solution
+from .problem.solution import Solution, padded, require_solution
 from .problem.tours import best_tours
 from .support.html import number
+from .support.sketches import HIGHLIGHT
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
 
 View = tuple[Any, str]
 WEIGHTS = [Fraction(text) for text in "0 1/10 1/5 1/3 1/2 1 3/2 2 3 5".split()]  # noqa: SIM905
+# With its controls, a picture of this height fits a window of 720 px.
+PICTURE_LAYOUT = {
+    "max_width": "min(100%, 820px)",
+    "max_height": "400px",
+    "object_fit": "contain",
+    "object_position": "left",
+}
 
 
 class Panel(w.VBox):
@@ -39,7 +50,7 @@ class Panel(w.VBox):
     ) -> None:
         self.draw, self.controls = draw, controls
         self.goal = w.HTMLMath(f"<b>{escape(goal, quote=False)}</b>")
-        self.sentence, self.picture = w.HTML(), w.Image(format="png", layout={"max_width": "min(100%, 820px)"})
+        self.sentence, self.picture = w.HTML(), w.Image(format="png", layout=PICTURE_LAYOUT)
         row = w.HBox([*extra, *controls.values()], layout={"flex_flow": "row wrap"})
         super().__init__([self.goal, row, self.sentence, self.picture])
         for control in controls.values():
@@ -96,11 +107,12 @@ def metric_family() -> Panel:
 
 
 def matching_family() -> Panel:
-    """Sliders for λ, μ and q: Algorithm 1 on I(λ,μ,q), which has 4q orders, beside the bound of Theorem 4.1."""
+    """Sliders for λ, μ and q, and a choice of ties: Algorithm 1 on I(λ,μ,q) beside the bound of Theorem 4.1."""
 
-    def draw(lam: Fraction, mu: Fraction, n: int) -> View:
+    def draw(lam: Fraction, mu: Fraction, n: int, ties: str = "bad") -> View:
         family = families.matching_tight(lam, mu, n)
-        solution, opt = solve(family.instance, "apx", **family.tie_breaks), family.measured_opt()
+        options = {"bad": family.tie_breaks, "default": {}, "random": {"ties": apx.Ties.random(family.instance, 0)}}
+        solution, opt = solve(family.instance, "apx", **options[ties]), family.measured_opt()
         if opt == 0:
             raise ValueError("with λ = 0 the optimum is 0, and no standard ratio can be guaranteed")
         ratio, bound = divide(solution.value, opt), solution.guarantee.standard
@@ -114,8 +126,9 @@ def matching_family() -> Panel:
         )
 
     weights = {"lam": _weight_slider("λ", 1), "mu": _weight_slider("μ", 0)}
-    goal = "We maximise if λ > μ, and minimise otherwise. Find out when Algorithm 1 lands exactly on its bound."
-    return Panel(draw, weights | {"n": w.IntSlider(2, 1, 6, description="q")}, goal=goal)
+    goal = "We maximise if λ > μ, and minimise otherwise. With which ties does Algorithm 1 land on its bound?"
+    ties = w.ToggleButtons(options=["bad", "default", "random"], description="ties", style={"button_width": "80px"})
+    return Panel(draw, weights | {"n": w.IntSlider(2, 1, 6, description="q"), "ties": ties}, goal=goal)
 
 
 def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
@@ -142,12 +155,25 @@ def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
             remark = " P′ exchanges the bottom orders." if algorithm == 2 else ""
             return figure, f"Each component is folded in two.{remark}"
         solution = solve(instance, "apx" if algorithm == 1 else "dapx")
-        return plots.solution(solution)[0].figure, f"The best tours for the plan have value {number(solution.value)}."
+        figure, axes = plots.panels(1, 3, (3, 3.2), width_ratios=(2, 1, 2))
+        for ax, city, matching in zip(axes[::2], ("pickup", "delivery"), (pickup, delivery)):
+            plots.city(instance, city, getattr(solution, city), solution.plan, ax, marked=matching)
+        plots.container(solution.plan, instance.capacity, axes[1])
+        remark = "They may leave a matching's edge if that is better."
+        return figure, f"The best tours for the plan have value {number(solution.value)}. {remark}"
 
     choice = w.Dropdown(options=[1, 2], value=algorithm, description="Algorithm", layout={"width": "150px"})
     step = w.ToggleButtons(options=["matchings", "components", "plan", "tours"])
     goal = f"We {instance.goal}imise. Follow the algorithm from its matchings to its tours."
     return Panel(draw, {"algorithm": choice, "step": step}, goal=goal)
+
+
+def _truck(ax: Any, point: Any) -> None:
+    body = Path([(-9, 2), (-9, 11), (3, 11), (3, 8), (7, 8), (9, 5), (9, 2), (-9, 2)], closed=True)
+    shape = Path.make_compound_path(body, Path.circle((-5, 0.5), 2), Path.circle((5, 0.5), 2))
+    above = offset_copy(ax.transData, ax.figure, y=10, units="points")
+    style = {"color": HIGHLIGHT, "markeredgecolor": "white", "markersize": 30, "clip_on": False, "zorder": 5}
+    ax.add_artist(Line2D([point[0]], [point[1]], marker=shape, transform=above, label="truck", **style))  # type: ignore[arg-type]
 
 
 def loading(solution: Solution) -> Panel:
@@ -159,8 +185,12 @@ def loading(solution: Solution) -> Panel:
         picked, delivered = solution.pickup[: min(step, n) + 1], solution.delivery[: max(step - n, 0) + 1]
         figure, axes = plots.panels(1, 3, (2.6, 3), width_ratios=(2, 1, 2))
         for ax, which, path, kind in (axes[0], "pickup", picked, "solid"), (axes[2], "delivery", delivered, "dashed"):
-            driven = {kind: ("", arcs(path) if len(path) > n else list(pairwise(path)))}
-            plots.city(instance, which, (), solution.plan, ax, **driven)
+            route = [*path, 0] if len(path) > n else list(path)
+            plots.city(instance, which, (), solution.plan, ax)
+            points = city_points(ax, instance, delivery=which == "delivery")
+            draw_route(ax, points, route, kind)
+            if (which == "pickup") == (step <= n):
+                _truck(ax, points[route[-1]])
         aboard = [[v for v in stack if v in picked and v not in delivered] for stack in solution.plan]
         plots.container(aboard, min(instance.capacity, n), axes[1], marked=picked[-1] if step <= n else 0)
         if step == 0:
@@ -200,7 +230,19 @@ def puzzle(instance: Instance, method: str = "apx") -> Panel:
             verdict = "level with"
         return figure, f"Your plan has value {number(mine.value)}: {verdict} {method}."
 
-    boxes = (w.Text(" ".join(map(str, stack)), description=f"stack {s}") for s, stack in enumerate(rival.plan, 1))
+    def button(name: str, solution: Solution) -> Any:
+        def show_plan(_: Any) -> None:
+            for box, stack in zip(boxes, padded(instance, solution.plan)):
+                box.value = " ".join(map(str, stack))
+
+        control = w.Button(description=name)
+        control.on_click(show_plan)
+        return control
+
+    boxes: list[Any] = [w.Text(description=f"stack {s + 1}") for s in range(instance.stacks)]
+    reset = button("reset", rival)
+    reveal = button("reveal the optimum" if known.opt.exact else "reveal a good plan", known.best)
+    reset.click()
     room = f"Each stack is listed from the bottom, and holds at most {instance.capacity} orders."
     goal = f"We {instance.goal}imise. Find a plan that beats the value {number(rival.value)} of {method}. {room}"
-    return Panel(draw, {box.description: box for box in boxes}, goal=goal)
+    return Panel(draw, {box.description: box for box in boxes}, (reset, reveal), goal)

@@ -74,3 +74,26 @@ def test_both_trucks_return_to_the_depot():
 def test_a_panel_states_its_goal(goal):
     for panel in widgets.puzzle, widgets.algorithm_steps:
         assert f"We {goal}imise" in panel(generate.euclidean(3, goal=goal))._repr_mimebundle_()["text/html"]
+
+
+def test_only_the_bad_ties_land_on_the_bound():
+    panel = widgets.matching_family()
+    assert panel.sentence.value.endswith("ratio 4/9, bound 4/9.")
+    for ties in "default", "random":
+        assert "ratio 4/9" not in change(panel, ties=ties)[0]
+
+
+def test_the_truck_stands_in_the_city_that_is_being_driven():
+    panel = widgets.loading(dtspms.solve(generate.euclidean(3)))
+    for step, expected in (1, [1, 0]), (5, [0, 1]):
+        cities = panel.draw(step=step)[0].axes[::2]
+        assert [sum(line.get_label() == "truck" for line in ax.lines) for ax in cities] == expected
+
+
+def test_the_puzzle_reveals_and_resets():
+    panel = widgets.puzzle(generate.euclidean(7, seed=2))
+    reset, reveal = panel.children[1].children[:2]
+    reveal.click()
+    assert "is optimal" in panel.sentence.value
+    reset.click()
+    assert "level with apx" in panel.sentence.value

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..problem.distances import as_number
 from ..problem.instance import Instance
-from ..problem.limits import require_orders
+from ..problem.limits import TooLargeError, require_orders
 from ..support.atomic import PathLike
 from ..support.numeric import off_diagonal
 from . import store, tsplib
@@ -22,6 +21,7 @@ from .csv.lists import ROADS
 from .csv.pairing import Pairing, pair
 from .csv.points import Request
 from .frames import frame_city
+from .roads import edge_length, road_instance
 from .text import TITLE_ROWS, naming, read_lines, require_few_lines, stream_lines, warn
 
 SIDES = "pickup", "delivery"
@@ -200,33 +200,48 @@ def from_frames(
 
 
 def from_graphs(
-    pickup: Any, delivery: Any, *, depot: Hashable = None, weight: str = "weight", **container: Any
+    pickup: Any, delivery: Any, *, stops: Any = None, depot: Hashable = None, weight: str = "weight", **container: Any
 ) -> Instance:
-    """An instance from two complete networkx graphs or digraphs on the same nodes.
+    """An instance from two networkx graphs, whose edges have their lengths in the attribute ``weight``.
 
-    Vertices are numbered in the pickup graph's node order, or by value if the nodes are 0…n, with ``depot``
-    (by default the first) moved to the front. ``container`` takes ``stacks``, ``capacity`` and ``goal``.
+    With ``stops`` the graphs are road networks: sparse, directed or not, and perhaps with parallel edges. ``stops[v]``
+    is the pair of nodes at which vertex v lies in the two graphs, so the depots come first. Distances are shortest
+    paths, and the nodes' attributes ``x`` and ``y``, or ``pos``, place the stops in pictures.
+
+    Without ``stops`` the graphs must be complete, on the same nodes. Vertices are numbered in the pickup graph's node
+    order, or by value if the nodes are 0…n, with ``depot`` (by default the first) moved to the front.
+
+    ``container`` takes ``stacks``, ``capacity`` and ``goal``.
+
+    >>> import networkx as nx
+    >>> road = nx.Graph([("Yard", "Fork", {"km": 2}), ("Fork", "Mill", {"km": 4})])
+    >>> from_graphs(road, road, stops=[("Yard", "Yard"), ("Mill", "Fork")], weight="km").pickup.tolist()
+    [[0, 6], [6, 0]]
     """
     if not all(hasattr(graph, "is_multigraph") for graph in (pickup, delivery)):
         raise ValueError("from_graphs needs two networkx graphs")
+    if stops is not None:
+        if depot is not None:
+            raise ValueError("with stops= the first pair is the depot, so leave out depot=")
+        return road_instance(pickup, delivery, stops, weight, container)
     nodes = list(pickup)
-    require_orders(len(nodes) - 1)
     if odd := set(nodes) ^ set(delivery):
-        raise ValueError(f"the graphs differ in their nodes: only one has {min(odd, key=repr)!r}")
+        raise ValueError(f"the graphs differ in their nodes: only one has {min(odd, key=repr)!r}. {ROADS}")
+    try:
+        require_orders(len(nodes) - 1)
+    except TooLargeError as error:
+        raise TooLargeError(f"{error}. {ROADS}") from None
     if set(nodes) == set(range(len(nodes))):
         nodes.sort()
     cities = []
     for name, graph in (("pickup", pickup), ("delivery", delivery)):
         if graph.is_multigraph():
-            raise ValueError(f"the {name} graph is a multigraph: keep one edge between two nodes")
+            raise ValueError(f"the {name} graph is a multigraph: keep one edge between two nodes. {ROADS}")
         matrix = np.zeros((len(nodes), len(nodes)), dtype=object)
         for i, j in zip(*np.nonzero(off_diagonal(len(nodes)))):
             u, v = nodes[i], nodes[j]
             if not graph.has_edge(u, v):
                 raise ValueError(f"the {name} graph is not complete: it has no edge {u!r}–{v!r}. {ROADS}")
-            if weight not in graph[u][v]:
-                cause = f"the {name} edge {u!r}–{v!r} has no {weight!r}, but the attributes {list(graph[u][v])}"
-                raise ValueError(f"{cause}: name the one that is its distance with weight=")
-            matrix[i, j] = as_number(graph[u][v][weight], f"the {name} edge {u!r}–{v!r}")
+            matrix[i, j] = edge_length(graph[u][v], weight, f"the {name} edge {u!r}–{v!r}")
         cities.append(City(matrix, columns=[Column("node", nodes)], sorts_by_id=False))
     return _instance(cities[0], cities[1], pair(cities[0], cities[1], None, depot, None, same_rows=True), container)

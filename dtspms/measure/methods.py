@@ -12,7 +12,7 @@ from ..dapx import dapx
 from ..directed import directed
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import whole_number
-from ..problem.solution import Solution, padded
+from ..problem.solution import Solution, padded, with_guarantee_of
 from ..problem.tours import best_tours
 from ..reductions import tsp_best, tsp_sum
 from ..solvers.exact import exact
@@ -63,7 +63,7 @@ def solve(
     method        what it is                                  options
     ============  ==========================================  ==================================
     "exact"       a proved optimum                            start, progress, jobs, checkpoint
-    "search"      a heuristic, with no guarantee              iterations, start, progress
+    "search"      a heuristic                                 iterations, start, progress
     "apx"         Algorithm 1                                 matchings, components, ties
     "dapx"        Algorithms 2 and 3                          matchings, components, ties
     "directed"    ours, for asymmetric distances              ties
@@ -71,6 +71,9 @@ def solve(
     "tsp-best"    Proposition 3.2                             tsp, standard
     "random"      a random feasible solution
     ============  ==========================================  ==================================
+
+    ``start`` is a solution, or a method that is run first, outside the time limit. The result is never worse, and
+    keeps the guarantee of a start on the same instance.
 
     ``seed`` and ``time_limit`` go to the methods that name them. Your function's plan gets its best tours;
     its solution is verified again, and loses any claim of optimality or guarantee.
@@ -87,6 +90,13 @@ def solve(
     if isinstance(method, str) and (unknown := options.keys() - accepted):
         raise ValueError(f"{method!r} has no option {min(unknown)!r}; it takes: {', '.join(accepted)}")
     given = {name: value for name, value in common.items() if name in accepted and value is not None}
+    if isinstance(method, str) and (start := options.get("start")) is not None:
+        if isinstance(start, str) or callable(start):
+            quiet = {"progress": options.get("progress", True)} if start in ("exact", "search") else {}
+            start = solve(instance, start, seed=seed, **quiet)
+        elif not isinstance(start, Solution):
+            raise ValueError(f"start must be a Solution, such as best_tours(instance, plan), or a method: {start!r}")
+        return with_guarantee_of(start, function(instance, **given, **options | {"start": start}))
     result = function(instance, **given, **options)
     if isinstance(method, str):
         return result

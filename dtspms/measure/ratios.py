@@ -71,12 +71,13 @@ def ratios(
     exact: bool = True,
     time_limit: float | None = 60,
     effort: float = EFFORT,
+    progress: bool = True,
 ) -> Report:
     """Intervals that contain value/OPT and (value − WOR)/(OPT − WOR), for either goal.
 
     If OPT = 0, the standard ratio is 1 for a value of 0 and infinite otherwise. If OPT = WOR, every
     solution is optimal and the differential ratio is 1. To rate many solutions of one instance, pass its
-    ``extremes`` as ``known``; ``exact``, ``time_limit`` and ``effort`` are arguments of that function.
+    ``extremes`` as ``known``; the other keywords are arguments of that function.
 
     >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
     >>> instance = Instance(d, d)
@@ -86,7 +87,8 @@ def ratios(
     """
     require_solution(solution, "ratios")
     value = solution.on(instance).value
-    known = known or extremes(instance, exact=exact, time_limit=time_limit, effort=effort, start=solution)
+    if not known:
+        known = extremes(instance, exact=exact, time_limit=time_limit, effort=effort, progress=progress, start=solution)
     if known.best.instance != instance:
         raise ValueError("known= holds the extremes of another instance")
     opt, wor = known.opt, known.wor

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
-from ..problem.distances import Number
+from ..problem.distances import FLOAT_TOLERANCE, Number
 from ..problem.instance import Instance
 from ..problem.limits import whole_number
 from ..solvers.proof import checkpoint_folder
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 RUN_COLUMNS = "instance", "orders", "stacks", "capacity", "goal", "method", "seed"
 RESULT_COLUMNS = "value", "optimal", "guaranteed_standard", "guaranteed_differential"
 RATIO_COLUMNS = [f"{name}_{end}" for name in ("opt", "wor", "standard", "differential") for end in ("low", "high")]
+SHOWN_FIRST = "instance", "method", "value", "standard_low", "standard_high", "differential_low", "differential_high"
 
 
 def sweep(
@@ -106,7 +107,14 @@ def sweep(
             collect(_run(*arguments(run)) for run in declined)
     table = _table(cases, {run: done[run] for run in runs}, rated=ratios is not False, timed=timed)
     table.attrs["resumed"] = resumed
+    # Programs rely on a plain DataFrame and on the order of its columns, so only this one's display changes.
+    vars(table)["_repr_html_"] = lambda: _ratios_first(table)._repr_html_()
     return table
+
+
+def _ratios_first(table: "pd.DataFrame") -> Any:
+    first = [name for name in SHOWN_FIRST if name in table]
+    return table[[*first, *table.columns.drop(first)]]
 
 
 def _resume(saved: Checkpoint, runs: list[Run], *, progress: bool) -> dict[Run, Fields]:
@@ -208,13 +216,16 @@ def _row(instance: Instance, method: Method, options: Fields, seed: int, known: 
     solution = solve(instance, method, **{"seed": seed} | quiet | options)
     guarantee = solution.guarantee
     values = _plain(solution.value), solution.optimal, _plain(guarantee.standard), _plain(guarantee.differential)
-    row = dict(zip(RESULT_COLUMNS, values), seconds=time.perf_counter() - started, error="")
+    row: Fields = dict(zip(RESULT_COLUMNS, values), seconds=time.perf_counter() - started, error="")
     if isinstance(known, str):
         row["error"] = known
     elif known:
         report = rate(instance, solution, known=known)
         intervals = report.opt, report.wor, report.standard, report.differential
         row |= zip(RATIO_COLUMNS, (_plain(end) for each in intervals for end in (each.low, each.high)))
+        gap = max(solution.value - report.opt.low, report.opt.high - solution.value)
+        rounding: Number = FLOAT_TOLERANCE * solution.value if isinstance(solution.value, float) else 0
+        row["optimal"] |= gap <= rounding
     return row
 
 

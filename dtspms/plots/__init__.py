@@ -2,8 +2,9 @@
 It may import families, measure/ and all that they may.
 """
 
-from .charts import curves, ratios, scale
+from .charts import curves, scale
 from .drawings import city, container, lanes, ring, solution
+from .measured import ratios, trend
 from .style import panels
 
-__all__ = ["city", "container", "curves", "lanes", "panels", "ratios", "ring", "scale", "solution"]
+__all__ = ["city", "container", "curves", "lanes", "panels", "ratios", "ring", "scale", "solution", "trend"]

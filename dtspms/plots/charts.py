@@ -1,18 +1,21 @@
-"""Charts of measured ratios."""
+"""Charts of columns and of reports, and the parts that all charts share."""
 
-from collections.abc import Mapping
-from itertools import cycle
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain, count, cycle
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from ..measure.ratios import Report
-from ..support.html import HIGHLIGHT, number
-from .style import MARKERS, axes_or_new, literal
+from ..support.html import number
+from ..support.sketches import HIGHLIGHT
+from .style import INK, MARKERS, axes_or_new, literal, visible
 
-# Each built-in method keeps its colour and marker in every figure. Other methods are black, with markers of their own.
+# Each built-in method keeps its colour and marker in every figure.
 LOOKS = {
     "apx": ("#6A3D9A", "o"),
     "dapx": ("#E7298A", "s"),
@@ -23,49 +26,47 @@ LOOKS = {
     "exact": ("#17424F", "P"),
     "random": ("#8A8A8A", "X"),
 }
-OTHER_MARKERS = "p<h*d"
-CHART_SIZE = 7, 3.4  # with room for the legend
+OTHER_COLOURS, OTHER_MARKERS = ("#2A4BD7", "#4D8A00", "#C77400", "#00A0B8", "#555555"), "p<*dh"
+CHART_SIZE = 5.4, 3.6
 
 
-def ratios(
-    table: Any, ratio: str = "standard", by: str = "orders", ax: Axes | None = None, *, legend: bool = True
-) -> Axes:
-    """The distribution of a ratio in a ``sweep`` table, for each method and each value of the column ``by``.
+class Look(NamedTuple):
+    colour: Any
+    marker: str
 
-    A marker is the median, a thick line the quartiles and a thin one the range. Where ratios are intervals,
-    the lines run from the low ends to the high ends. A filled marker on a cross bar is the weakest proved bound,
-    drawn only if every run of the group has one.
-    """
-    if f"{ratio}_low" not in table:
-        raise ValueError(f"the table has no {ratio!r} ratio: use 'standard' or 'differential', from a sweep")
-    ax = axes_or_new(ax, CHART_SIZE)
-    groups, methods = list(dict.fromkeys(table[by])), list(dict.fromkeys(table["method"]))
-    others = [method for method in methods if method not in LOOKS]
-    looks = LOOKS | {method: ("black", marker) for method, marker in zip(others, cycle(OTHER_MARKERS))}
-    width, bars = 0.8 / len(methods), []
-    for i, method in enumerate(methods):
-        (colour, marker), medians = looks[method], []
-        for place, group in enumerate(groups):
-            rows = table[(table["method"] == method) & (table[by] == group)].dropna(subset=f"{ratio}_low")
-            if rows.empty:
-                continue
-            x, low, high = place + (i + 0.5) * width - 0.4, rows[f"{ratio}_low"], rows[f"{ratio}_high"]
-            ax.vlines(x, low.min(), min(high.max(), np.finfo(np.float32).max), colour, linewidth=0.8)
-            ax.vlines(x, low.quantile(0.25), high.quantile(0.75), colour, linewidth=2.6)
-            if not low.equals(high):  # end caps, so that a short interval shows beside its marker
-                ax.plot([x, x], [low.min(), high.max()], "_", color=colour, markersize=10, markeredgewidth=0.8)
-            medians.append((x, ((low + high) / 2).median()))
-            if (bounds := rows[f"guaranteed_{ratio}"]).notna().all():
-                bars.append((x, bounds.max() if bounds.max() > 1 else bounds.min(), colour, marker))
-        style = {"color": colour, "markerfacecolor": "white", "markersize": 5.5, "label": literal(method)}
-        ax.plot(*np.reshape(medians, (-1, 2)).T, marker, **style)  # type: ignore[arg-type]
-    for x, bound, colour, marker in bars:
-        ax.plot(x, bound, "_", color=colour, markersize=12, markeredgewidth=1.2)
-        ax.plot(x, bound, marker, color=colour, markersize=5.5)
-    ax.plot([], [], "_", color="0.35", markersize=12, markeredgewidth=1.2, label="filled, on a bar: proved bound")
-    ax.set_xticks(range(len(groups)), map(literal, groups))
-    ax.set(xlabel=literal(by), ylabel=f"{ratio} ratio")
-    return _finish(ax, legend=legend)
+
+def looks_of(methods: Iterable[Hashable]) -> dict[Hashable, Look]:
+    """No two methods share a marker, so they differ in greyscale too. When the shapes run out, numerals follow."""
+    labels: dict[Any, None] = dict.fromkeys(methods)
+    unused = [marker for name, (_, marker) in LOOKS.items() if name not in labels]
+    others = zip(cycle(OTHER_COLOURS), chain(OTHER_MARKERS, unused, (f"${numeral}$" for numeral in count(1))))
+    chosen = {label: LOOKS.get(label) or next(others) for label in labels}
+    return {label: Look(visible(colour), marker) for label, (colour, marker) in chosen.items()}
+
+
+def name_lines(ax: Axes, ends: Sequence[tuple[str, float, Any]]) -> None:
+    """Write names to the right of the axes. Each has a height and a colour, and moves just enough to be legible."""
+    bottom, top = ax.get_ylim()
+    line_height = 1.45 * rcParams["font.size"] * ax.figure.dpi / 72 / ax.bbox.height
+    ends = sorted(ends, key=lambda end: end[1])
+    sizes = [line_height * (1 + name.count("\n")) for name, _, _ in ends]
+    heights = [min((height - bottom) / (top - bottom), 1) for _, height, _ in ends]
+    for _ in range(10 * len(ends)):
+        for lower in range(len(ends) - 1):
+            overlap = max((sizes[lower] + sizes[lower + 1]) / 2 - (heights[lower + 1] - heights[lower]), 0)
+            heights[lower] -= overlap / 2
+            heights[lower + 1] += overlap / 2
+    for (name, _, colour), height in zip(ends, heights):
+        ax.text(1, height, name, transform=ax.transAxes, color=colour, va="center")
+
+
+def key_below(ax: Axes, handles: Sequence[Any]) -> None:
+    """A legend under the axis label. It ends at the right edge, so that a narrow chart keeps its width."""
+    columns = 4 if ax.bbox.width > 4 * ax.figure.dpi else 2
+    spacing: dict[str, Any] = {"columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.5, "borderaxespad": 0}
+    below_label = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-3.3 * rcParams["font.size"], units="points")
+    place: dict[str, Any] = {"loc": "upper right", "bbox_to_anchor": (1, 0), "bbox_transform": below_label}
+    ax.legend(handles=handles, ncols=columns, frameon=False, fontsize="small", numpoints=1, **place, **spacing)
 
 
 def curves(
@@ -82,17 +83,22 @@ def curves(
     Both map a legend label to a column.
     """
     ax = axes_or_new(ax, CHART_SIZE)
-    dashes = "-", "--", "-.", ":"
+    dashes, grey = ("-", "--", "-.", ":"), visible("0.3")
     for i, (label, column) in enumerate((bounds or {}).items()):
-        ax.plot(table[x], table[column].astype(float), dashes[i % 4], color="0.3", linewidth=1, label=literal(label))
+        ax.plot(table[x], table[column].astype(float), dashes[i % 4], color=grey, linewidth=1, label=literal(label))
     for i, (label, column) in enumerate(measured.items()):
-        style = {"color": "black", "fillstyle": "none" if i else "full", "label": literal(label)}
+        style = {"color": visible(INK), "fillstyle": "none" if i else "full", "label": literal(label)}
         ax.plot(table[x], table[column].astype(float), MARKERS[i % 7], markersize=5, **style)  # type: ignore[arg-type]
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if table[x].nunique() <= 12 and len(set(np.diff(np.unique(table[x])))) <= 1:
         ax.set_xticks(table[x].unique())
     ax.set_xlabel(literal(x))
-    return _finish(ax, legend=legend)
+    ax.grid(axis="y", color=visible("0.92"))
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    if legend:
+        key_below(ax, ax.get_legend_handles_labels()[0])
+    return ax
 
 
 def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
@@ -100,7 +106,7 @@ def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax, (6.5, 0.55 * len(reports) + 0.8))
     for row, report in enumerate(reports.values()):
         ends = float(report.differential.low), float(report.differential.high)
-        ax.hlines(row, 0, 1, "0.8", zorder=1)
+        ax.hlines(row, 0, 1, visible("0.8"), zorder=1)
         ax.plot(ends, [row, row], marker="o", color=HIGHLIGHT, linewidth=3)
         standard, differential = (
             f"{float(ratio.low):.3f}" if ratio.exact else ratio for ratio in (report.standard, report.differential)
@@ -113,13 +119,4 @@ def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
     ax.set(xlim=(-0.05, 1.05), ylim=(len(reports) - 0.6, -0.7))
     ax.spines[:].set_visible(False)
     ax.tick_params(axis="y", length=0)
-    return ax
-
-
-def _finish(ax: Axes, *, legend: bool) -> Axes:
-    ax.grid(axis="y", color="0.92")
-    ax.set_axisbelow(True)
-    ax.spines[["top", "right"]].set_visible(False)
-    if legend:
-        ax.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -4,6 +4,7 @@ Edge sets are given as ``solid``, ``dashed``, ``dotted``, ``faint``, ``plain`` a
 (legend label, edges).
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
@@ -14,17 +15,18 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from ..problem.distances import Array, Edge, arcs
+from ..problem.distances import Array, Edge
 from ..problem.instance import Instance, require_instance, reverse
 from ..problem.solution import Solution, climbs, require_solution
-from ..support.html import HIGHLIGHT, TINTS, layout, number, vertex_names
-from ..support.numeric import circle
-from .style import LINES, axes_or_new, literal, panels
+from ..support.html import number, vertex_names
+from ..support.numeric import circle, moved_apart
+from ..support.sketches import HIGHLIGHT, TINTS, layout
+from .style import INK, LINES, axes_or_new, line_style, literal, panels, visible
 
 EdgeSet = tuple[str, Iterable[Edge]]
 Stacks = Sequence[Sequence[int]]
 LABELLED = 45
-VERTEX_SIZES = (21, 270.0, 9.5), (25, 170.0, 8.0), (np.inf, 125.0, 6.5)  # up to so many: area and font size
+VERTEX_SIZES = (21, 270.0, 9.5), (25, 170.0, 8.0), (np.inf, 140.0, 7.5)  # up to so many: area and font size
 TOP_DEPOT = -1  # the depot's second place in the drawing of a plan
 
 
@@ -47,25 +49,39 @@ def city(
     if which not in ("pickup", "delivery"):
         raise ValueError(f"which must be 'pickup' or 'delivery', got {which!r}")
     ax, delivery = axes_or_new(ax), which == "delivery"
-    points = layout(require_instance(instance))[delivery]
+    points = city_points(ax, require_instance(instance), delivery=delivery)
     _edge_sets(ax, dict(enumerate(points)), edges, clearance=0)
     if len(tour):
-        style: Any = LINES["dashed" if delivery else "solid"] | {"linewidth": 1.3 if len(tour) < 200 else 0.4}
-        ax.plot(*points[[*tour, tour[0]]].T, **style)
-        for u, v in arcs(tour) if len(tour) <= LABELLED else ():
-            tail, head = (points[u] + share * (points[v] - points[u]) for share in (0.57, 0.58))
-            _arrowhead(ax, tail, head, style["color"])
+        draw_route(ax, points, [*tour, tour[0]], "dashed" if delivery else "solid")
     vertices(ax, dict(enumerate(points)), plan)
     _user_names(ax, points, vertex_names(instance, int(delivery), 20))
     ax.set_title(which)
     return ax
 
 
+def draw_route(ax: Axes, points: Array, route: Sequence[int], kind: str) -> None:
+    """A line through the vertices of ``route``, with arrows if the vertices are few."""
+    style: Any = line_style(kind) | {"linewidth": 1.3 if len(points) < 200 else 0.4}
+    ax.plot(*points[route].T, **style)
+    for u, v in pairwise(route) if len(points) <= LABELLED else ():
+        tail, head = (points[u] + share * (points[v] - points[u]) for share in (0.57, 0.58))
+        _arrowhead(ax, tail, head, style["color"])
+
+
+def city_points(ax: Axes, instance: Instance, *, delivery: bool) -> Array:
+    """Where ``city`` draws the vertices on these axes: as near their places as their numbers stay legible."""
+    points = layout(instance)[delivery]
+    if len(points) > LABELLED:
+        return points
+    side = 0.86 * min(ax.bbox.size) * 72 / ax.figure.dpi  # in points, without the margins
+    return moved_apart(points, math.sqrt(_vertex_size(len(points))[0]) / side)
+
+
 def _user_names(ax: Axes, points: Array, names: list[str]) -> None:
     if any(names) and len(names) <= LABELLED:
         few = len(names) < 22
         style: dict[str, Any] = {"size": 7.5 if few else 5.5, "ha": "center", "va": "top", "zorder": 2.5}
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
+        box = {"facecolor": visible("white"), "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
         for point, name in zip(points, names):
             offset = 0, -10 if few else -7
             ax.annotate(literal(name), tuple(point), offset, textcoords="offset points", bbox=box, **style)
@@ -80,15 +96,16 @@ def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None,
     shown = max(min(len(plan), 12), sum(map(bool, plan)))
     tallest = max(1, *map(len, plan))
     height = max(tallest, min(capacity or 0, tallest + 12))
+    on_tint: dict[str, Any] = {"ha": "center", "va": "center", "color": INK}
     for s, stack in enumerate(plan[:shown]):
-        ax.plot([s - 0.44, s - 0.44, s + 0.44, s + 0.44], [height, 0, 0, height], color="0.3", linewidth=1)
+        ax.plot([s - 0.44, s - 0.44, s + 0.44, s + 0.44], [height, 0, 0, height], color=visible("0.3"), linewidth=1)
         ax.add_patch(Rectangle((s - 0.4, 0), 0.8, len(stack), facecolor=TINTS[s % len(TINTS)]))
         if height > 25 and shown <= 12 and stack:
-            ax.text(s, len(stack) / 2, f"{len(stack)} orders", ha="center", va="center", rotation=90, fontsize=9)
+            ax.text(s, len(stack) / 2, f"{len(stack)} orders", rotation=90, fontsize=9, **on_tint)
         for level, v in enumerate(stack if height <= 25 and shown <= 12 else ()):
             outline = {"edgecolor": "black", "linewidth": 2.2, "zorder": 3} if v == marked else {"edgecolor": "0.5"}
             ax.add_patch(Rectangle((s - 0.4, level), 0.8, 1, fill=False, **outline))  # type: ignore[arg-type]
-            ax.text(s, level + 0.5, str(v), ha="center", va="center", fontsize=9 if height <= 14 else 6.5)
+            ax.text(s, level + 0.5, str(v), fontsize=9 if height <= 14 else 6.5, **on_tint)
     ticks = range(0, shown, 1 + shown // 13)
     ax.set_xticks(ticks, [str(s + 1) for s in ticks])
     ax.set(xlim=(-0.6, shown - 0.4), ylim=(-0.02 * height, height), yticks=[], xlabel="stack", title="container")
@@ -101,7 +118,8 @@ def solution(solved: Solution, axes: Sequence[Axes] | None = None) -> Sequence[A
     """The pickup city, the container and the delivery city, on three axes."""
     require_solution(solved, "plots.solution")
     if axes is None:
-        axes = panels(1, 3, (3, 3.2), width_ratios=(2, 1, 2))[1].view(_QuietAxes)
+        size = (3, 3.2) if solved.instance.n <= 20 else (3.6, 4.2)
+        axes = panels(1, 3, size, width_ratios=(2, 1, 2))[1].view(_QuietAxes)
     city(solved.instance, "pickup", solved.pickup, solved.plan, axes[0])
     container(solved.plan, solved.instance.capacity, axes[1]).set_title(f"value {number(solved.value)}")
     city(solved.instance, "delivery", solved.delivery, solved.plan, axes[2])
@@ -163,9 +181,10 @@ def _route(plan: Stacks, tour: Sequence[int]) -> list[Edge]:
 
 
 def _stack_outlines(ax: Axes, plan: Stacks, name: str) -> None:
-    label: dict[str, Any] = {"size": 8.5, "color": "0.35", "va": "center"}
+    label: dict[str, Any] = {"size": 8.5, "color": visible("0.35"), "va": "center"}
     for s, stack in enumerate(plan):
-        ax.add_patch(Rectangle((0.62, -s - 0.27), len(stack) - 0.24 if stack else 0, 0.54, color="0.94", zorder=0))
+        length = len(stack) - 0.24 if stack else 0
+        ax.add_patch(Rectangle((0.62, -s - 0.27), length, 0.54, color=visible("0.94"), zorder=0))
         ax.add_patch(Rectangle((0.58, -s - 0.27), 0.04, 0.54, color="0.55", zorder=0))
         ax.text(-0.4, -s, f"{name} {s + 1}", ha="right", **label)
     ax.text(0.58, 0.42, "bottom", ha="left", **label)
@@ -201,7 +220,7 @@ def vertices(
     highlight = set(highlight)
     tint |= dict.fromkeys(highlight, tuple((1 + np.array(to_rgb(HIGHLIGHT))) / 2))
     labelled = len(points) <= LABELLED
-    area, font_size = next((area, size) for most, area, size in VERTEX_SIZES if len(points) <= most)
+    area, font_size = _vertex_size(len(points))
     if not labelled:
         area = 1500 / len(points)
     elif names:
@@ -212,13 +231,18 @@ def vertices(
     ax.scatter(xs, ys, area, colours, edgecolors="0.25", linewidths=0.7, zorder=3)
     for v, (x, y) in points.items():
         if v <= 0:
-            ax.scatter(x, y, max(0.8 * area, 70), HIGHLIGHT if 0 in highlight else "0.2", marker="s", zorder=3)
+            fill = HIGHLIGHT if 0 in highlight else "0.2"
+            ax.scatter(x, y, max(0.8 * area, 70), fill, marker="s", edgecolors=[visible(fill)], zorder=3)
         if labelled or v <= 0:
             name = (names or {}).get(v, str(max(v, 0)))
             ax.text(x, y, name, ha="center", va="center_baseline", size=font_size, color="black" if v > 0 else "white")
     ax.margins(0.08)
     ax.set_aspect("equal")
     ax.set_axis_off()
+
+
+def _vertex_size(count: int) -> tuple[float, float]:
+    return next((area, font_size) for most, area, font_size in VERTEX_SIZES if count <= most)
 
 
 def _edge_sets(
@@ -246,11 +270,11 @@ def _edge_sets(
             bend = next(clear, next(iter(paths)))
             if not underlay:
                 taken.add((u, v, bend))
-            ax.plot(*paths[bend].T, **LINES[kind], zorder=1 if kind in ("faint", "marked") else 2)
+            ax.plot(*paths[bend].T, **line_style(kind), zorder=1 if kind in ("faint", "marked") else 2)
             if (u, v) in directed or (v, u) in directed:
                 path = paths[bend] if (u, v) in directed else paths[bend][::-1]
                 tail, head = path[18:20]  # just past the middle
-                _arrowhead(ax, tail, head, LINES[kind]["color"])
+                _arrowhead(ax, tail, head, line_style(kind)["color"])
     if labels := {kind: label for kind, (label, _) in sets.items() if label}:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.02), "ncols": 3}
         ax.legend(handles=line_legend(labels), frameon=False, fontsize=9, columnspacing=1.2, handlelength=2.4, **place)
@@ -258,7 +282,7 @@ def _edge_sets(
 
 def line_legend(labels: Mapping[str, str]) -> list[Line2D]:
     """Legend entries, from line styles to their meanings."""
-    return [Line2D([], [], label=label, **LINES[kind]) for kind, label in labels.items()]
+    return [Line2D([], [], label=label, **line_style(kind)) for kind, label in labels.items()]
 
 
 def _arrowhead(ax: Axes, tail: Array, head: Array, colour: str) -> None:

@@ -4,10 +4,14 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 
-from ..support.html import DELIVERY, HIGHLIGHT, PICKUP
+from ..support.sketches import DELIVERY, HIGHLIGHT, PICKUP
 
 MARKERS = "osD^vPX"
+INK, MUTED = "black", "0.4"
+# matplotlib's default is Type 3, which journals refuse.
+TRUE_TYPE: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 STYLE: dict[Any, Any] = {
     "font.size": 10,
     "axes.titlesize": 10.5,
@@ -16,7 +20,7 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9.5,
     "figure.dpi": 100,
-    "pdf.fonttype": 42,
+    **TRUE_TYPE,
 }
 # The paper's conventions: pickup solid, delivery dashed, completions dotted.
 # An edge of neither city is plain or faint, and marked if the text points at it.
@@ -28,6 +32,18 @@ LINES: dict[str, dict[str, Any]] = {
     "plain": {"color": "0.25", "linestyle": "-", "linewidth": 1.5},
     "marked": {"color": HIGHLIGHT, "linestyle": "-", "linewidth": 4.5, "alpha": 0.45},
 }
+
+
+def visible(colour: Any) -> Any:
+    """A colour that was chosen for white paper. In a dark style, a grey is inverted and any other is lightened."""
+    if sum(to_rgb(plt.rcParams["text.color"])) < 1.5:
+        return colour
+    red, green, blue = parts = to_rgb(colour)
+    return tuple(1 - part if red == green == blue else 0.4 + 0.6 * part for part in parts)
+
+
+def line_style(kind: str) -> dict[str, Any]:
+    return LINES[kind] | {"color": visible(LINES[kind]["color"])}
 
 
 def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (3.4, 2.9), **options: Any) -> Any:

@@ -159,6 +159,12 @@ def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambd
     return None
 
 
+def distance_range(*matrices: Array) -> tuple[Number, Number]:
+    """The least and the greatest distance between distinct vertices."""
+    apart = off_diagonal(len(matrices[0]))
+    return as_number(min(m[apart].min() for m in matrices), "a"), as_number(max(m.max() for m in matrices), "b")
+
+
 def two_values(*matrices: Array) -> tuple[Number, Number] | None:
     """``(a, b)`` with a ≤ b if every distance between distinct vertices is a or b."""
     apart = off_diagonal(len(matrices[0]))

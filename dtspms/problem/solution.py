@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..support import html
-from .distances import Number, arcs, as_number, divide, weight
+from .distances import Array, Number, arcs, as_number, distance_range, divide, weight
 from .instance import Instance, Tour, as_tour, as_vertices, goal_sign, require_instance, require_permutation, reverse
 
 
@@ -43,6 +43,8 @@ class Guarantee:
 
 
 OPTIMAL = Guarantee(1, 1, "proved optimal")
+NOT_TWO_VALUED = "covers minimisation only if every distance is one of two positive values"
+FROM_THE_START = "its start, and so by "
 
 
 def standard_from_share(share: Number, goal: str, values: tuple[Number, Number] | None) -> Number | None:
@@ -54,6 +56,23 @@ def standard_from_share(share: Number, goal: str, values: tuple[Number, Number] 
     if goal == "max":
         return share + (1 - share) * (divide(a, b) if b else Fraction(1))
     return share + (1 - share) * divide(b, a) if a else None
+
+
+def at_least_trivial(guarantee: Guarantee, goal: str, *cities: Array) -> Guarantee:
+    """``guarantee``, with the standard ratio that every solution has if that is the better one.
+
+    All solutions have equally many edges, so with distances from a to b they are within a factor b/a of each other.
+    """
+    if guarantee.standard is None:
+        return guarantee
+    a, b = distance_range(*cities)
+    trivial = standard_from_share(0, goal, (a, b))
+    if trivial is None or goal_sign(goal) * guarantee.standard <= goal_sign(goal) * trivial:
+        return guarantee
+    reason = f"the range of the distances, {html.number(a)} to {html.number(b)}, for every solution"
+    if guarantee.differential is not None:
+        reason += f", and by {guarantee.reason}"
+    return Guarantee(trivial, guarantee.differential, reason)
 
 
 def as_plan(instance: Instance, data: Any) -> Plan:
@@ -169,6 +188,21 @@ def certified(solution: Solution, bound: Number) -> Solution:
 def is_certified(solution: Solution) -> bool:
     """Whether its claims come from ``certified``, and not from a file or a caller."""
     return vars(solution)["_claims"].certified
+
+
+def with_guarantee_of(start: Solution, solution: Solution) -> Solution:
+    """``solution``, with the ratios of a ``start`` that is for the same instance and no better."""
+    if solution.optimal or start.instance != solution.instance or best_of([solution, start]) is not solution:
+        return solution
+    proved = start.guarantee
+    if proved == OPTIMAL:  # a file or a caller may claim that falsely
+        return certified(solution, start.value) if is_certified(start) else solution
+    if proved.standard is None and proved.differential is None:
+        return solution
+    inherited = replace(proved, reason=FROM_THE_START + proved.reason.removeprefix(FROM_THE_START))
+    result = replace(solution, guarantee=inherited)
+    result._note_claims(certified=is_certified(solution))
+    return result
 
 
 def require_solution(value: Any, caller: str) -> None:

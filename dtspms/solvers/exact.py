@@ -8,7 +8,7 @@ from .. import tsp
 from ..problem.distances import Number
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import memory_limit, require_memory
-from ..problem.solution import Solution, certified, there_and_back
+from ..problem.solution import Solution, best_of, certified, there_and_back
 from ..support.atomic import PathLike
 from ..support.clock import Clock
 from ..support.progress import Show, status_line
@@ -75,7 +75,7 @@ def exact(
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs == 0):
         raise ValueError(f"jobs must be a number of workers, or -1 for all cores, got {jobs!r}")
     if is_plain_tsp(instance):
-        return _solve_plain_tsp(instance, clock, progress=progress)
+        return _solve_plain_tsp(instance, clock, start, progress=progress)
     proof = Proof(instance, clock, checkpoint if n <= MOST_ORDERS else None)
     if proof.complete:
         return proof.result()
@@ -196,12 +196,14 @@ def _solve_cities(instance: Instance, clock: Clock, *, progress: bool) -> tuple[
     return pickup, tsp.exact(instance.tsp_delivery, time_limit=clock.share(1), progress=progress)
 
 
-def _solve_plain_tsp(instance: Instance, clock: Clock, *, progress: bool) -> Solution:
+def _solve_plain_tsp(instance: Instance, clock: Clock, start: Solution | None, *, progress: bool) -> Solution:
     if instance.stacks == 1:
         results: Any = [tsp.exact(instance.tsp_sum, time_limit=clock.share(1), progress=progress)]
         solution = there_and_back(instance, results[0].tour)
     else:
         results = _solve_cities(instance, clock, progress=progress)
         solution = solution_along(instance, results[0].tour, results[1].tour)
+    if start is not None:
+        solution = best_of([solution, start.on(instance)])
     proved = all(result.optimal for result in results)
     return certified(solution, solution.value if proved else sum(result.bound for result in results))

@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .numeric import Array, ceil_div, circle
+from .numeric import off_diagonal
+from .sketches import HIGHLIGHT, TINTS, city_map, distance_table, is_to_scale, layout
 
-# One colour has one meaning. These three are from Okabe and Ito's palette for colour-blind readers.
-PICKUP, DELIVERY, HIGHLIGHT = "#0072B2", "#D55E00", "#009E73"
-TINTS = ("#FBEFA6", "#DCD6E8", "#F6D5DF", "#DCCBB0", "#BDBDBD", "#F2F2F2")  # one for each stack
-LABELLED_VERTICES = 26
+MOST_NAMES = 46  # in the key under a picture
 
 
 def literal(text: Any) -> str:
@@ -58,24 +56,6 @@ def vertex_names(instance: Any, city: int, longest: int | None = None) -> list[s
     return names
 
 
-def layout(instance: Any) -> list[Array]:
-    """Points for both cities: their coordinates, or else an embedding of their distances."""
-    return list(instance.coordinates or map(_embedding, (instance.pickup, instance.delivery)))
-
-
-def _embedding(matrix: Array) -> Array:
-    """Classical scaling on at most 200 landmarks; a circle where the distances are far from planar."""
-    marks = np.arange(0, len(matrix), ceil_div(len(matrix), 200))
-    apart = matrix[:, marks].astype(float) + matrix[marks].T.astype(float)
-    squared = (apart / (apart.max() or 1)) ** 2
-    squared -= squared[marks].mean(axis=0)
-    values, vectors = np.linalg.eigh(-(squared[marks] - squared[marks].mean(axis=1, keepdims=True)) / 2)
-    if values[-2] < 1e-9 or values[-2:].sum() < 0.8 * abs(values).sum():
-        return circle(len(matrix))
-    points = squared @ vectors[:, [-1, -2]] / np.sqrt(values[[-1, -2]])  # the two largest come last
-    return points * np.where(points[1] < points[0], -1, 1)  # eigenvectors come with either sign
-
-
 def instance_html(instance: Any) -> str:
     kinds = ["symmetric" if instance.symmetric else "asymmetric"]
     if instance.n <= 300:  # the check is cubic
@@ -83,13 +63,40 @@ def instance_html(instance: Any) -> str:
     if instance.two_valued:
         kinds.append("distances {} and {}".format(*map(number, instance.two_valued)))
     container = f"{instance.n} orders, {instance.stacks} stacks of {instance.capacity}, goal {instance.goal}"
-    return _panel(f"<b>Instance</b>: {container}; {', '.join(kinds)}", _cities(instance, ((), ()), {})) + _key(instance)
+    points, matrices = layout(instance), (instance.pickup, instance.delivery)
+    to_scale = all(map(is_to_scale, points, matrices))
+    maps = _cities(instance, ((), ()), {}) if to_scale or instance.coordinates else ""
+    tables = "" if to_scale and instance.coordinates else _distances(instance)
+    return _panel(f"<b>Instance</b>: {container}; {', '.join(kinds)}", maps + tables) + _key(instance)
+
+
+def family_html(family: Any, role: str) -> str:
+    """What the family claims, its solution, which plays that ``role``, and its distances."""
+    solution = f"<div>{role}, of value {number(family.solution.value)}:</div>"
+    return _panel(
+        f"<div><b>Family</b>: {literal(family)}</div>{solution}", _solved(family.solution) + _distances(family.instance)
+    )
+
+
+def _distances(instance: Any) -> str:
+    def spell(distance: Any) -> str:
+        return f"{distance:.3g}" if isinstance(distance, float) and distance < 1000 else number(distance)
+
+    cities = {"pickup": instance.pickup, "delivery": instance.delivery}
+    if np.array_equal(instance.pickup, instance.delivery):
+        cities = {"both cities": instance.pickup}
+    parts = []
+    for name, matrix in cities.items():
+        apart = matrix[off_diagonal(len(matrix))]
+        key = f"{name}, from row to column: {number(apart.min())} (light) to {number(apart.max())} (dark)"
+        parts.append(f"<div><div><small>{key}</small></div>{distance_table(matrix, spell)}</div>")
+    return "".join(parts)
 
 
 def plan_html(plan: Sequence[Sequence[int]]) -> str:
     rows = []
     for s, stack in enumerate(plan[:8]):
-        shown: Sequence[Any] = stack if len(stack) <= 14 else [*stack[:6], f"… {len(stack) - 12} more …", *stack[-6:]]
+        shown: Sequence[Any] = stack if len(stack) <= 35 else [*stack[:6], f"… {len(stack) - 12} more …", *stack[-6:]]
         style = f"background:{TINTS[s % len(TINTS)]};color:#000;border:1px solid #777;padding:1px 6px"
         boxes = "".join(f'<span style="{style}">{escape(str(v))}</span>' for v in shown)
         rows.append(f'<div style="margin:6px 0;white-space:nowrap">stack {s + 1}&ensp;{boxes or "empty"}</div>')
@@ -102,13 +109,17 @@ def solution_html(solution: Any) -> str:
     guarantee = solution.guarantee
     if solution.optimal:
         title += f", the proved {solution.instance.goal}imum"
-    elif solution.bound is not None:
-        title += f", bound {number(solution.bound)}"
-    elif guarantee != type(guarantee)():
-        title += f". {literal(guarantee)}"
+    else:
+        if solution.bound is not None:
+            title += f", bound {number(solution.bound)}"
+        if guarantee != type(guarantee)():
+            title += f". {literal(guarantee)}"
+    return _panel(title, _solved(solution)) + _key(solution.instance)
+
+
+def _solved(solution: Any) -> str:
     stack_of = {v: s for s, stack in enumerate(solution.plan) for v in stack}
-    cities = _cities(solution.instance, (solution.pickup, solution.delivery), stack_of)
-    return _panel(title, cities + plan_html(solution.plan)) + _key(solution.instance)
+    return _cities(solution.instance, (solution.pickup, solution.delivery), stack_of) + plan_html(solution.plan)
 
 
 def report_html(report: Any) -> str:
@@ -140,7 +151,7 @@ def _panel(title: str, parts: str) -> str:
 
 def _key(instance: Any) -> str:
     """The user's names for the numbers in a picture, which is too small to hold them."""
-    if not (instance.labels or instance.places) or instance.n >= LABELLED_VERTICES:
+    if not (instance.labels or instance.places) or instance.n >= MOST_NAMES:
         return ""
     there, back = (vertex_names(instance, city, 30) for city in (0, 1))
     names = (a if a == b else f"{a} → {b}" for a, b in zip(there, back))
@@ -150,33 +161,4 @@ def _key(instance: Any) -> str:
 
 def _cities(instance: Any, tours: Sequence[Sequence[int]], stack_of: dict[int, int]) -> str:
     names = "pickup", "delivery"
-    return "".join(_city(*city, stack_of) for city in zip(names, layout(instance), tours))
-
-
-def _city(name: str, points: Array, tour: Sequence[int], stack_of: dict[int, int]) -> str:
-    centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    xy = np.rint(centred / (abs(centred).max() or 1) * (98, -98) + (110, 128)).astype(int)
-    parts = [f'<text x="110" y="12" fill="currentColor" font-size="12">{name}</text>']
-    colour = PICKUP if name == "pickup" else DELIVERY
-    if tour:
-        corners = " ".join(f"{x},{y}" for x, y in xy[list(tour)])
-        width = 1.2 if len(xy) < 200 else 0.3
-        line = f'stroke="{colour}"' + ("" if name == "pickup" else ' stroke-dasharray="5 2"')
-        parts.append(f'<polygon points="{corners}" fill="none" {line} stroke-width="{width}"/>')
-    if len(xy) > LABELLED_VERTICES:
-        dots = "".join(f"M{x} {y}h0" for x, y in xy[1:])
-        width = 5 if len(xy) < 200 else 2.5
-        parts.append(f'<path d="{dots}" stroke="#777" stroke-width="{width}" stroke-linecap="round"/>')
-    else:
-        for (x, y), (dx, dy) in ((xy[u] / 2 + xy[v] / 2, xy[v] - xy[u]) for u, v in zip(tour, [*tour[1:], 0])):
-            turn = f"translate({x} {y}) rotate({math.degrees(math.atan2(dy, dx)):.0f})"
-            parts.append(f'<path d="M4 0L-4 3V-3Z" fill="{colour}" transform="{turn}"/>')
-        for v, (x, y) in enumerate(xy[1:], 1):
-            tint = TINTS[stack_of.get(v, -1) % len(TINTS)]
-            parts.append(f'<circle cx="{x}" cy="{y}" r="8" fill="{tint}" stroke="#555"/>')
-            parts.append(f'<text x="{x}" y="{y + 3.5}">{v}</text>')
-    x, y = xy[0]
-    parts.append(f'<rect x="{x - 7}" y="{y - 7}" width="14" height="14" fill="#333" stroke="#fff"/>')
-    parts.append(f'<text x="{x}" y="{y + 3.5}" fill="#fff">0</text>')
-    parts.append('<rect x="0.5" y="18.5" width="219" height="220" rx="4" fill="none" stroke="#8886"/>')
-    return f'<svg width="220" height="240" font-size="10" text-anchor="middle" role="img">{"".join(parts)}</svg>'
+    return "".join(city_map(*city, stack_of) for city in zip(names, layout(instance), tours))

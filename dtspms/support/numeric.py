@@ -22,3 +22,17 @@ def circle(size: int) -> Array:
     """Evenly spaced points on the unit circle, clockwise from the top."""
     angle = 2 * np.pi * np.arange(size) / size
     return np.c_[np.sin(angle), np.cos(angle)]
+
+
+def moved_apart(points: Array, share: float) -> Array:
+    """Points for a drawing. Any two that are nearer than a ``share`` of its extent are pushed that far apart."""
+    gap = (np.ptp(points, axis=0).max() or 1) * min(share, 0.8 / len(points) ** 0.5)  # or they might not fit
+    sideways = 1e-3 * gap * circle(len(points))  # parts points that coincide, or lie on one line
+    for _ in range(200):
+        apart = (points + sideways)[:, None] - (points + sideways)
+        lengths = np.linalg.norm(apart, axis=2, keepdims=True)
+        lengths[np.diag_indices(len(points))] = np.inf
+        if lengths.min() > 0.97 * gap:
+            break
+        points = points + (apart * (gap / lengths - 1).clip(min=0) / 2).sum(axis=1)
+    return points

@@ -14,8 +14,10 @@ Show = Callable[[str], None]
 
 def bar_options() -> dict[str, Any]:
     """For tqdm. A terminal or a notebook overwrites the line; a file keeps every one, so it gets few."""
-    is_overwritten = "ipykernel" in type(sys.stderr).__module__ or (sys.stderr is not None and sys.stderr.isatty())
-    return {"leave": False, "miniters": 0, "mininterval": 0.5 if is_overwritten else 30}
+    in_notebook = "ipykernel" in type(sys.stderr).__module__
+    is_overwritten = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    stream = sys.stdout if in_notebook else sys.stderr  # a notebook paints stderr red, also once it is blank
+    return {"file": stream, "leave": False, "miniters": 0, "mininterval": 0.5 if is_overwritten else 30}
 
 
 @contextmanager
@@ -40,8 +42,12 @@ def status_line(name: str, clock: Clock, *, shown: bool) -> Iterator[Show]:
             bar.close()
 
 
-def time_left(estimate: float) -> str:
-    """The end of a status line, for an ``estimate`` in seconds; nothing if that is NaN or overdue."""
+def time_left(estimate: float, limit: float) -> str:
+    """The end of a status line, for an ``estimate`` in seconds; nothing if that is NaN or overdue.
+
+    The run stops after ``limit`` seconds, whether it has finished or not.
+    """
+    estimate = min(estimate, limit)
     if not estimate > 0:
         return ""
     if estimate > 1e9:

@@ -7,7 +7,7 @@ import numpy as np
 from ..problem import distances
 from ..problem.distances import Array, Edge, Number
 from ..problem.instance import TSP
-from ..problem.solution import Guarantee, standard_from_share
+from ..problem.solution import NOT_TWO_VALUED, Guarantee, standard_from_share
 from .assignment import optimal_cycle_cover
 from .matchings import cycles_of, optimal_matching, optimal_two_factor
 from .result import Result, best_result
@@ -85,7 +85,7 @@ def patch_cycle_cover(tsp: TSP) -> Result:
     cycles = optimal_cycle_cover(tsp._costs[0])
     tours = [[v for cycle in cycles for v in cycle[cut:] + cycle[:cut]] for cut in (1, 2)]
     ratio = _standard_from_share(tsp, Fraction(1, 2))
-    reason = "cycle-cover patching" + ("" if ratio else " needs maximisation or two positive distances")
+    reason = "cycle-cover patching" + ("" if ratio else f" {NOT_TWO_VALUED}")
     return best_result(tsp, tours, Guarantee(ratio, None, reason))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..problem.distances import Number
 from ..problem.instance import TSP, Tour
-from ..problem.solution import Guarantee
+from ..problem.solution import Guarantee, at_least_trivial
 
 
 @dataclass(frozen=True)
@@ -37,4 +37,4 @@ def from_depot(cycle: Sequence[int]) -> Tour:
 def best_result(tsp: TSP, cycles: Sequence[Sequence[int]], guarantee: Guarantee) -> Result:
     pick = min if tsp.goal == "min" else max
     tour = pick(map(from_depot, cycles), key=tsp.length)
-    return Result(tour, tsp.length(tour), guarantee, _solved=tsp)
+    return Result(tour, tsp.length(tour), at_least_trivial(guarantee, tsp.goal, tsp.distances), _solved=tsp)

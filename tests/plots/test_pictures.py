@@ -10,7 +10,7 @@ from IPython.core.formatters import DisplayFormatter
 import dtspms
 from dtspms import generate, plots, widgets
 from dtspms.lesson import Lesson
-from dtspms.support.html import layout
+from dtspms.support.sketches import layout
 
 
 @pytest.mark.parametrize(
@@ -62,3 +62,50 @@ def test_a_plan_is_not_taken_for_a_solution():
 
 def test_each_named_method_has_its_own_look():
     assert plots.charts.LOOKS.keys() == dtspms.measure.methods.METHODS.keys()
+
+
+def text_of(html):
+    return [text for text in ElementTree.fromstring(html.replace("&ensp;", " ")).itertext() if text.strip()]
+
+
+def test_an_instance_from_matrices_shows_its_distances():
+    there = [[0, 71, 5], [13, 0, 98], [40, 27, 0]]
+    shown = text_of(dtspms.Instance(there, np.array(there) * 3)._repr_html_())
+    assert [text for text in shown if text in ("71", "5", "13", "98", "40", "27")] == "71 5 13 98 40 27".split()  # noqa: SIM905
+    assert "294" in shown
+    assert generate.asymmetric(40)._repr_html_().count("<img") == 2
+
+
+@pytest.mark.parametrize(
+    ("family", "claim"),
+    [
+        (families.matching_tight(1, 0, 2), "OPT = 18"),
+        (families.metric_tight(1, 2, 3), "OPT(I) = 14"),
+        (families.odd_differential_tight(16), "differential ratio"),
+    ],
+)
+def test_a_family_shows_its_claim_and_its_solution(family, claim):
+    assert claim in str(family)
+    assert "array" not in str(family)
+    shown = text_of(family._repr_html_())
+    assert any(claim in text for text in shown)
+    assert "stack 2 " in shown
+
+
+def test_maps_of_33_orders_are_numbered_and_no_vertex_hides_another():
+    solution = dtspms.solve(generate.clustered(33, stacks=3), "random")
+    for city in ElementTree.fromstring(solution._repr_html_().replace("&ensp;", " ")).iter("svg"):
+        assert {text.text for text in city.iter("text")} >= set(map(str, range(34)))
+        centres = [(float(circle.get("cx")), float(circle.get("cy"))) for circle in city.iter("circle")]
+        assert pdist(centres).min() > 14
+    ax = plots.solution(solution)[0]
+    ax.figure.savefig(io.BytesIO())
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_text().isdecimal()]
+    assert len(boxes) == 34
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("name", ["families", "generate", "tsp", "plots"])
+def test_completion_offers_only_public_names(name):
+    module = dtspms.__getattr__(name) if name == "plots" else getattr(dtspms, name)
+    assert dir(module) == sorted(module.__all__)

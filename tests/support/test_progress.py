@@ -50,3 +50,22 @@ def test_progress_false_is_silent_in_every_step(capsys, monkeypatch, call, progr
     monkeypatch.setattr("dtspms.support.progress.QUIET_SECONDS", -1)
     call(generate.euclidean(16), progress=progress)
     assert set(re.findall(r"(\w+): ", capsys.readouterr().err)) == ({"search", "exact"} if progress else set())
+
+
+def test_the_time_to_go_ends_with_the_effort(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("dtspms.support.progress.QUIET_SECONDS", -1)
+    monkeypatch.setattr("dtspms.support.progress.bar_options", lambda: {"mininterval": 0, "miniters": 0})
+    instance = generate.euclidean(36, 1)  # whose proof would take days
+    solution = dtspms.solve(instance, "random")
+    dtspms.ratios(instance, solution, effort=0.5, time_limit=None)
+    assert set(re.findall(r"about \d+ (\w+) to go", capsys.readouterr().err)) == {"s"}
+    dtspms.ratios(instance, solution, effort=0, time_limit=None, progress=False)
+    assert capsys.readouterr().err == ""
+
+
+def test_a_notebook_gets_no_red_bar(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", type("OutStream", (), {"__module__": "ipykernel.iostream"})())
+    with status_line("work", SimpleNamespace(elapsed=3), shown=True) as show:
+        show("step")
+    assert "work: step" in capsys.readouterr().out

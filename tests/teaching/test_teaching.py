@@ -17,7 +17,7 @@ from dtspms.claims.shapes import cycle_shapes, tours_containing
 from dtspms.plots.charts import LOOKS
 from dtspms.plots.style import LINES
 from dtspms.problem.distances import metric_closure
-from dtspms.support.html import DELIVERY, HIGHLIGHT, PICKUP, TINTS
+from dtspms.support.sketches import DELIVERY, HIGHLIGHT, PICKUP, TINTS
 from dtspms.teaching import check, draw, paper
 
 FLAT = Instance(np.ones((6, 6), int), np.ones((6, 6), int))

@@ -13,7 +13,7 @@ from .columns import Column, canonical, side_of
 from .matrices import heads_matrix, matrix_city
 from .points import find_columns
 
-ROADS = 'For a network of roads, give its shortest paths to dtspms.from_graphs: see "Roads" in docs/files.md'
+ROADS = 'For roads, dtspms.from_graphs(..., stops=...) takes the shortest paths: see "Roads" in docs/files.md'
 # The header, the body, and the columns: from, to, and the distance if the caller has named it.
 Layout = tuple[Row | None, list[Row], list[int]]
 

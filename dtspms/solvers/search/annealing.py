@@ -46,7 +46,7 @@ def search(
     start: Solution | None = None,
     progress: bool = True,
 ) -> Solution:
-    """A good solution, never worse than ``start``, with no guarantee. An iteration takes O(kn) an order.
+    """A good solution, never worse than ``start``. An iteration takes O(kn) an order.
 
     Each of two chains runs ``iterations``, or ``time_limit`` seconds if only that is given. The same seed
     and iterations give the same result, unless the time limit cuts the run.
@@ -60,8 +60,6 @@ def search(
         iterations = whole_number(iterations, "iterations", 0)
     elif clock.limit == math.inf:
         iterations = default_iterations(instance)
-    if start is not None and not isinstance(start, Solution):
-        raise ValueError(f"start must be a Solution, such as best_tours(instance, plan); got {start!r}")
     start = start.on(instance) if start else there_and_back(instance, _nearest_neighbours(instance))
     if not clock.left:
         return start

@@ -92,7 +92,7 @@ class Tables:
                 return
             if not self.history or sum(done) > self.history[-1][1]:
                 self.history.append((clock.elapsed, sum(done)))
-            show(f"{proof}{time_left(_seconds_left(self.history, proof.best, clock.elapsed))}")
+            show(f"{proof}{time_left(_seconds_left(self.history, proof.best, clock.elapsed), clock.left)}")
             self._pair_one_round()
 
     def _build(self) -> bool:

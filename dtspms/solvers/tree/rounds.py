@@ -90,7 +90,8 @@ class Tree:
                     return
                 self._advance()
                 proof.save_if_due("tree", self._state)
-                show(f"{proof}{time_left(self._steps_to_the_end() / self._steps_a_second())}")
+                steps_to_go = min(self._steps_to_the_end(), self.most_steps - self.steps)
+                show(f"{proof}{time_left(steps_to_go / self._steps_a_second(), proof.clock.left)}")
         finally:
             proof.save_if_due("tree", self._state, now=True)
 

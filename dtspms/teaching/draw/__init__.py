@@ -1,18 +1,24 @@
 """The lessons' own pictures and charts. Each function takes computed objects and returns a figure."""
 
 from .charts import (
-    both_ratios,
     differential_family,
     found_and_exact,
     matching_family,
     metric_family,
-    more_stacks,
-    narrowing,
-    ratios_by_class,
     tolls,
     worst_families,
 )
 from .counterexamples import bad_instances, hidden_tour, missed_edges, river, spiders, unusable
+from .experiments import (
+    both_ratios,
+    both_trends,
+    more_stacks,
+    narrowing,
+    price_of_lifo,
+    ratios_by_class,
+    titled,
+    typical_worst_proved,
+)
 from .proofs import (
     conflicts,
     cut_lanes,
@@ -28,6 +34,7 @@ from .proofs import (
 __all__ = [
     "bad_instances",
     "both_ratios",
+    "both_trends",
     "conflicts",
     "cut_lanes",
     "dealt_line",
@@ -44,11 +51,14 @@ __all__ = [
     "missed_edges",
     "more_stacks",
     "narrowing",
+    "price_of_lifo",
     "ratios_by_class",
     "river",
     "shortest_through",
     "spiders",
+    "titled",
     "tolls",
+    "typical_worst_proved",
     "unusable",
     "worst_families",
 ]

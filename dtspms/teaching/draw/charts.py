@@ -1,4 +1,4 @@
-"""The lessons' charts of measured ratios and bounds."""
+"""The lessons' charts of families beside their formulas and bounds."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from ...plots.style import literal
-from ...support.numeric import ceil_div
 
 
 def metric_family(table: Any) -> Figure:
@@ -45,45 +44,6 @@ def _curves(
     for ax, (title, rows) in zip(axes.flat, groups.items()):
         plots.curves(rows, x, measured, bounds, ax, legend=False).set(title=literal(title), **labels)
     return _legend_below(figure)
-
-
-def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
-    """``plots.ratios`` for one goal, in a panel for each value of the column ``kind``."""
-    groups = list(table[table.goal == goal].groupby("kind", sort=False))
-    same_scale = ratio == "differential" or goal == "max"
-    figure, axes = plots.panels(ceil_div(len(groups), 2), 2, (4.7, 2.5), squeeze=False, sharey=same_scale)
-    for ax, (kind, rows) in zip(axes.flat, groups):
-        plots.ratios(rows, ratio, ax=ax, legend=False).set_title(literal(kind))
-    for ax in axes.flat[len(groups) :]:
-        ax.remove()
-    return _legend_below(figure)
-
-
-def both_ratios(table: Any) -> Figure:
-    """A sweep's standard and differential ratios, side by side."""
-    figure, axes = plots.panels(1, 2, (4.4, 4.2))
-    for ax, ratio in zip(axes, ("standard", "differential")):
-        plots.ratios(table, ratio, ax=ax, legend=False)
-    return _legend_below(figure)
-
-
-def narrowing(table: Any) -> Figure:
-    """Lesson 10's interval for OPT, at each effort."""
-    figure, ax = plots.panels(size=(5.6, 3.2))
-    places = range(len(table))
-    ax.vlines(places, table.opt_low, table.opt_high, color="0.6")
-    ax.plot(places, table.opt_high, "v", color="black", label="best solution found")
-    ax.plot(places, table.opt_low, "^", color="black", markerfacecolor="white", label="proved lower bound")
-    ax.set_xticks(places, [f"{effort:g}" for effort in table.effort])
-    ax.set(xlabel="effort", ylabel="interval for OPT")
-    return _legend_below(figure)
-
-
-def more_stacks(table: Any, orders: int) -> Figure:
-    """Lesson 12's bounds against the number of stacks, in a panel for each problem."""
-    bounds = {f"ours, {orders} orders": "ours", "ours, many orders": "limit", "Theorem 3.4": "paper"}
-    groups = dict(list(table.groupby("problem", sort=False)))
-    return _curves(groups, "k", {"worst measured": "measured"}, bounds, xlabel="stacks k", ylabel="standard ratio")
 
 
 def found_and_exact(table: Any) -> Figure:

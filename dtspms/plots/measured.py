@@ -1,0 +1,236 @@
+"""Charts of the ratios in a sweep's table."""
+
+import math
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+
+from ..measure.summaries import RATIOS, group_columns, has_intervals, lower_is_better, successful, weakest_guarantee
+from .charts import Look, key_below, looks_of, name_lines
+from .style import INK, MUTED, axes_or_new, literal, visible
+
+BAND = {"color": "#7F8C9A", "alpha": 0.28}  # mid-grey, for a light and a dark background
+FAILED = "#C00000"
+ROW_INCHES, MARGIN_INCHES = 0.34, 1.1
+# A guarantee that is so many times further from 1 than the worst run would squash the data. It gets only its words.
+FARTHEST_GUARANTEE = 2.5
+ROOM_FOR_WORDS = 0.3  # of the axis
+
+
+class Row(NamedTuple):
+    height: float
+    method: Hashable
+    runs: Any
+
+
+def ratios(
+    table: Any, ratio: str = "standard", by: str | None = "orders", ax: Axes | None = None, *, legend: bool = True
+) -> Axes:
+    """A named row for each method of a ``sweep`` table, best first, with a mark for each run and for their median.
+
+    A ratio that is known only as an interval is a line with two ends. A band covers what the method's weakest
+    guarantee rules out. Failed runs are counted beside the name. Each value of the column ``by`` gets its own block of
+    rows, and so does each goal; ``by=None`` pools the runs. ``legend`` adds a key to the marks.
+    """
+    rows, headings = _rows(table, ratio, _groups(table, ratio, by))
+    ax = axes_or_new(ax, (6.4, ROW_INCHES * (rows[-1].height + 1) + MARGIN_INCHES))
+    has_guarantees = successful(table)[f"guaranteed_{ratio}"].notna().any()
+    ax.set(xlim=_span(rows, ratio, with_words=has_guarantees), ylim=(rows[-1].height + 0.6, -0.6))
+    looks = looks_of(table["method"])
+    for row in rows:
+        _draw_runs(ax, row, ratio, looks[row.method])
+        if has_guarantees:
+            _draw_guarantee(ax, row, ratio)
+
+    names = {row.height: _name(row.method, row.runs) for row in rows} | headings
+    ax.set_yticks(list(names), names.values())
+    for label, row in zip(ax.get_yticklabels(), rows):
+        if len(successful(row.runs)) < len(row.runs):
+            label.set_color(visible(FAILED))
+    for label in ax.get_yticklabels()[len(rows) :]:
+        label.set_fontweight("bold")
+    ax.axvline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
+    ax.tick_params(axis="y", length=0)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.set_xlabel(_axis_name(table, ratio))
+    if legend:
+        key_below(ax, key_to_marks([ax]))
+    return ax
+
+
+def trend(table: Any, ratio: str = "standard", by: str = "orders", ax: Axes | None = None) -> Axes:
+    """Each method's median ratio in a ``sweep`` table against the numeric column ``by``, named at the end of its line.
+
+    Where ratios are known only as intervals, so is their median, and the line widens to a band. A guarantee that
+    holds for all runs of a method is a dashed line.
+    """
+    if _groups(table, ratio, by) != [by] or table[by].dtype.kind not in "iuf":
+        raise ValueError(f"plots.trend needs runs with one goal, and numbers in the column {by!r}")
+    ax, looks = axes_or_new(ax, (6.4, 3.6)), looks_of(table["method"])
+    ends: list[tuple[str, float, Any]] = []
+    for method, runs in table.groupby("method", sort=False, observed=True):
+        look, groups = looks[method], successful(runs).groupby(by)
+        if successful(runs).empty:
+            ends.append((_name(method, runs), 1, visible(FAILED)))
+            continue
+        low, high = groups[f"{ratio}_low"].median(), groups[f"{ratio}_high"].median()
+        draw_band(ax, low, high, look)
+        ends.append((_name(method, runs), (low.iloc[-1] + high.iloc[-1]) / 2, look.colour))
+        proved = [weakest_guarantee(group, ratio) for _, group in groups]
+        if not np.isnan(proved).any() and _is_in_reach(max(proved), successful(table)[f"{ratio}_high"].max()):
+            ax.plot(low.index, proved, "--", color=look.colour, linewidth=1)
+            ends.append((f"proved for {literal(method)}", proved[-1], look.colour))
+    values = np.unique(table[by])
+    if values[0] > 0 and values[-1] > 8 * values[0]:
+        ax.set_xscale("log")
+        ax.minorticks_off()
+    ticks = values[:: 1 + len(values) // 10]
+    ax.set_xticks(ticks, [f"{value:g}" for value in ticks])
+    ax.set(xlabel=literal(by), ylabel=_axis_name(table, ratio).replace(" (", "\n("))
+    ax.axhline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
+    ax.spines[["top", "right"]].set_visible(False)
+    name_lines(ax, ends)
+    return ax
+
+
+def key_to_marks(axes: Any) -> list[Line2D]:
+    """Legend entries for the kinds of mark that ``ratios`` has drawn on these axes."""
+    ink = visible(INK)
+    styles: dict[str, dict[str, Any]] = {
+        "one run": {"marker": "o", "markersize": 4, "linestyle": "", "color": visible(MUTED)},
+        "one run's interval": {"marker": "|", "markersize": 5, "linewidth": 1, "color": visible(MUTED)},
+        "median": {"marker": "|", "markersize": 11, "markeredgewidth": 1.6, "linestyle": "", "color": ink},
+        "median's interval": {"marker": "s", "markersize": 9, "fillstyle": "none", "linestyle": "", "color": ink},
+        "ruled out by proof": {"linewidth": 9, "solid_capstyle": "butt", **BAND},
+    }
+    drawn = {artist.get_gid() for ax in axes for artist in ax.get_children()}
+    return [Line2D([], [], label=kind, **style) for kind, style in styles.items() if kind in drawn]
+
+
+def _groups(table: Any, ratio: str, by: str | None) -> list[str]:
+    if ratio not in RATIOS:
+        raise ValueError(f"the table has no {ratio!r} ratio: use 'standard' or 'differential', from a sweep")
+    return group_columns(table, by)
+
+
+def _rows(table: Any, ratio: str, columns: list[str]) -> tuple[list[Row], dict[float, str]]:
+    """The rows from top to bottom, and the heading of each block by its height."""
+    columns = [name for name in columns if table[name].nunique(dropna=False) > 1]
+    blocks = table.groupby(columns, sort=False, dropna=False, observed=True) if columns else [((), table)]
+    rows, headings, height, ranking = [], {}, 0.0, _best_first(table, ratio)
+    for values, block in blocks:
+        if columns:
+            words = (value if isinstance(value, str) else f"{name} = {value}" for name, value in zip(columns, values))
+            headings[height] = literal(", ".join(words))
+            height += 0.8
+        for method in ranking:
+            if len(runs := block[block["method"] == method]):
+                rows.append(Row(height, method, runs))
+                height += 1
+    return rows, headings
+
+
+def _best_first(table: Any, ratio: str) -> list[Hashable]:
+    """Failing on the hard instances must not earn a higher place, so fewer failures come first."""
+
+    def badness(method: Hashable) -> tuple[float, float]:
+        runs = table[table["method"] == method]
+        middle = (runs[f"{ratio}_low"] + runs[f"{ratio}_high"]) / 2
+        return middle.isna().mean(), np.median(abs(middle.dropna() - 1)) if middle.notna().any() else math.inf
+
+    return sorted(dict.fromkeys(table["method"]), key=badness)
+
+
+def _span(rows: list[Row], ratio: str, *, with_words: bool) -> tuple[float, float]:
+    """The ends of the axis. The words of a guarantee stand at the bad end."""
+    ends = np.concatenate([[1], *(row.runs[f"{ratio}_{end}"].astype(float) for row in rows for end in ("low", "high"))])
+    left, right = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
+    minimised = [row for row in rows if lower_is_better(row.runs, ratio)]
+    if with_words and len(minimised) < len(rows):
+        left = 0
+    if with_words and minimised:
+        proved = [weakest_guarantee(row.runs, ratio) for row in minimised]
+        right = max([right, *(bound for bound in proved if _is_in_reach(bound, right))])
+        right = left + (right - left or 0.1) / (1 - ROOM_FOR_WORDS)
+    margin = 0.03 * (right - left or 1)
+    return max(left - margin, 0), right + margin
+
+
+def _is_in_reach(guarantee: float, worst_run: float) -> bool:
+    return guarantee <= 1 + FARTHEST_GUARANTEE * max(worst_run - 1, 0)
+
+
+def _draw_runs(ax: Axes, row: Row, ratio: str, look: Look) -> None:
+    rated = successful(row.runs).sort_values(f"{ratio}_low")
+    if rated.empty:
+        return
+    edge = ax.get_xlim()[1]
+    low, high = (rated[f"{ratio}_{end}"].to_numpy(float).clip(max=edge) for end in ("low", "high"))
+    is_point, count = low == high, len(rated)
+    if has_intervals(rated, ratio):
+        offsets = (np.arange(count) + 0.5) / count - 0.5
+    else:
+        offsets = (0.5 + 0.618 * np.arange(count)) % 1 - 0.5  # the golden ratio spreads neighbours evenly
+    heights = row.height + 0.56 * offsets
+    if is_point.any():
+        style: dict[str, Any] = {"color": look.colour, "marker": look.marker, "linewidths": 0, "gid": "one run"}
+        ax.scatter(low[is_point], heights[is_point], 24 if count <= 30 else 11, alpha=0.7, zorder=3, **style)
+    for *ends, height in zip(low[~is_point], high[~is_point], heights[~is_point]):
+        ax.plot(ends, [height, height], "|-", color=look.colour, markersize=3, linewidth=0.8, gid="one run's interval")
+    if unbounded := np.isinf(rated[f"{ratio}_high"].to_numpy(float)).sum():
+        ax.text(edge, row.height, f" ∞ in {unbounded}", va="center", size="small", color=look.colour)
+    first, last = np.median(low), np.median(high)
+    outline: dict[str, Any] = {"fill": False, "edgecolor": visible(INK), "linewidth": 1.6 if first == last else 1}
+    kind = "median" if first == last else "median's interval"
+    ax.add_patch(Rectangle((first, row.height - 0.38), last - first, 0.76, zorder=4, gid=kind, **outline))
+
+
+def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
+    proved, rated = weakest_guarantee(row.runs, ratio), successful(row.runs)
+    left, right = ax.get_xlim()
+    minimised = lower_is_better(row.runs, ratio)
+    if math.isnan(proved):
+        count = rated[f"guaranteed_{ratio}"].count()
+        words = f"proved in {count} of {len(rated)}" if count else "no guarantee"
+    else:
+        # Rounded to the weaker side, so that the words are still true.
+        hundredths = math.ceil(100 * proved - 1e-7) if minimised else math.floor(100 * proved + 1e-7)
+        words = f"proved {'≤' if minimised else '≥'} {hundredths / 100:g}"
+        start, end = (proved, right) if minimised else (left, proved)
+        if minimised and right - proved < 0.9 * ROOM_FOR_WORDS * (right - left):
+            words += " →"
+        else:
+            band: dict[str, Any] = {"linewidth": 0, "gid": "ruled out by proof", **BAND}
+            ax.add_patch(Rectangle((start, row.height - 0.38), end - start, 0.76, **band))
+    place: dict[str, Any] = {"ha": "right" if minimised else "left", "va": "center_baseline"}
+    colour = visible(MUTED if math.isnan(proved) else INK)
+    x = 0.99 if minimised else 0.01
+    ax.text(x, row.height, words, transform=ax.get_yaxis_transform(), size="small", color=colour, **place)
+
+
+def draw_band(ax: Axes, low: Any, high: Any, look: Look) -> None:
+    """A line with markers where ``low`` equals ``high``, and a band with capped bars elsewhere."""
+    wide = low < high
+    ax.fill_between(low.index, low, high, color=look.colour, alpha=0.15, linewidth=0)
+    for end in low, high:
+        ax.plot(low.index, end, color=look.colour, linewidth=1)
+    ax.plot(low.index[~wide], low[~wide], marker=look.marker, linestyle="", color=look.colour, markersize=5)
+    for x in low.index[wide]:
+        ax.plot([x, x], [low[x], high[x]], "_-", color=look.colour, markersize=8, markeredgewidth=1.5)
+
+
+def _name(method: Hashable, runs: Any) -> str:
+    failures = len(runs) - len(successful(runs))
+    return literal(method) + (f"\n{failures} of {len(runs)} failed" if failures else "")
+
+
+def _axis_name(table: Any, ratio: str) -> str:
+    if ratio == "differential":
+        return "differential ratio (0 = worst, 1 = best)"
+    if table["goal"].nunique() > 1:
+        return "standard ratio (1 is best)"
+    return f"standard ratio ({'lower' if lower_is_better(table, ratio) else 'higher'} is better)"

@@ -1,0 +1,152 @@
+"""The lessons' charts of experiments. Each names its series where they are drawn, and has room for one finding."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from ... import plots
+from ...measure.summaries import RATIOS
+from ...plots.charts import looks_of, name_lines
+from ...plots.measured import BAND, MARGIN_INCHES, ROW_INCHES, draw_band, key_to_marks
+from ...plots.style import INK, MUTED, literal, visible
+from ...support.numeric import ceil_div
+
+
+def titled(chart: Any, finding: str, setting: str) -> Figure:
+    """The figure of a chart, headed by its ``finding`` and by a line on the experiment's ``setting``."""
+    figure = chart.figure
+    figure.set_figheight(figure.get_figheight() + 0.5)
+    # The blank second line makes the layout leave room for the setting.
+    figure.suptitle(f"{literal(finding)}\n", x=0.01, ha="left", size=12, weight="bold", linespacing=1.5)
+    under_the_title = offset_copy(figure.transFigure, figure, y=-21, units="points")
+    figure.text(0.01, 1, literal(setting), transform=under_the_title, va="top", color=visible(MUTED))
+    return figure
+
+
+def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
+    """``plots.ratios`` for one goal, in a panel for each value of the column ``kind``."""
+    groups = list(table[table.goal == goal].groupby("kind", sort=False))
+    columns = min(len(groups), 2)
+    size = 8.4 / columns, max(_height(rows, "orders") for _, rows in groups)
+    figure, axes = plots.panels(ceil_div(len(groups), 2), columns, size, squeeze=False)
+    for ax, (kind, rows) in zip(axes.flat, groups):
+        plots.ratios(rows, ratio, ax=ax, legend=False).set_title(literal(kind), loc="left", weight="bold")
+    for ax in axes.flat[len(groups) :]:
+        ax.remove()
+    return _with_key(figure)
+
+
+def both_ratios(table: Any, by: str | None = "orders") -> Figure:
+    """A sweep's standard and differential ratios, side by side."""
+    figure, axes = plots.panels(1, 2, (4.2, _height(table, by)))
+    for ax, ratio in zip(axes, RATIOS):
+        plots.ratios(table, ratio, by, ax, legend=False)
+    left, right = ([label.get_text() for label in ax.get_yticklabels()] for ax in axes)
+    axes[1].tick_params(labelleft=left != right)
+    return _with_key(figure)
+
+
+def _height(table: Any, by: str | None) -> float:
+    blocks = table[by].nunique() if by else 1
+    rows = blocks * (table.method.nunique() + (0.8 if blocks > 1 else 0))
+    return ROW_INCHES * rows + MARGIN_INCHES
+
+
+def _with_key(figure: Figure) -> Figure:
+    handles = key_to_marks(figure.axes)
+    figure.legend(handles=handles, loc="outside lower right", ncols=len(handles), frameon=False, fontsize="small")
+    return figure
+
+
+def both_trends(table: Any) -> Figure:
+    """``plots.trend`` for the standard and the differential ratio, side by side."""
+    figure, axes = plots.panels(1, 2, (4.4, 3.5))
+    for ax, ratio in zip(axes, RATIOS):
+        plots.trend(table, ratio, ax=ax)
+    return figure
+
+
+def typical_worst_proved(runs: Any, families: Any, ratio_of: Mapping[str, str]) -> Figure:
+    """For each method and its ratio: the median on ``runs``, the ratio on ``families``, and the guarantee.
+
+    Both are sweeps of maximisations.
+    """
+    figure, axes = plots.panels(1, len(ratio_of), (4.4, 3.5), squeeze=False)
+    for ax, (method, ratio) in zip(axes.flat, ratio_of.items()):
+        look, low, high = looks_of([method])[method], f"{ratio}_low", f"{ratio}_high"
+        groups = runs[runs.method == method].groupby("orders")
+        typical, proved = groups[[low, high]].median(), groups[f"guaranteed_{ratio}"].min()
+        worst = families[families.method == method].set_index("orders")[high]
+        draw_band(ax, typical[low], typical[high], look)
+        ax.plot(worst, "v", color=visible(INK), markersize=6)
+        ax.fill_between(proved.index, 0, proved, linewidth=0, **BAND)
+        ax.plot(proved, "--", color=visible(MUTED), linewidth=1)
+        ax.text(0.5, 0.16, "ruled out by proof", transform=ax.transAxes, ha="center", color=visible(MUTED))
+        ax.set(xscale="log", ylim=(0, 1), xlabel="orders", ylabel=f"{ratio} ratio (higher is better)")
+        ax.set_xticks(typical.index, typical.index)
+        ax.minorticks_off()
+        ax.set_title(literal(method), loc="left", weight="bold")
+        ends = [("typical", typical.iloc[-1].mean(), look.colour), ("proved", proved.iloc[-1] - 0.01, visible(MUTED))]
+        if len(worst):
+            ends.append(("▼ worst known", worst.iloc[-1], visible(INK)))
+        name_lines(ax, ends)
+    return figure
+
+
+def narrowing(table: Any) -> Figure:
+    """Lesson 10's interval for OPT, at each effort."""
+    figure, ax = plots.panels(size=(6.4, 0.42 * len(table) + 0.7))
+    beside: dict[str, Any] = {"textcoords": "offset points", "va": "center_baseline"}
+    for row, (low, high) in enumerate(zip(table.opt_low, table.opt_high)):
+        ax.plot([low, high], [row, row], "|-", color=visible(INK), markersize=12, markeredgewidth=1.6, linewidth=2)
+        ax.annotate(f"OPT {'=' if low == high else '≥'} {low:g}", (low, row), (-6, 0), ha="right", **beside)
+    best = table.opt_high.min()
+    ax.axvline(best, color=visible(MUTED), linewidth=0.6, zorder=0)
+    ax.annotate(f"the best solution\nfound: {best:g}", (best, 0), (6, 0), color=visible(MUTED), **beside)
+    ax.set_yticks(range(len(table)), [f"effort {effort:g}" for effort in table.effort])
+    ax.set(xlabel="value", ylim=(len(table) - 0.5, -0.5), xmargin=0.4)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    return figure
+
+
+def more_stacks(table: Any, orders: int) -> Figure:
+    """Lesson 12's bounds against the number of stacks, in a panel for each problem."""
+    groups = list(table.groupby("problem", sort=False))
+    figure, axes = plots.panels(1, len(groups), (4.6, 3.3), squeeze=False)
+    look = looks_of(["apx"])["apx"]
+    bounds = {
+        "ours": (f"ours, {orders} orders", INK),
+        "limit": ("ours, many orders", INK),
+        "paper": ("the paper's", MUTED),
+    }
+    for ax, (problem, rows) in zip(axes.flat, groups):
+        ax.plot(rows.k, rows.measured, marker=look.marker, color=look.colour)
+        ends = [("worst measured", rows.measured.iloc[-1], look.colour)]
+        for column, (name, colour) in bounds.items():
+            ax.plot(rows.k, rows[column], ":" if column == "paper" else "--", color=visible(colour), linewidth=1.2)
+            ends.append((f"{name}: {rows[column].iloc[-1]:.2f}", rows[column].iloc[-1], visible(colour)))
+        _against_stacks(ax, rows, f"standard ratio ({'lower' if rows.paper.iloc[0] > 1 else 'higher'} is better)")
+        ax.set_title(literal(problem), loc="left", weight="bold")
+        name_lines(ax, ends)
+    return figure
+
+
+def price_of_lifo(table: Any) -> Figure:
+    """Lesson 12's optima against the number of stacks: their mean, and a bar from the least to the greatest."""
+    figure, ax = plots.panels(size=(6.4, 3.2))
+    excess = 100 * (table[["mean", "min", "max"]] - 1)
+    spread = np.array([excess["mean"] - excess["min"], excess["max"] - excess["mean"]]).clip(min=0)
+    ax.errorbar(table.k, excess["mean"], spread, fmt="o-", color=visible(INK), ecolor=visible(MUTED), capsize=3)
+    for k, mean in zip(table.k, excess["mean"][:4]):
+        ax.annotate(f"+{mean:.1f}%", (k, mean), (7, 4), textcoords="offset points")
+    _against_stacks(ax, table, "extra cost over n stacks, in %")
+    return figure
+
+
+def _against_stacks(ax: Axes, table: Any, quantity: str) -> None:
+    ax.set(xticks=table.k[:: 1 + len(table) // 16], xlabel="stacks k", ylabel=quantity)

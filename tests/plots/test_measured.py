@@ -1,0 +1,145 @@
+"""The charts of a sweep say what is in its table."""
+
+import io
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.text import Text
+
+import dtspms
+from dtspms import generate, plots
+from dtspms.cli import main
+from dtspms.lesson import Lesson
+from dtspms.plots.charts import looks_of
+
+CASES = [generate.symmetric(n, seed, goal="max") for n in (5, 7) for seed in range(3)]
+
+
+@pytest.fixture(scope="module")
+def table():
+    return dtspms.sweep(["random", "apx", "exact"], CASES, progress=False)
+
+
+def parts(ax, kind):
+    return [artist for artist in ax.get_children() if artist.get_gid() == kind]
+
+
+def names(ax):
+    """From top to bottom."""
+    return [label.get_text() for label in sorted(ax.get_yticklabels(), key=lambda label: label.get_position()[1])]
+
+
+def key(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("ratio", ["standard", "differential"])
+def test_rows_are_named_best_first_and_hold_the_runs(table, ratio):
+    ax = plots.ratios(table, ratio, by=None)
+    assert names(ax) == ["exact", "apx", "random"]
+    for name, marks, median in zip(names(ax), parts(ax, "one run"), parts(ax, "median"), strict=True):
+        values = table[table.method == name][f"{ratio}_low"]
+        assert sorted(marks.get_offsets()[:, 0]) == sorted(values)
+        assert median.get_x() == values.median()
+
+
+def test_a_band_covers_what_the_guarantee_rules_out(table):
+    ax = plots.ratios(table[table.method != "exact"], by=None)
+    (band,) = parts(ax, "ruled out by proof")
+    assert (band.get_x(), band.get_width()) == (0, 0.5)
+    assert [text.get_text() for text in ax.texts] == ["proved ≥ 0.5", "no guarantee"]
+    assert "ruled out by proof" in key(ax)
+    assert key(plots.ratios(table[table.method == "random"])) == ["one run", "median"]
+
+
+@pytest.mark.parametrize(("goal", "proved", "words"), [("max", 2 / 3, "≥ 0.66"), ("min", 4 / 3, "≤ 1.34")])
+def test_a_guarantee_is_rounded_to_the_weaker_side(goal, proved, words):
+    table = dtspms.sweep(["apx"], [generate.two_valued(5, goal=goal)], progress=False)
+    assert words in plots.ratios(table.assign(guaranteed_standard=proved)).texts[0].get_text()
+
+
+def test_a_far_guarantee_does_not_squash_the_runs():
+    table = dtspms.sweep(["apx"], [generate.metric(12, seed) for seed in range(3)], progress=False)
+    ax = plots.ratios(table)
+    assert ax.get_xlim()[1] < 2 < table.guaranteed_standard.min()
+    assert ax.texts[0].get_text().startswith("proved ≤ 4")
+
+
+def test_sizes_and_goals_get_their_own_blocks(table):
+    assert names(plots.ratios(table))[::4] == ["orders = 5", "orders = 7"]
+    both = dtspms.sweep(["apx"], [CASES[0], CASES[0].opposite()], progress=False)
+    assert names(plots.ratios(both)) == ["max", "apx", "min", "apx"]
+    with pytest.raises(ValueError, match="one goal"):
+        plots.trend(both)
+
+
+def test_an_interval_is_drawn_with_both_ends():
+    table = dtspms.sweep(["random"], [generate.euclidean(12)], ratios={"exact": False}, progress=False)
+    ax = plots.ratios(table)
+    (line,) = parts(ax, "one run's interval")
+    assert list(line.get_xdata()) == [table.standard_low[0], table.standard_high[0]]
+    assert key(ax) == ["one run's interval", "median's interval"]
+
+
+def test_failing_on_the_hard_instances_shows_and_earns_no_higher_place():
+    def plain(instance):
+        return [range(1, instance.n + 1, 2), range(2, instance.n + 1, 2)]
+
+    def gives_up(instance):
+        if instance.n == 7:
+            raise TimeoutError
+        return dtspms.solve(instance)
+
+    with warnings.catch_warnings(action="ignore"):
+        table = dtspms.sweep([gives_up, plain], CASES, progress=False)
+    assert names(plots.ratios(table, by=None)) == ["plain", "gives_up\n3 of 6 failed"]
+    assert "gives_up\n3 of 3 failed" in names(plots.ratios(table))
+    assert "gives_up\n3 of 6 failed" in [text.get_text() for text in plots.trend(table).texts]
+
+
+def test_a_trend_joins_the_medians_and_names_its_lines(table):
+    ax = plots.trend(table[table.method == "apx"])
+    medians = table[table.method == "apx"].groupby("orders").standard_low.median()
+    assert ax.lines[0].get_xydata().tolist() == [list(point) for point in medians.items()]
+    assert {text.get_text() for text in ax.texts} == {"apx", "proved for apx"}
+
+
+def test_any_labels_get_distinct_markers():
+    looks = looks_of([*"ABCDEFGHIJKLMNOP", "apx", "random"])
+    assert len({look.marker for look in looks.values()}) == 18
+    assert len({looks[label].colour for label in "ABCDE"}) == 5
+
+
+@pytest.mark.parametrize("style", ["default", "dark_background"])
+@pytest.mark.parametrize("chart", [plots.ratios, plots.trend])
+def test_names_and_marks_stand_out_from_the_background(table, chart, style):
+    with plt.style.context(style):
+        ax = chart(table)
+        colours = [text.get_color() for text in ax.figure.findobj(Text) if text.get_text()]
+        colours += [line.get_color() for line in ax.lines] + [tick.get_edgecolor() for tick in parts(ax, "median")]
+        background = np.mean(to_rgb(ax.get_facecolor()))
+    assert min(abs(np.mean(to_rgb(colour)) - background) for colour in colours) > 0.3
+
+
+def test_a_chart_keeps_most_of_a_journal_column(table):
+    figure, ax = plt.subplots(figsize=(3.4, 2.4), layout="constrained")
+    plots.ratios(table, by=None, ax=ax)
+    figure.savefig(io.BytesIO())
+    assert ax.get_position().width > 0.7
+    assert ax.get_position().height > 0.5
+
+
+def test_no_pdf_of_ours_has_type_3_fonts(table, tmp_path, root):
+    with plt.style.context("default"):
+        lesson = Lesson("test", tmp_path)
+        plt.rcdefaults()
+        plots.ratios(table).figure.savefig(tmp_path / "plain.pdf")
+        lesson.figure(plots.ratios(table).figure, "chart", "caption")
+        files = [str(root / f"data/instances/sample-{city}.tsp") for city in ("pickup", "delivery")]
+        assert main(["solve", *files, "--plot", str(tmp_path / "solution.pdf")]) == 0
+    assert b"/Type3" in (tmp_path / "plain.pdf").read_bytes()
+    for path in tmp_path / "figures/chart.pdf", tmp_path / "solution.pdf", *root.glob("figures/*.pdf"):
+        assert b"/Type3" not in path.read_bytes(), path.name
