@@ -67,7 +67,9 @@ def test_both_trucks_return_to_the_depot():
     panel = widgets.loading(dtspms.solve(generate.euclidean(3)))
     figure, sentence = panel.draw(step=6)
     assert "returns to the depot" in sentence
-    assert [len(figure.axes[city].lines) for city in (0, 2)] == [4, 4]
+    for city in 0, 2:
+        route = figure.axes[city].lines[0].get_xydata().tolist()
+        assert (len(route), route[-1]) == (5, route[0])
 
 
 @pytest.mark.parametrize("goal", ["min", "max"])

@@ -53,6 +53,8 @@ def ratios(
             label.set_color(visible(FAILED))
     for label in ax.get_yticklabels()[len(rows) :]:
         label.set_fontweight("bold")
+    if ax.get_xlim()[0] < 0:  # that is room for words, and no ratio lies there
+        ax.xaxis.set_major_formatter(lambda tick, _: f"{tick:g}" if tick >= 0 else "")
     ax.axvline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -151,13 +153,13 @@ def _span(rows: list[Row], ratio: str, *, with_words: bool) -> tuple[float, floa
     left, right = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
     minimised = [row for row in rows if lower_is_better(row.runs, ratio)]
     if with_words and len(minimised) < len(rows):
-        left = 0
+        left = min(0, right - (right - left) / (1 - ROOM_FOR_WORDS))
     if with_words and minimised:
         proved = [weakest_guarantee(row.runs, ratio) for row in minimised]
         right = max([right, *(bound for bound in proved if _is_in_reach(bound, right))])
         right = left + (right - left or 0.1) / (1 - ROOM_FOR_WORDS)
     margin = 0.03 * (right - left or 1)
-    return max(left - margin, 0), right + margin
+    return left - margin if left else 0, right + margin
 
 
 def _is_in_reach(guarantee: float, worst_run: float) -> bool:
@@ -194,8 +196,7 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
     left, right = ax.get_xlim()
     minimised = lower_is_better(row.runs, ratio)
     if math.isnan(proved):
-        count = rated[f"guaranteed_{ratio}"].count()
-        words = f"proved in {count} of {len(rated)}" if count else "no guarantee"
+        words = "not always proved" if rated[f"guaranteed_{ratio}"].count() else "no guarantee"
     else:
         # Rounded to the weaker side, so that the words are still true.
         hundredths = math.ceil(100 * proved - 1e-7) if minimised else math.floor(100 * proved + 1e-7)

@@ -71,7 +71,8 @@ def test_a_users_file_costs_neither_itself_nor_the_results_of_the_run(project, c
 def committed_results(root):
     patterns = "figures/*", "data/results/*", "data/instances/worst-*", "docs/ledger.md"
     names = {path.relative_to(root).as_posix() for pattern in patterns for path in root.glob(pattern)}
-    return names - {"data/results/better-than-2009.csv", "data/results/proved-optima.csv"}  # the benchmarks write these
+    from_benchmarks = "better-than-2009", "proved-optima", "benchmark-ratios"
+    return names - {f"data/results/{name}.csv" for name in from_benchmarks}
 
 
 def test_the_record_lists_every_committed_result(root):

@@ -39,7 +39,9 @@ def test_an_unfinished_proof_keeps_it_too(stacks):
     assert ratios_of(result) == ratios_of(start) != (None, None)
 
 
-@pytest.mark.parametrize("change", [{"goal": "max"}, {"stacks": 3}, {"delivery": INSTANCE.pickup}])
+@pytest.mark.parametrize(
+    "change", [{"goal": "max"}, {"stacks": 3, "capacity": INSTANCE.capacity}, {"delivery": INSTANCE.pickup}]
+)
 def test_a_start_from_another_instance_gives_no_guarantee(change):
     for method in "dapx", "exact":
         result = dtspms.solve(INSTANCE.replace(**change), "search", start=dtspms.solve(INSTANCE, method))

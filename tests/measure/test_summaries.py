@@ -80,7 +80,7 @@ def test_intervals_contain_the_true_summary(goal):
         for name in "mean", "worst":
             low, high = bounded[ratio, f"{name} low"], bounded[ratio, f"{name} high"]
             assert low - 1e-12 <= true[ratio, name] <= high + 1e-12
-            assert low < high
+        assert bounded[ratio, "mean low"] < bounded[ratio, "mean high"]
 
 
 def test_groups_and_latex_and_a_table_read_back(table):

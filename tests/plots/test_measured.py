@@ -139,7 +139,7 @@ def test_no_pdf_of_ours_has_type_3_fonts(table, tmp_path, root):
         plots.ratios(table).figure.savefig(tmp_path / "plain.pdf")
         lesson.figure(plots.ratios(table).figure, "chart", "caption")
         files = [str(root / f"data/instances/sample-{city}.tsp") for city in ("pickup", "delivery")]
-        assert main(["solve", *files, "--plot", str(tmp_path / "solution.pdf")]) == 0
+        assert main(["solve", *files, "--stacks", "3", "--plot", str(tmp_path / "solution.pdf")]) == 0
     assert b"/Type3" in (tmp_path / "plain.pdf").read_bytes()
     for path in tmp_path / "figures/chart.pdf", tmp_path / "solution.pdf", *root.glob("figures/*.pdf"):
         assert b"/Type3" not in path.read_bytes(), path.name

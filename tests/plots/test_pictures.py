@@ -1,4 +1,5 @@
 import io
+from itertools import combinations
 from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
@@ -6,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from IPython.core.formatters import DisplayFormatter
+from scipy.spatial.distance import pdist
 
 import dtspms
-from dtspms import generate, plots, widgets
+from dtspms import families, generate, plots, widgets
 from dtspms.lesson import Lesson
 from dtspms.support.sketches import layout
 
@@ -39,8 +41,9 @@ def test_users_text_stays_text(tmp_path):
     table = dtspms.sweep({label: "apx", "=1+1": "random"}, [generate.euclidean(4)], progress=False)
     _, ax = plt.subplots()
     assert plots.ratios(table, ax=ax) is ax
-    assert len(ax.get_legend().get_texts()) == 3
-    ax.figure.savefig(io.BytesIO())
+    assert len(ax.get_yticklabels()) == 2
+    for chart in ax, plots.trend(table):
+        chart.figure.savefig(io.BytesIO())
     Lesson("test", tmp_path).table(table, "t")
     assert list(pd.read_csv(tmp_path / "data/results/t.csv").method) == [label, "'=1+1"]
 

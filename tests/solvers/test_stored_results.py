@@ -1,8 +1,13 @@
-"""The committed solutions of the public instances are what they claim to be."""
+"""The committed solutions and ratios of the public instances are what they claim to be."""
 
 import csv
 
+import numpy as np
+import pandas as pd
+import pytest
+
 import dtspms
+from dtspms.measure.methods import METHODS
 
 
 def stored_solutions(name, benchmarks, published, root):
@@ -33,3 +38,47 @@ def test_solutions_better_than_the_2009_values_are_real(benchmarks, published, r
 def test_the_proved_optima_are_real_solutions(benchmarks, published, root):
     for solution, known in stored_solutions("proved-optima.csv", benchmarks, published, root):
         assert solution.value <= known
+
+
+@pytest.fixture(scope="module")
+def stored_ratios(root):
+    return pd.read_csv(root / "data/results/benchmark-ratios.csv")
+
+
+def test_the_stored_ratios_cover_every_method_and_instance(stored_ratios):
+    a_sweep = dtspms.sweep(["apx"], [dtspms.generate.euclidean(3)], progress=False)
+    assert list(stored_ratios) == list(a_sweep)
+    assert set(stored_ratios.method) >= set(METHODS)
+    counts = stored_ratios.groupby(["orders", "stacks", "method"]).instance.nunique().unstack()
+    assert list(counts.index) == [(33, 2), (33, 3), (66, 3), (132, 3)]
+    assert (counts == 10).all(axis=None)
+    assert stored_ratios.error.isna().all()
+
+
+def test_the_stored_ratios_follow_from_their_values(stored_ratios, root):
+    table = stored_ratios
+    assert np.allclose(table.standard_low, table.value / table.opt_high)
+    assert np.allclose(table.standard_high, table.value / table.opt_low)
+    assert np.allclose(table.differential_low, (table.wor_low - table.value) / (table.wor_low - table.opt_low))
+    assert np.allclose(table.differential_high, (table.wor_high - table.value) / (table.wor_high - table.opt_high))
+    assert not (table.differential_low < table.guaranteed_differential).any()
+    optima = pd.read_csv(root / "data/results/proved-optima.csv", index_col="instance").value
+    proved = table.query("orders == 33 and stacks == 3")
+    assert list(proved.opt_low) == list(proved.opt_high) == list(optima[proved.instance])
+
+
+@pytest.mark.parametrize(("orders", "stacks", "name"), [(33, 3, "R00"), (33, 2, "R07"), (66, 3, "R03")])
+def test_stored_rows_are_what_the_methods_give(orders, stacks, name, stored_ratios, benchmarks, published):
+    (source,) = [
+        row for row in published if name in row["pickup_file"] and (row["orders"], row["stacks"]) == (str(orders), "3")
+    ]
+    instance = dtspms.read(benchmarks / source["pickup_file"], benchmarks / source["delivery_file"], stacks=stacks)
+    rows = stored_ratios.query("orders == @orders and stacks == @stacks and instance == @name").set_index("method")
+    for method in "apx", "dapx", "directed", "tsp-sum", "tsp-best", "random":
+        assert dtspms.solve(instance, method).value == rows.value[method], method
+    two_tours = sum(dtspms.tsp.exact(city).value for city in (instance.tsp_pickup, instance.tsp_delivery))
+    assert two_tours <= rows.opt_low["apx"] <= rows.opt_high["apx"] <= rows.value.min()
+    if stacks == 3:
+        assert rows.opt_low["apx"] <= int(source["value"])
+    if name == "R00":
+        assert rows.standard_low["apx"] == rows.standard_high["apx"] == pytest.approx(1566 / 1063)

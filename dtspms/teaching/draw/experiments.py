@@ -14,6 +14,7 @@ from ...plots.charts import looks_of, name_lines
 from ...plots.measured import BAND, MARGIN_INCHES, ROW_INCHES, draw_band, key_to_marks
 from ...plots.style import INK, MUTED, literal, visible
 from ...support.numeric import ceil_div
+from ...support.sketches import HIGHLIGHT
 
 
 def titled(chart: Any, finding: str, setting: str) -> Figure:
@@ -119,18 +120,20 @@ def more_stacks(table: Any, orders: int) -> Figure:
     groups = list(table.groupby("problem", sort=False))
     figure, axes = plots.panels(1, len(groups), (4.6, 3.3), squeeze=False)
     look = looks_of(["apx"])["apx"]
-    bounds = {
-        "ours": (f"ours, {orders} orders", INK),
-        "limit": ("ours, many orders", INK),
-        "paper": ("the paper's", MUTED),
-    }
     for ax, (problem, rows) in zip(axes.flat, groups):
+        ours, paper = rows.ours.iloc[-1], rows.paper.iloc[-1]
+        bad_end = paper + 0.25 * (paper - 1)
         ax.plot(rows.k, rows.measured, marker=look.marker, color=look.colour)
-        ends = [("worst measured", rows.measured.iloc[-1], look.colour)]
-        for column, (name, colour) in bounds.items():
-            ax.plot(rows.k, rows[column], ":" if column == "paper" else "--", color=visible(colour), linewidth=1.2)
-            ends.append((f"{name}: {rows[column].iloc[-1]:.2f}", rows[column].iloc[-1], visible(colour)))
-        _against_stacks(ax, rows, f"standard ratio ({'lower' if rows.paper.iloc[0] > 1 else 'higher'} is better)")
+        ax.axhspan(ours, paper, color=HIGHLIGHT, alpha=0.35, linewidth=0)
+        ax.axhspan(paper, bad_end, linewidth=0, **BAND)
+        ax.text(rows.k.mean(), (paper + bad_end) / 2, "ruled out by the paper", ha="center", va="center")
+        ends = [
+            ("worst measured", rows.measured.iloc[-1], look.colour),
+            (f"ours, at n = {orders}: {ours:.2f}", ours, visible(HIGHLIGHT)),
+            (f"the paper's: {paper:.2f}", paper, visible(MUTED)),
+        ]
+        ax.set_ylim(sorted([1, bad_end]))
+        _against_stacks(ax, rows, f"standard ratio ({'lower' if paper > 1 else 'higher'} is better)")
         ax.set_title(literal(problem), loc="left", weight="bold")
         name_lines(ax, ends)
     return figure

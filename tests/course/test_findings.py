@@ -1,0 +1,77 @@
+"""A chart's title states a finding in words. Here each is held against the committed table that the chart shows."""
+
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def results(root):
+    return lambda name: pd.read_csv(root / f"data/results/{name}.csv")
+
+
+def medians(table, ratio, *by):
+    return table.groupby([*by, "method"])[f"{ratio}_low"].median()
+
+
+def test_random_instances_stay_far_from_the_guarantees(results):
+    largest = results("empirical-ratios").query("orders == 18 and kind != 'asymmetric'")
+    maximised, minimised = largest.query("goal == 'max'"), largest.query("goal == 'min'")
+    assert (maximised.standard_low - maximised.guaranteed_standard).min() > 0.15
+    two_valued = minimised.query("kind == 'two_valued'")
+    assert (two_valued.guaranteed_standard - two_valued.standard_low).min() > 0.2
+    typical = medians(minimised, "differential")
+    assert typical.idxmax() == "dapx"
+    assert typical["random"] == pytest.approx(0.5, abs=0.1)
+    by_class = medians(maximised, "differential", "kind").unstack()
+    assert (by_class.dapx - by_class.random.clip(lower=0.5)).min() > 0.25
+
+
+def test_the_lead_of_dapx_is_larger_where_its_guarantee_is_weaker(results):
+    table = results("empirical-ratios").query("goal == 'min' and kind != 'asymmetric'")
+    means = table.pivot_table("differential_low", "orders", "method", "mean")
+    lead = means.dapx - means.apx
+    assert lead[lead.index % 2 == 0].min() > lead[lead.index % 2 == 1].max()
+
+
+def test_dapx_drifts_from_the_optimum_and_stays_ahead_of_chance(results):
+    ends = results("ratios-growth").groupby(["method", "orders"])[["standard_low", "standard_high"]].median()
+    dapx, chance = ends.loc["dapx"], ends.loc["random"]
+    assert dapx.standard_high[8] < dapx.standard_low[16] < dapx.standard_low[132]
+    assert (dapx.standard_high + 0.3 < chance.standard_low).all()
+
+
+def test_only_the_families_reach_the_guarantees(results):
+    table = results("typical-worst-proved").query("orders == 132")
+    for method, ratio in ("apx", "standard"), ("dapx", "differential"):
+        runs = table[table.method == method].set_index("kind")
+        assert runs[f"{ratio}_high"]["family"] - runs[f"guaranteed_{ratio}"]["family"] < 0.025
+        assert runs.loc[["symmetric"], f"{ratio}_low"].median() > 0.8
+
+
+def test_more_stacks_hardly_change_the_ratios_of_one_tour(results):
+    runs = results("tsp-reductions")
+    assert medians(runs, "standard", "stacks").max() < 1.25
+    assert runs.guaranteed_standard.max() == 6
+
+
+def test_deal_and_fill_lie_between_tsp_sum_and_dapx(results):
+    ranking = medians(results("own-algorithm"), "differential").sort_values().index
+    assert list(ranking) == ["random", "tsp-sum", "deal", "fill", "dapx"]
+
+
+def test_the_findings_on_more_stacks(results):
+    bounds = results("more-stacks")
+    assert (abs(bounds.ours - 1) < abs(bounds.paper - 1)).all()
+    typical = medians(results("more-stacks-differential"), "differential", "stacks").unstack()
+    assert (typical.idxmax(axis="columns") == "dapx").all()
+    assert typical.dapx.min() > 0.9
+    excess = results("price-of-lifo").set_index("k")["mean"] - 1
+    assert excess[2] < excess[1] / 2
+
+
+def test_the_search_gains_more_on_larger_public_instances(results):
+    table = results("benchmark-ratios").query("stacks == 3")
+    values = table.pivot_table("value", ["orders", "instance"], "method")
+    gain = (values["dapx"] / values["dapx + search"]).groupby("orders").median()
+    assert gain.is_monotonic_increasing
+    assert gain[132] == pytest.approx(2, abs=0.1)
