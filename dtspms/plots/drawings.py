@@ -228,11 +228,11 @@ def vertices(
     orders = [v for v in points if v > 0]
     colours = [tint.get(v, "white") for v in orders]
     xs, ys = np.reshape([points[v] for v in orders], (-1, 2)).T
-    ax.scatter(xs, ys, area, colours, edgecolors="0.25", linewidths=0.7, zorder=3)
+    ax.scatter(xs, ys, area, colours, edgecolors="0.25", linewidths=0.7, zorder=3, clip_on=False)
     for v, (x, y) in points.items():
         if v <= 0:
             fill = HIGHLIGHT if 0 in highlight else "0.2"
-            ax.scatter(x, y, max(0.8 * area, 70), fill, marker="s", edgecolors=[visible(fill)], zorder=3)
+            ax.scatter(x, y, max(0.8 * area, 70), fill, marker="s", edgecolors=[visible(fill)], zorder=3, clip_on=False)
         if labelled or v <= 0:
             name = (names or {}).get(v, str(max(v, 0)))
             ax.text(x, y, name, ha="center", va="center_baseline", size=font_size, color="black" if v > 0 else "white")

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.path import Path
 
 from ..measure.summaries import RATIOS, group_columns, has_intervals, lower_is_better, successful, weakest_guarantee
 from .charts import Look, key_below, looks_of, name_lines
@@ -19,6 +20,7 @@ ROW_INCHES, MARGIN_INCHES = 0.34, 1.1
 # A guarantee that is so many times further from 1 than the worst run would squash the data. It gets only its words.
 FARTHEST_GUARANTEE = 2.5
 ROOM_FOR_WORDS = 0.3  # of the axis
+CAPPED_LINE = Path([(-5, -2), (-5, 2), (-5, 0), (5, 0), (5, -2), (5, 2)], [Path.MOVETO, Path.LINETO] * 3)
 
 
 class Row(NamedTuple):
@@ -53,8 +55,6 @@ def ratios(
             label.set_color(visible(FAILED))
     for label in ax.get_yticklabels()[len(rows) :]:
         label.set_fontweight("bold")
-    if ax.get_xlim()[0] < 0:  # that is room for words, and no ratio lies there
-        ax.xaxis.set_major_formatter(lambda tick, _: f"{tick:g}" if tick >= 0 else "")
     ax.axvline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
@@ -104,7 +104,7 @@ def key_to_marks(axes: Any) -> list[Line2D]:
     ink = visible(INK)
     styles: dict[str, dict[str, Any]] = {
         "one run": {"marker": "o", "markersize": 4, "linestyle": "", "color": visible(MUTED)},
-        "one run's interval": {"marker": "|", "markersize": 5, "linewidth": 1, "color": visible(MUTED)},
+        "one run's interval": {"marker": CAPPED_LINE, "markersize": 14, "linestyle": "", "color": visible(MUTED)},
         "median": {"marker": "|", "markersize": 11, "markeredgewidth": 1.6, "linestyle": "", "color": ink},
         "median's interval": {"marker": "s", "markersize": 9, "fillstyle": "none", "linestyle": "", "color": ink},
         "ruled out by proof": {"linewidth": 9, "solid_capstyle": "butt", **BAND},
@@ -153,13 +153,13 @@ def _span(rows: list[Row], ratio: str, *, with_words: bool) -> tuple[float, floa
     left, right = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
     minimised = [row for row in rows if lower_is_better(row.runs, ratio)]
     if with_words and len(minimised) < len(rows):
-        left = min(0, right - (right - left) / (1 - ROOM_FOR_WORDS))
+        left = 0
     if with_words and minimised:
         proved = [weakest_guarantee(row.runs, ratio) for row in minimised]
         right = max([right, *(bound for bound in proved if _is_in_reach(bound, right))])
         right = left + (right - left or 0.1) / (1 - ROOM_FOR_WORDS)
     margin = 0.03 * (right - left or 1)
-    return left - margin if left else 0, right + margin
+    return max(left - margin, 0), right + margin
 
 
 def _is_in_reach(guarantee: float, worst_run: float) -> bool:
@@ -210,6 +210,8 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
     place: dict[str, Any] = {"ha": "right" if minimised else "left", "va": "center_baseline"}
     colour = visible(MUTED if math.isnan(proved) else INK)
     x = 0.99 if minimised else 0.01
+    if not minimised and math.isnan(proved) and rated[f"{ratio}_low"].min() < ROOM_FOR_WORDS:
+        x += rated[f"{ratio}_high"].max() / right + 0.02  # the marks are in the way, so the words follow them
     ax.text(x, row.height, words, transform=ax.get_yaxis_transform(), size="small", color=colour, **place)
 
 

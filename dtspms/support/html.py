@@ -73,9 +73,8 @@ def instance_html(instance: Any) -> str:
 def family_html(family: Any, role: str) -> str:
     """What the family claims, its solution, which plays that ``role``, and its distances."""
     solution = f"<div>{role}, of value {number(family.solution.value)}:</div>"
-    return _panel(
-        f"<div><b>Family</b>: {literal(family)}</div>{solution}", _solved(family.solution) + _distances(family.instance)
-    )
+    both_tables = _panel("", _distances(family.instance))
+    return _panel(f"<div><b>Family</b>: {literal(family)}</div>{solution}", _solved(family.solution) + both_tables)
 
 
 def _distances(instance: Any) -> str:

@@ -86,7 +86,7 @@ def distance_table(matrix: Array, spell: Any) -> str:
     shown = matrix[::step, ::step].astype(float)
     apart = shown[off_diagonal(len(shown))]
     darkness = (shown - apart.min()) / (np.ptp(apart) or 1)
-    greys = np.where(off_diagonal(len(shown)), np.rint(240 - 130 * darkness), 255).astype(np.uint8)
+    greys = np.where(off_diagonal(len(shown)), np.rint(244 - 94 * darkness), 255).astype(np.uint8)
     if len(matrix) > MOST_PRINTED:
         return _grey_image(greys)
 
