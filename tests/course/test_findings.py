@@ -75,3 +75,9 @@ def test_the_search_gains_more_on_larger_public_instances(results):
     gain = (values["dapx"] / values["dapx + search"]).groupby("orders").median()
     assert gain.is_monotonic_increasing
     assert gain[132] == pytest.approx(2, abs=0.1)
+
+
+def test_dapx_is_far_from_the_optimum_and_from_its_guarantee_in_two_stacks(results):
+    runs = results("benchmark-ratios").query("stacks == 2 and method == 'dapx'")
+    assert runs.standard_low.min() > 1.3
+    assert (runs.differential_low - runs.guaranteed_differential).min() > 0.25
