@@ -28,7 +28,11 @@ RELEASED = {
     "docs/ledger.md": "b73cba72a316",
 }
 # Today's openings, where a table has more columns than in those releases.
-WIDENED = {"data/results/theorem-3-4.csv": "c63e2c9567f5", "data/results/worst-cases.csv": "8fd933e78ffa"}
+WIDENED = {
+    "data/results/empirical-ratios.csv": "f2ff3fa96a2b",
+    "data/results/theorem-3-4.csv": "c63e2c9567f5",
+    "data/results/worst-cases.csv": "8fd933e78ffa",
+}
 
 
 def looks_like_ours(name: str, old: bytes, new: bytes) -> bool:

@@ -48,9 +48,10 @@ def test_only_the_families_reach_the_guarantees(results):
         assert runs.loc[["symmetric"], f"{ratio}_low"].median() > 0.8
 
 
-def test_more_stacks_hardly_change_the_ratios_of_one_tour(results):
+def test_the_ratios_of_one_tour_level_off_with_more_stacks(results):
     runs = results("tsp-reductions")
-    assert medians(runs, "standard", "stacks").max() < 1.25
+    typical = medians(runs, "standard", "stacks")
+    assert (abs(typical[4] - typical[2]) < 0.05).all()
     assert runs.guaranteed_standard.max() == 6
 
 
@@ -81,3 +82,8 @@ def test_dapx_is_far_from_the_optimum_and_from_its_guarantee_in_two_stacks(resul
     runs = results("benchmark-ratios").query("stacks == 2 and method == 'dapx'")
     assert runs.standard_low.min() > 1.3
     assert (runs.differential_low - runs.guaranteed_differential).min() > 0.25
+
+
+def test_a_greedy_tour_beats_dapx_on_some_public_sets(results):
+    means = results("benchmark-ratios").pivot_table("value", ["orders", "stacks"], "method")
+    assert (means["above-mean"] < means["dapx"])[[(33, 2), (132, 3)]].all()

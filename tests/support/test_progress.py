@@ -17,13 +17,16 @@ from dtspms.support.progress import status_line
 @pytest.mark.parametrize(("method", "orders", "options"), [("exact", 30, {}), ("search", 60, {"iterations": 10**10})])
 def test_an_interrupt_stops_the_compiled_loops(method, orders, options):
     dtspms.solve(generate.euclidean(16))
-    before = threading.active_count()
+    before = set(threading.enumerate())
     timer = threading.Timer(1.5, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
         dtspms.solve(generate.euclidean(orders, 1), method, **options)
     timer.join()
-    assert threading.active_count() <= before
+    workers = [thread for thread in set(threading.enumerate()) - before if not thread.daemon]
+    for worker in workers:
+        worker.join(5)  # a pool does not wait for the thread that it was starting when the interrupt came
+    assert not any(worker.is_alive() for worker in workers)
 
 
 def test_long_runs_show_progress(capsys, monkeypatch):

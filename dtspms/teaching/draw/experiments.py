@@ -77,6 +77,7 @@ def typical_worst_proved(runs: Any, families: Any, ratio_of: Mapping[str, str]) 
     Both are sweeps of maximisations.
     """
     figure, axes = plots.panels(1, len(ratio_of), (4.4, 3.5), squeeze=False)
+    figure.set_layout_engine("constrained", wspace=0.06)
     for ax, (method, ratio) in zip(axes.flat, ratio_of.items()):
         look, low, high = looks_of([method])[method], f"{ratio}_low", f"{ratio}_high"
         groups = runs[runs.method == method].groupby("orders")
@@ -93,7 +94,7 @@ def typical_worst_proved(runs: Any, families: Any, ratio_of: Mapping[str, str]) 
         ax.set_title(literal(method), loc="left", weight="bold")
         ends = [("typical", typical.iloc[-1].mean(), look.colour), ("proved", proved.iloc[-1] - 0.01, visible(MUTED))]
         if len(worst):
-            ends.append(("▼ worst known", worst.iloc[-1], visible(INK)))
+            ends.append(("worst known", worst.iloc[-1], visible(INK)))
         name_lines(ax, ends)
     return figure
 
@@ -127,6 +128,8 @@ def more_stacks(table: Any, orders: int) -> Figure:
         ax.axhspan(ours, paper, color=HIGHLIGHT, alpha=0.35, linewidth=0)
         ax.axhspan(paper, bad_end, linewidth=0, **BAND)
         ax.text(rows.k.mean(), (paper + bad_end) / 2, "ruled out by the paper", ha="center", va="center")
+        beside_ours: dict[str, Any] = {"ha": "center", "va": "center", "color": visible(HIGHLIGHT), "weight": "bold"}
+        ax.text(rows.k.mean(), ours + 0.07 * (1 - paper), "green: also ruled out by us", **beside_ours)
         ends = [
             ("worst measured", rows.measured.iloc[-1], look.colour),
             (f"ours, at n = {orders}: {ours:.2f}", ours, visible(HIGHLIGHT)),
@@ -146,8 +149,8 @@ def price_of_lifo(table: Any) -> Figure:
     spread = np.array([excess["mean"] - excess["min"], excess["max"] - excess["mean"]]).clip(min=0)
     ax.errorbar(table.k, excess["mean"], spread, fmt="o-", color=visible(INK), ecolor=visible(MUTED), capsize=3)
     for k, mean in zip(table.k, excess["mean"][:4]):
-        ax.annotate(f"+{mean:.1f}%", (k, mean), (7, 4), textcoords="offset points")
-    _against_stacks(ax, table, "extra cost over n stacks, in %")
+        ax.annotate(f"+{mean:.1f}%", (k, mean), (2, 7), textcoords="offset points")
+    _against_stacks(ax, table, "extra cost of LIFO, in %")
     return figure
 
 
