@@ -192,27 +192,30 @@ def _draw_runs(ax: Axes, row: Row, ratio: str, look: Look) -> None:
 
 
 def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
+    """A band over what the guarantee rules out, with the bound in words at its edge, or else words at the bad end."""
     proved, rated = weakest_guarantee(row.runs, ratio), successful(row.runs)
     left, right = ax.get_xlim()
     minimised = lower_is_better(row.runs, ratio)
+    gap, room = 0.012 * (right - left), 0.9 * ROOM_FOR_WORDS * (right - left)
+    x, side = (right - gap, "right") if minimised else (left + gap, "left")
     if math.isnan(proved):
         words = "not always proved" if rated[f"guaranteed_{ratio}"].count() else "no guarantee"
+        if not minimised and rated[f"{ratio}_low"].min() < ROOM_FOR_WORDS:
+            x = rated[f"{ratio}_high"].max() + 2 * gap  # the marks are in the way, so the words follow them
     else:
         # Rounded to the weaker side, so that the words are still true.
         hundredths = math.ceil(100 * proved - 1e-7) if minimised else math.floor(100 * proved + 1e-7)
         words = f"proved {'≤' if minimised else '≥'} {hundredths / 100:g}"
         start, end = (proved, right) if minimised else (left, proved)
-        if minimised and right - proved < 0.9 * ROOM_FOR_WORDS * (right - left):
+        if end - start >= room:
+            x, side = (proved + gap, "left") if minimised else (proved - gap, "right")
+        if minimised and end - start < room:
             words += " →"
         else:
             band: dict[str, Any] = {"linewidth": 0, "gid": "ruled out by proof", **BAND}
             ax.add_patch(Rectangle((start, row.height - 0.38), end - start, 0.76, **band))
-    place: dict[str, Any] = {"ha": "right" if minimised else "left", "va": "center_baseline"}
     colour = visible(MUTED if math.isnan(proved) else INK)
-    x = 0.99 if minimised else 0.01
-    if not minimised and math.isnan(proved) and rated[f"{ratio}_low"].min() < ROOM_FOR_WORDS:
-        x += rated[f"{ratio}_high"].max() / right + 0.02  # the marks are in the way, so the words follow them
-    ax.text(x, row.height, words, transform=ax.get_yaxis_transform(), size="small", color=colour, **place)
+    ax.text(x, row.height, words, size="small", color=colour, ha=side, va="center_baseline")
 
 
 def draw_band(ax: Axes, low: Any, high: Any, look: Look) -> None:

@@ -44,6 +44,7 @@ def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
 def both_ratios(table: Any, by: str | None = "orders") -> Figure:
     """A sweep's standard and differential ratios, side by side."""
     figure, axes = plots.panels(1, 2, (4.2, _height(table, by)))
+    figure.set_layout_engine("constrained", wspace=0.06)
     for ax, ratio in zip(axes, RATIOS):
         plots.ratios(table, ratio, by, ax, legend=False)
     left, right = ([label.get_text() for label in ax.get_yticklabels()] for ax in axes)
