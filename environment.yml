@@ -16,8 +16,8 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10
-  - rustworkx>=0.15
-  - scipy>=1.15.3
+  - rustworkx>=0.18
+  - scipy>=1.16
   - tqdm>=4.66
   - pip
   - pip:
