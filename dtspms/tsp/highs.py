@@ -58,15 +58,17 @@ class Highs:
         if self.child is None:
             self._start_child()
         give_up = Clock(self.clock.left + MOMENT)
+        finished = False
         with ThreadPoolExecutor(1) as pool:
-            answer = pool.submit(self._exchange, request)
             try:
+                answer = pool.submit(self._exchange, request)
                 while give_up.left and wait([answer], timeout=0.05).not_done:
                     pass
+                finished = answer.done()
             finally:
-                if unfinished := not answer.done():
+                if not finished:
                     self.child.kill()
-        return None if unfinished else answer.result()
+        return answer.result() if finished else None
 
     def _start_child(self) -> None:
         paths = [str(path) for path in sys.path if path]  # a file in the current folder must not shadow a library

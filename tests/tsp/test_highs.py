@@ -61,6 +61,22 @@ def test_a_child_that_overruns_the_deadline_is_ended(solvers):
     assert solve_in_child(solvers.slow, time_limit=0.1) is None
 
 
+def test_an_interrupt_just_as_a_call_starts_ends_the_child(solvers, monkeypatch):
+    class Interrupted(highs.ThreadPoolExecutor):
+        def submit(self, *args):
+            super().submit(*args)
+            raise KeyboardInterrupt
+
+        def __exit__(self, *_):
+            pass  # or else a child that was not ended would block the test
+
+    monkeypatch.setattr(highs, "ThreadPoolExecutor", Interrupted)
+    with closing(highs.Highs(Clock(None))) as runner:
+        with pytest.raises(KeyboardInterrupt):
+            runner.solve(solvers.slow, [-1.0])
+        assert runner.child.wait(10) != 0
+
+
 @pytest.mark.skipif(os.name == "nt", reason="sends a signal")
 @pytest.mark.parametrize(("name", "cause"), [("failing", "RuntimeError: no licence$"), ("killed", "out of memory")])
 def test_a_child_that_fails_gives_its_own_error(solvers, name, cause):
@@ -117,7 +133,11 @@ highs.Highs._exchange = announced
 try:
     dtspms.tsp.exact(dtspms.generate.euclidean(500).tsp_pickup, progress=False)
 except KeyboardInterrupt:
-    print(threading.active_count(), children[0].poll() is not None)
+    child_ended = children[0].poll() is not None
+    # The pool does not wait for a thread that it was just starting, which ends with the child.
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join(10)
+    print(threading.active_count(), child_ended)
 """
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE, text=True) as process:
         for _ in range(2):
