@@ -124,20 +124,20 @@ def test_an_interrupt_ends_highs_and_leaves_nothing_running():
     program = """
 import threading, dtspms
 from dtspms.tsp import highs
-exchange, children = highs.Highs._exchange, []
-def announced(self, request):
+start_child, wait, children, calls = highs.Highs._start_child, highs.wait, [], []
+def recorded(self):
+    start_child(self)
     children.append(self.child)
-    print("solving", flush=True)
-    return exchange(self, request)
-highs.Highs._exchange = announced
+def announced(call, timeout):
+    if call not in calls:
+        calls.append(call)
+        print("solving", flush=True)
+    return wait(call, timeout)
+highs.Highs._start_child, highs.wait = recorded, announced
 try:
     dtspms.tsp.exact(dtspms.generate.euclidean(500).tsp_pickup, progress=False)
 except KeyboardInterrupt:
-    child_ended = children[0].poll() is not None
-    # The pool does not wait for a thread that it was just starting, which ends with the child.
-    for thread in set(threading.enumerate()) - {threading.current_thread()}:
-        thread.join(10)
-    print(threading.active_count(), child_ended)
+    print(threading.active_count(), children[0].poll() is not None)
 """
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE, text=True) as process:
         for _ in range(2):
