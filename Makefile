@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures test lab lint test-browser test-install test-oldest benchmark
+.PHONY: figures site test lab lint test-browser test-install test-oldest benchmark
 
 figures: .venv/compiled
 	$(BIN)/dtspms reproduce
+
+site: .venv/compiled
+	$(BIN)/dtspms reproduce --html
 
 test: .venv/compiled
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -18,7 +21,7 @@ lint: .venv/installed
 	$(BIN)/mypy
 
 test-browser: .venv/compiled
-	$(BIN)/pytest -m browser tests/test_widgets_in_a_browser.py
+	$(BIN)/pytest -m browser -n 2 --dist loadfile tests/test_widgets_in_a_browser.py tests/course/test_site_in_a_browser.py
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install tests/test_install.py

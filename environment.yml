@@ -9,7 +9,7 @@ dependencies:
   - jupyterlab>=4.2
   - latex2mathml>=3.81
   - matplotlib>=3.10
-  - nbconvert>=7.16.5
+  - myst-nb>=1.4
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
@@ -18,6 +18,9 @@ dependencies:
   - pillow>=10
   - rustworkx>=0.18
   - scipy>=1.16
+  - sphinx>=8.2
+  - sphinx-book-theme>=1.4
+  - sphinx-copybutton>=0.5.2
   - tqdm>=4.66
   - pip
   - pip:

@@ -68,7 +68,7 @@ def _parser() -> _Parser:
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="such as 5, 3/2 or [6,8]")
     add("--quick", action="store_true", help="small parameters, for a trial")
     add("--out", type=Path, metavar="DIR", help="default: here, or scratch/ with --quick or -p")
-    add("--html", action="store_true", help="also write the executed notebooks to html/, as a small site")
+    add("--html", action="store_true", help="also write a site to html/: the lessons, the manual and the gallery")
     add("--no-solutions", action="store_true", help="with --html: leave out the worked answers")
 
     add = command("init", _init, "Copy the notebooks, manual and sample data; existing files are kept.")
@@ -168,12 +168,12 @@ def _describe(solution: Solution, method: str) -> str:
 
 def _reproduce(arguments: Any) -> None:
     if arguments.no_solutions and not arguments.html:
-        raise ValueError("--no-solutions is about the hand-outs: add --html")
+        raise ValueError("--no-solutions is about the site: add --html")
     options = {"quick": arguments.quick, "out": arguments.out, "html": arguments.html}
     out = reproduce(arguments.notebooks, dict(arguments.p), **options, solutions=not arguments.no_solutions)
     print(f"Wrote figures and tables under {out}")
     if arguments.html:
-        print(f"The hand-outs start at {out / 'html' / 'index.html'}")
+        print(f"The site starts at {out / 'html' / 'index.html'}")
 
 
 def _init(arguments: Any) -> None:

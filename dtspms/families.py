@@ -190,7 +190,7 @@ def dealt_tight(k: int, height: int) -> DealtTight:
 
 
 def cycle_covers_tight(rounds: int) -> MatchingTight:
-    """Ours: on |V| = 2^``rounds`` vertices, repeated cycle covers come within 1/100 of their ratio log₂|V|.
+    """Ours: on |V| = ``2**rounds`` vertices, repeated cycle covers come within 1/100 of their ratio log₂|V|.
 
     A one-way ring leads from each vertex to the one before, for 100. For each power of two p and each multiple a of 2p,
     an express road leads from a to a + p, for 100p − 1. Distances are shortest paths, and the delivery city is the same

@@ -82,6 +82,7 @@ class Lesson:
         publish(self.folder, {f"data/instances/{name}.json": encode(item)})
 
     def text(self, text: str, path: str) -> None:
+        """Save a text under that path."""
         publish(self.folder, {Path(path).as_posix(): text.encode()})
 
 

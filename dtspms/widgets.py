@@ -1,8 +1,8 @@
 """Interactive panels for JupyterLab. Each also carries a static picture, for viewers with no kernel."""
 
-import base64
 import io
 import re
+from base64 import b64encode
 from collections.abc import Callable
 from fractions import Fraction
 from html import escape
@@ -42,13 +42,21 @@ PICTURE_LAYOUT = {
 class Panel(w.VBox):
     """A goal, controls, a sentence and a picture. ``draw`` takes the controls' values; its ValueError is the sentence.
 
-    It returns a figure, or ``None`` to keep the last one, and the sentence.
+    It returns a figure, or ``None`` to keep the last one, and the sentence. A viewer with no kernel gets a still
+    picture, which ``scene`` describes: the first view, with the controls in ``still`` set to other values.
     """
 
     def __init__(
-        self, draw: Callable[..., View], controls: dict[str, Any], extra: tuple[Any, ...] = (), goal: str = ""
+        self,
+        draw: Callable[..., View],
+        controls: dict[str, Any],
+        extra: tuple[Any, ...] = (),
+        goal: str = "",
+        scene: str = "",
+        still: dict[str, Any] | None = None,
     ) -> None:
         self.draw, self.controls = draw, controls
+        self.scene, self.still = scene, self._values() | (still or {})
         self.goal = w.HTMLMath(f"<b>{escape(goal, quote=False)}</b>")
         self.sentence, self.picture = w.HTML(), w.Image(format="png", layout=PICTURE_LAYOUT)
         row = w.HBox([*extra, *controls.values()], layout={"flex_flow": "row wrap"})
@@ -60,22 +68,36 @@ class Panel(w.VBox):
 
     def refresh(self, _change: Any = None) -> None:
         try:
-            figure, text = self.draw(**{name: control.value for name, control in self.controls.items()})
+            figure, text = self.draw(**self._values())
         except ValueError as error:
             self.picture.layout.visibility, text = "hidden", f"That is not possible: {error}."
             figure = None
         if figure is not None:
-            png = io.BytesIO()
-            figure.savefig(png, format="png", dpi=110)
-            plt.close(figure)
-            self.picture.value, self.picture.layout.visibility = png.getvalue(), "visible"
+            self.picture.value, self.picture.layout.visibility = _png(figure), "visible"
         self.sentence.value = escape(text, quote=False)
 
+    def _values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        picture = base64.b64encode(self.picture.value).decode()
-        static = f"<p>{self.goal.value} <i>(The controls work in JupyterLab. This is the first view.)</i></p>"
-        static += f'<p>{self.sentence.value}</p><img alt="first view" src="data:image/png;base64,{picture}">'
+        try:
+            figure, text = self.draw(**self.still)
+        except ValueError as error:
+            figure, text = None, f"That is not possible: {error}."
+        caption = escape(f"{self.scene} {text}")
+        image = (
+            f'<img alt="{caption}" src="data:image/png;base64,{b64encode(_png(figure)).decode()}">' if figure else ""
+        )
+        static = f'<figure class="still">{image}<figcaption>{caption}</figcaption></figure>'
+        static += f"<p><i>This panel is live in JupyterLab, with controls and a task:</i> {self.goal.value}</p>"
         return super()._repr_mimebundle_(**options) | {"text/html": static, "text/plain": "an interactive panel"}
+
+
+def _png(figure: Any) -> bytes:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=110)
+    plt.close(figure)
+    return png.getvalue()
 
 
 def _weight_slider(name: str, value: Any) -> Any:
@@ -103,7 +125,8 @@ def metric_family() -> Panel:
 
     goal = "We minimise. Bring the quotient OPT(I_Σ)/OPT(I) as close to its bound k as you can."
     sizes = {"k": w.IntSlider(2, 2, 4, description="k"), "c": w.IntSlider(3, 2, 10, description="c")}
-    return Panel(draw, {"lam": _weight_slider("λ", Fraction(1, 2))} | sizes, goal=goal)
+    scene = "An optimal solution of I(λ,k,c) for λ = 1/2, k = 2 and c = 3."
+    return Panel(draw, {"lam": _weight_slider("λ", Fraction(1, 2))} | sizes, goal=goal, scene=scene)
 
 
 def matching_family() -> Panel:
@@ -128,7 +151,8 @@ def matching_family() -> Panel:
     weights = {"lam": _weight_slider("λ", 1), "mu": _weight_slider("μ", 0)}
     goal = "We maximise if λ > μ, and minimise otherwise. With which ties does Algorithm 1 land on its bound?"
     ties = w.ToggleButtons(options=["bad", "default", "random"], description="ties", style={"button_width": "80px"})
-    return Panel(draw, weights | {"n": w.IntSlider(2, 1, 6, description="q"), "ties": ties}, goal=goal)
+    scene = "Algorithm 1 with bad ties on I(λ,μ,q), for λ = 1, μ = 0 and q = 2."
+    return Panel(draw, weights | {"n": w.IntSlider(2, 1, 6, description="q"), "ties": ties}, goal=goal, scene=scene)
 
 
 def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
@@ -165,7 +189,8 @@ def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
     choice = w.Dropdown(options=[1, 2], value=algorithm, description="Algorithm", layout={"width": "150px"})
     step = w.ToggleButtons(options=["matchings", "components", "plan", "tours"])
     goal = f"We {instance.goal}imise. Follow the algorithm from its matchings to its tours."
-    return Panel(draw, {"algorithm": choice, "step": step}, goal=goal)
+    scene = f"The result of Algorithm {algorithm}, with each city's matching marked."
+    return Panel(draw, {"algorithm": choice, "step": step}, goal=goal, scene=scene, still={"step": "tours"})
 
 
 def _truck(ax: Any, point: Any) -> None:
@@ -202,7 +227,8 @@ def loading(solution: Solution) -> Panel:
 
     slider, play = w.IntSlider(0, 0, 2 * n, description="step"), w.Play(0, min=0, max=2 * n, interval=900)
     w.jslink((play, "value"), (slider, "value"))
-    return Panel(draw, {"step": slider}, (play,), "Watch how every order leaves from the top of its stack.")
+    goal, scene = "Watch how every order leaves from the top of its stack.", "All is loaded, and the delivery begins."
+    return Panel(draw, {"step": slider}, (play,), goal, scene, {"step": n + 1})
 
 
 def puzzle(instance: Instance, method: str = "apx") -> Panel:
@@ -245,4 +271,5 @@ def puzzle(instance: Instance, method: str = "apx") -> Panel:
     reset.click()
     room = f"Each stack is listed from the bottom, and holds at most {instance.capacity} orders."
     goal = f"We {instance.goal}imise. Find a plan that beats the value {number(rival.value)} of {method}. {room}"
-    return Panel(draw, {box.description: box for box in boxes}, (reset, reveal), goal)
+    scene = f"The puzzle starts from the plan of {method}."
+    return Panel(draw, {box.description: box for box in boxes}, (reset, reveal), goal, scene)

@@ -1,5 +1,7 @@
 import csv
+import hashlib
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -38,6 +40,32 @@ def benchmarks():
 def published(benchmarks):
     with open(benchmarks / "published.csv") as file:
         return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="session")
+def lesson_results(root):
+    """Where the tests of the lessons leave their results for the test of the site, which need not run them again.
+
+    The folder is named after the source, so what it holds is never out of date.
+    """
+    sources = sorted([*root.glob("dtspms/**/*.py"), *root.glob("notebooks/*.ipynb")])
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    folder = root / ".pytest_cache" / f"lessons-{digest}"
+    for older in set(root.glob(".pytest_cache/lessons-*")) - {folder}:
+        shutil.rmtree(older, ignore_errors=True)
+    (folder / "figures").mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
+    assert chromium, "install Chromium, or set CHROMIUM to its path"
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=quiet) as launched:
+        yield launched
 
 
 @pytest.fixture(autouse=True)

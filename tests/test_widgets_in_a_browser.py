@@ -2,7 +2,6 @@
 
 import os
 import secrets
-import shutil
 import socket
 import subprocess
 import sys
@@ -15,7 +14,6 @@ import pytest
 from dtspms.course.reproduce import init
 
 pytestmark = pytest.mark.browser
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture
@@ -46,33 +44,28 @@ def lab(tmp_path):
         server.wait()
 
 
-def test_a_slider_redraws_the_family_and_its_ratio(lab):
-    from playwright.sync_api import expect, sync_playwright
+def test_a_slider_redraws_the_family_and_its_ratio(lab, browser):
+    from playwright.sync_api import expect
 
     address, token = lab
     with pytest.raises(urllib.error.HTTPError, match="403"):
         urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}/api/contents")
-    chromium = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
-    assert chromium, "install Chromium, or set CHROMIUM to its path"
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_page(viewport={"width": 1300, "height": 6000})
-        page.goto(f"{address}/lab/tree/notebooks/02-metric-family.ipynb?token={token}")
-        page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=90_000)
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_text("Run All Cells", exact=True).click()
+    page = browser.new_page(viewport={"width": 1300, "height": 6000})
+    page.goto(f"{address}/lab/tree/notebooks/02-metric-family.ipynb?token={token}")
+    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for(timeout=90_000)
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_text("Run All Cells", exact=True).click()
 
-        sentence, picture = page.locator(".widget-html-content"), page.locator("img.widget-image")
-        expect(sentence).to_contain_text("ratio 5/3, bound 2", timeout=180_000)
-        before = picture.screenshot()
-        capacity = page.locator(".widget-slider .noUi-handle").last
-        capacity.press("ArrowLeft")
-        expect(sentence).to_contain_text("ratio 4/3, bound 2", timeout=30_000)
-        page.wait_for_function("document.querySelector('img.widget-image').complete")
-        assert picture.screenshot() != before
+    sentence, picture = page.locator(".widget-html-content"), page.locator("img.widget-image")
+    expect(sentence).to_contain_text("ratio 5/3, bound 2", timeout=180_000)
+    before = picture.screenshot()
+    capacity = page.locator(".widget-slider .noUi-handle").last
+    capacity.press("ArrowLeft")
+    expect(sentence).to_contain_text("ratio 4/3, bound 2", timeout=30_000)
+    page.wait_for_function("document.querySelector('img.widget-image').complete")
+    assert picture.screenshot() != before
 
-        page.locator(".widget-slider .noUi-handle").nth(1).press("ArrowRight")
-        expect(sentence).to_contain_text("That is not possible", timeout=30_000)
-        expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
-        browser.close()
+    page.locator(".widget-slider .noUi-handle").nth(1).press("ArrowRight")
+    expect(sentence).to_contain_text("That is not possible", timeout=30_000)
+    expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)

@@ -1,11 +1,14 @@
-"""The gallery: a README.md that lists a folder's figures, from the notes inside their PNG files."""
+"""The gallery of a folder's figures, from the notes inside their PNG files: a README.md, and a page of the site."""
 
-import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from html import escape
+from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
+from .markdown import literal
 from .outputs import publish
 from .unrecorded import GALLERY_MARK
 
@@ -17,29 +20,62 @@ ours, and numbered within its lesson. All are also here as a PDF, and the table 
 """
 
 
-def write_gallery(out: Path) -> None:
-    """List the figures under ``out`` in figures/README.md, unless that file is someone's own, or has their notes."""
+class Saved(NamedTuple):
+    """A figure that a lesson has saved."""
+
+    png: Path
+    caption: str
+    lesson: str
+    settings: str
+
+    @property
+    def is_the_papers(self) -> bool:
+        return self.png.name.startswith("figure-")
+
+
+def saved_figures(*folders: Path) -> list[Saved]:
+    """The paper's figures and then the others, by name. Of two with one name, the later folder's counts."""
     from PIL import Image
 
+    figures = {}
+    for path in (path for folder in folders for path in folder.glob("figures/*.png")):
+        with suppress(KeyError, OSError), Image.open(path) as image:  # one without these notes is not ours
+            figures[path.name] = Saved(path, image.info["Title"], image.info["Source"], image.info["Description"])
+    return sorted(figures.values(), key=lambda figure: (not figure.is_the_papers, figure.png.name))
+
+
+def write_gallery(out: Path) -> None:
+    """List the figures under ``out`` in figures/README.md, unless that file is someone's own, or has their notes."""
     entries = []
-    for path in sorted(out.glob("figures/*.png"), key=lambda path: (not path.name.startswith("figure-"), path.name)):
-        try:
-            with Image.open(path) as image:
-                title, source, settings = (image.info[key] for key in ("Title", "Source", "Description"))
-        except (KeyError, OSError):  # not one of ours
-            continue
-        links = f"Notebook {_code(source)}, with {_code(settings)}. [PDF]({quote(path.stem)}.pdf)"
-        entries.append(f"\n## {_literal(title)}\n\n![{_literal(path.stem)}]({quote(path.name)})\n\n{links}\n")
+    for path, caption, lesson, settings in saved_figures(out):
+        links = f"Notebook {_code(lesson)}, with {_code(settings)}. [PDF]({quote(path.stem)}.pdf)"
+        entries.append(f"\n## {literal(caption)}\n\n![{literal(path.stem)}]({quote(path.name)})\n\n{links}\n")
     if entries:
         with suppress(ValueError):
             publish(out, {"figures/README.md": "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode()})
 
 
-def _literal(text: str) -> str:
-    """One line that Markdown shows as it is. Renderers disagree on escapes in formulas, so those are elements."""
-    line = escape(" ".join(text.split()), quote=False)
-    entities = {mark: f"<span>&#{ord(mark)};</span>" for mark in "$\\"}
-    return re.sub(r"[\\$`*_\[\]#~|]", lambda mark: entities.get(mark[0], "\\" + mark[0]), line)
+def gallery_page(figures: Sequence[Saved], titles: Mapping[str, str]) -> str:
+    """Markdown, with a section for the paper and one for each lesson. The files are expected in figures/."""
+    sections = {"The paper's figures": [figure for figure in figures if figure.is_the_papers]}
+    ours = sorted((figure for figure in figures if not figure.is_the_papers), key=lambda f: (f.lesson, f.caption))
+    for lesson, group in groupby(ours, lambda figure: figure.lesson):
+        sections.setdefault(titles.get(lesson, literal(lesson)), []).extend(group)
+    parts = [GALLERY_INTRO]
+    for title, section in sections.items():
+        parts += [f"## {title}", *map(_entry, section)] if section else []
+    return "\n\n".join(parts)
+
+
+def _entry(figure: Saved) -> str:
+    png, pdf = (f"figures/{quote(figure.png.stem)}.{kind}" for kind in ("png", "pdf"))
+    caption = escape(" ".join(figure.caption.split()))
+    picture = (
+        f'<figure><a href="{png}"><img src="{png}" alt="{caption}"></a><figcaption>{caption}</figcaption></figure>'
+    )
+    download = f'<a href="{pdf}">PDF</a>. ' if figure.png.with_suffix(".pdf").is_file() else ""
+    origin = f"From [{literal(figure.lesson)}]({quote(figure.lesson)}.ipynb), with {_code(figure.settings)}."
+    return f'{picture}\n\n<div class="origin">\n\n{download}{origin}\n\n</div>'
 
 
 def _code(text: str) -> str:

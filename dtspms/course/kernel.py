@@ -11,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ..support.atomic import write_atomically
-from .notebooks import read
+from .answers import MAY_FAIL
+from .notebooks import has_tag, read
 
 KERNEL = "dtspms-own-environment"
 CELL_SECONDS = 3600
+ERROR_POINTER = "papermill-error-cell-tag"
 
 
 @contextmanager
@@ -48,6 +50,7 @@ def _kernel_manager_class() -> type:
 
 
 def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str) -> Any:
+    import nbformat
     import papermill
     from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
@@ -62,11 +65,11 @@ def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str
             source, target, parameters, progress_bar=bar, execution_timeout=CELL_SECONDS, **kernel
         )
     except papermill.PapermillExecutionError as error:
-        first_line = error.source.strip().splitlines()[0]
-        cause = f"in cell {error.exec_count} ({first_line[:60]}): {error.ename}: {error.evalue}"
-        if re.search(r"NotFound|No such file|not found|non-existent|holds no pair", f"{error.ename} {error.evalue}"):
-            cause += f" (its kernel started in {Path.cwd()}, so relative paths start there)"
-        raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
+        # Papermill reports the last error even if its cell may fail, and adds cells that point to it.
+        executed = nbformat.read(result, 4)
+        executed.cells = [cell for cell in executed.cells if not has_tag(cell, ERROR_POINTER)]
+        if not has_tag(executed.cells[error.cell_index], MAY_FAIL):
+            raise ValueError(f"{notebook.name} failed {_cause(error)}; no figure was changed") from None
     except (CellTimeoutError, DeadKernelError) as error:
         cause = f"in cell {_cells_run(result) + 1}: {str(error).splitlines()[0]}"
         raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
@@ -74,6 +77,14 @@ def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str
     if _cells_run(result) < sum(cell.cell_type == "code" and bool(cell.source.strip()) for cell in executed.cells):
         raise ValueError(f"{notebook.name} stopped at cell {_cells_run(result)}; no figure was changed")
     return executed
+
+
+def _cause(error: Any) -> str:
+    first_line = error.source.strip().splitlines()[0]
+    cause = f"in cell {error.exec_count} ({first_line[:60]}): {error.ename}: {error.evalue}"
+    if re.search(r"NotFound|No such file|not found|non-existent|holds no pair", f"{error.ename} {error.evalue}"):
+        cause += f" (its kernel started in {Path.cwd()}, so relative paths start there)"
+    return cause
 
 
 def _cells_run(result: Path) -> int:

@@ -42,6 +42,15 @@ def read(notebook: Path) -> Any:
         raise ValueError(f"{notebook} cannot be read as a notebook: {error}") from None
 
 
+def has_tag(cell: Any, tag: str) -> bool:
+    return tag in cell["metadata"].get("tags", ())
+
+
+def add_tag(cell: Any, tag: str) -> None:
+    if not has_tag(cell, tag):
+        cell["metadata"].setdefault("tags", []).append(tag)
+
+
 def is_lesson(notebook: Path) -> bool:
     """Whether it is called NN-name, and has the parameter ``out`` of a lesson."""
     if not re.match(r"\d\d(?!\d)", notebook.name):
@@ -59,7 +68,7 @@ def _code(notebook: Path) -> list[str]:
 
 
 def _parameters_cell(notebook: Path) -> str:
-    cells = [cell for cell in read(notebook)["cells"] if "parameters" in cell["metadata"].get("tags", ())]
+    cells = [cell for cell in read(notebook)["cells"] if has_tag(cell, "parameters")]
     return "".join(cells[0]["source"]) if cells else ""
 
 

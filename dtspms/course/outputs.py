@@ -1,7 +1,7 @@
 """Writing a lesson's results, all or none, and only over what dtspms wrote itself.
 
 A file is ours if the *record* in the output folder has its digest. For a file that the record does not list,
-``unrecorded.py`` decides.
+``unrecorded.py`` decides. The site has a record of its own, as it stays out of version control.
 """
 
 import json
@@ -15,16 +15,20 @@ from ..support.json_text import to_json
 from .unrecorded import PAGE_MARK, looks_like_ours, short_digest
 
 RECORD, VERSION = ".dtspms-written.json", 1
+SITE = "html"
 KEPT_DIGESTS = 5  # for each file, so that an earlier state may come back from version control
 
 
-def publish(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write ``files``, by their paths from ``folder``. If one cannot be written, the others are put back."""
+def publish(folder: Path, files: Mapping[str, bytes], site: Mapping[str, bytes] | None = None) -> None:
+    """Write ``files``, by their paths from ``folder``. If one cannot be written, the others are put back.
+
+    The ``site`` goes to its own folder. The last site's other images and downloads are deleted: they may show answers.
+    """
     with locked(folder / RECORD):  # another lesson may be writing to the same folder
-        for name, data in files.items():
-            require_replaceable(folder, name, data)
-        # The record goes first, so that a kill leaves no file of ours unrecorded.
-        _write_all_or_none(folder, {RECORD: _record_with(folder, files), **files})
+        changes = _changes(folder, files)
+        if site:
+            changes |= _changes(folder / SITE, site) | dict.fromkeys(_outdated(folder / SITE, site))
+        _write_all_or_none(changes)
 
 
 def require_replaceable(folder: Path, name: str, new: bytes | None = None) -> None:
@@ -33,21 +37,34 @@ def require_replaceable(folder: Path, name: str, new: bytes | None = None) -> No
     if not os.path.lexists(target):
         return
     old = target.read_bytes() if target.is_file() else b""
-    recorded = _read_record(folder).get(name)
-    is_ours = short_digest(old) in recorded if recorded else looks_like_ours(name, old, new or b"")
-    if not is_ours and old != new:
-        was_ours = recorded or PAGE_MARK.encode() in old
+    if old != new and not is_ours(folder, name, new or b""):
+        was_ours = name in _read_record(folder) or PAGE_MARK.encode() in old
         fault = "has changed since dtspms wrote it" if was_ours else "was not written by dtspms"
         raise ValueError(f"{target} {fault}, and is left as it is: move it, or choose another --out")
 
 
-def _record_with(folder: Path, files: Mapping[str, bytes]) -> bytes:
+def is_ours(folder: Path, name: str, new: bytes = b"") -> bool:
+    """Whether dtspms wrote that file, and nobody has edited it since."""
+    old = (folder / name).read_bytes() if (folder / name).is_file() else b""
+    recorded = _read_record(folder).get(name)
+    return short_digest(old) in recorded if recorded else looks_like_ours(name, old, new)
+
+
+def _changes(folder: Path, files: Mapping[str, bytes]) -> dict[Path, bytes | None]:
     record = _read_record(folder)
     for name, data in files.items():
-        if PAGE_MARK.encode() not in data:  # a page holds its own digest, as it stays out of version control
-            earlier = [digest for digest in record.get(name, ()) if digest != short_digest(data)]
-            record[name] = [*earlier, short_digest(data)][-KEPT_DIGESTS:]
-    return (to_json({"version": VERSION, "files": dict(sorted(record.items()))}) + "\n").encode()
+        require_replaceable(folder, name, data)
+        earlier = [digest for digest in record.get(name, ()) if digest != short_digest(data)]
+        record[name] = [*earlier, short_digest(data)][-KEPT_DIGESTS:]
+    text = to_json({"version": VERSION, "files": dict(sorted(record.items()))}) + "\n"
+    # The record goes first, so that a kill leaves no file of ours unrecorded.
+    return {folder / name: data for name, data in {RECORD: text.encode(), **files}.items()}
+
+
+def _outdated(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    present = {path.relative_to(folder).as_posix() for path in folder.glob("*/**/*")}
+    unused = (present & _read_record(folder).keys()) - files.keys()
+    return [folder / name for name in unused if is_ours(folder, name)]
 
 
 def _read_record(folder: Path) -> dict[str, list[str]]:
@@ -57,20 +74,23 @@ def _read_record(folder: Path) -> dict[str, list[str]]:
         return {}
 
 
-def _write_all_or_none(folder: Path, files: Mapping[str, bytes]) -> None:
+def _write_all_or_none(changes: Mapping[Path, bytes | None]) -> None:
     replaced: dict[Path, bytes | None] = {}
     try:
-        for name, data in files.items():
-            target = folder / name
+        for target, data in changes.items():
             old = target.read_bytes() if target.exists() else None
             if old != data:
-                write_atomically(target, data, overwrite=True)
+                _write_or_delete(target, data)
                 replaced[target] = old
     except BaseException:
         for target, old in reversed(replaced.items()):
             with suppress(OSError, ValueError):
-                if old is None:
-                    target.unlink()
-                else:
-                    write_atomically(target, old, overwrite=True)
+                _write_or_delete(target, old)
         raise
+
+
+def _write_or_delete(target: Path, data: bytes | None) -> None:
+    if data is None:
+        target.unlink()
+    else:
+        write_atomically(target, data, overwrite=True)

@@ -5,16 +5,18 @@ import os
 import shutil
 import tempfile
 import time
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..support.atomic import write_atomically
-from . import pages
+from .answers import remove_answers
 from .gallery import write_gallery
 from .kernel import execute, own_kernel
 from .notebooks import defaults, is_lesson, parse_like, read, shipped_course, working_folder
-from .outputs import RECORD, publish
+from .outputs import RECORD, SITE, publish
+from .site import Site
 
 
 def reproduce(
@@ -37,48 +39,39 @@ def reproduce(
         raise ValueError("--quick and -p would replace the project's own figures: choose another --out")
     if not next(folder for folder in (out, *out.parents) if folder.exists()).is_dir():
         raise ValueError(f"--out {out} is not a folder")
-    site = _site(course, lessons, notebooks, out / "html", solutions=solutions) if html else None
+    site = Site(course, lessons, notebooks, out / SITE, solutions=solutions) if html else None
     with tempfile.TemporaryDirectory() as temporary, own_kernel(Path(temporary)):
         staged = Path(temporary, "staged")
+        sources = {each: site.runnable(each, Path(temporary, "homework")) if site else each for each in notebooks}
         for number, notebook in enumerate(notebooks, 1):
             started, label = time.monotonic(), f"[{number}/{len(notebooks)}] {notebook.stem}"
-            executed = execute(notebook, settings[notebook] | {"out": str(staged)}, Path(temporary), label)
+            executed = execute(sources[notebook], settings[notebook] | {"out": str(staged)}, Path(temporary), label)
             if site:
-                if not solutions:
-                    pages.remove_solutions(executed)
-                notice = _notice(settings[notebook], quick=quick) if altered else ""
-                page = site.lesson_page(notebook, executed, notice)
-                write_atomically(staged / "html" / f"{notebook.stem}.html", page.encode(), overwrite=True)
+                site.add(notebook, executed, _notice(settings[notebook], quick=quick) if altered else "")
             print(f"{label}: {time.monotonic() - started:.0f} s", flush=True)
-        for name, page in site.other_pages() if site else ():
-            write_atomically(staged / "html" / f"{name}.html", page.encode(), overwrite=True)
-        _publish(staged, out)
+        _publish(staged, out, site.build([out, staged], Path(temporary, "site")) if site else {})
     write_gallery(out)
+    if site and not solutions:
+        _report_removed(site.answers_removed)
     return out
 
 
-def _publish(staged: Path, out: Path) -> None:
+def _publish(staged: Path, out: Path, site: Mapping[str, bytes]) -> None:
     files = sorted(path for path in staged.rglob("*") if path.is_file() and path.name != RECORD)
     try:
-        publish(out, {file.relative_to(staged).as_posix(): file.read_bytes() for file in files})
+        publish(out, {file.relative_to(staged).as_posix(): file.read_bytes() for file in files}, site)
     except (ValueError, OSError) as error:
         try:
             kept = tempfile.mkdtemp(prefix="dtspms-results-", dir=out)
         except OSError:
             kept = tempfile.mkdtemp(prefix="dtspms-results-")
+        publish(staged, {}, site)
         shutil.copytree(staged, kept, dirs_exist_ok=True)
         raise ValueError(f"{error}. No file was replaced, and the results of this run are in {kept}") from None
 
 
-def _site(course: Path, lessons: list[Path], running: list[Path], folder: Path, *, solutions: bool) -> pages.Site:
-    """The site of the notebooks that run now, and of the lessons that have a page from an earlier run."""
-    fresh = {notebook.stem for notebook in running}
-    earlier = {each: folder / f"{each.stem}.html" for each in lessons if each.stem not in fresh}
-    earlier = {lesson: page for lesson, page in earlier.items() if page.is_file()}
-    for page in () if solutions else earlier.values():
-        if b"<summary>Solution</summary>" in page.read_bytes():
-            raise ValueError(f"{page}, from an earlier run, has solutions: run all lessons, or choose another --out")
-    return pages.plan_site(course, sorted([*running, *earlier], key=lambda path: path.name), folder)
+def _report_removed(answers: int) -> None:
+    print(f"Removed {answers} {'answer' if answers == 1 else 'answers'}")
 
 
 def _notice(settings: Mapping[str, Any], *, quick: bool) -> str:
@@ -93,24 +86,28 @@ def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     """Copy the notebooks, manual and sample data to ``folder``. Returns the files written, and those kept."""
     course = shipped_course()
     patterns = "notebooks/*.ipynb", "notebooks/README.md", "docs/*.md", "data/README.md", "data/instances/*.*"
-    written, kept = [], []
-    for source in sorted(path for pattern in patterns for path in course.glob(pattern)):
-        target = folder / source.relative_to(course)
-        if os.path.lexists(target):
-            kept.append(target)
-        else:
-            whole = solutions or source.suffix != ".ipynb"
-            write_atomically(target, source.read_bytes() if whole else _without_solutions(source), overwrite=False)
-            written.append(target)
-    return written, kept
+    sources = sorted(path for pattern in (*patterns, "figures/five-orders.*") for path in course.glob(pattern))
+    targets = {folder / source.relative_to(course): source for source in sources}
+    kept = [target for target in targets if os.path.lexists(target)]
+    copies = {target: _copy(source, solutions=solutions) for target, source in targets.items() if target not in kept}
+    for target, (data, _) in copies.items():
+        write_atomically(target, data, overwrite=False)
+    if not solutions:
+        _report_removed(sum(answers for _, answers in copies.values()))
+        if any(target.suffix == ".ipynb" for target in kept):
+            warnings.warn(f"the notebooks that were in {folder} already keep any answers they have", stacklevel=2)
+    return list(copies), kept
 
 
-def _without_solutions(path: Path) -> bytes:
+def _copy(source: Path, *, solutions: bool) -> tuple[bytes, int]:
+    """The file as ``init`` writes it, and how many answers were taken out."""
     import nbformat
 
-    notebook = nbformat.read(path, 4)
-    pages.remove_solutions(notebook)
-    return nbformat.writes(notebook).encode()
+    if solutions or source.suffix != ".ipynb":
+        return source.read_bytes(), 0
+    notebook = nbformat.read(source, 4)
+    answers = remove_answers(notebook, source.name)
+    return nbformat.writes(notebook).encode(), answers
 
 
 def _suggestion(word: str, known: Iterable[str]) -> str:

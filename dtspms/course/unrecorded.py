@@ -1,4 +1,4 @@
-"""Knowing a file of ours that no record lists: what earlier releases wrote, and the pages of the site."""
+"""Knowing a file of ours that no record lists: what earlier releases wrote."""
 
 import hashlib
 import io
@@ -53,11 +53,6 @@ def looks_like_ours(name: str, old: bytes, new: bytes) -> bool:
         case ".csv":
             return bool(old) and _opening(name, old) == _opening(name, new)
     return False
-
-
-def sealed(page: str) -> str:
-    """A page with ``PAGE_MARK``, with its own digest added so that an edit shows."""
-    return page.replace(PAGE_MARK, f'{PAGE_MARK}<meta name="digest" content="{short_digest(page.encode())}">', 1)
 
 
 def short_digest(data: bytes) -> str:

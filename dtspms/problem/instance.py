@@ -82,6 +82,7 @@ class TSP:
 
     @property
     def size(self) -> int:
+        """The number of vertices."""
         return len(self.distances)
 
     @cached_property
@@ -99,6 +100,7 @@ class TSP:
         return goal_sign(self.goal) * matrix, goal_sign(self.goal) * scale
 
     def length(self, tour: Any) -> Number:
+        """The sum of the tour's distances, with its return to the start."""
         return distances.weight(self.distances, distances.arcs(as_tour(tour, self.size, "the tour")))
 
 
@@ -215,6 +217,7 @@ class Instance:
 
     @property
     def n(self) -> int:
+        """The number of orders."""
         return len(self.pickup) - 1
 
     @property

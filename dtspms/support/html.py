@@ -127,7 +127,8 @@ def report_html(report: Any) -> str:
 
     low, high = report.differential.low, report.differential.high
     scale = (
-        '<svg width="400" height="62" font-size="12" text-anchor="middle" fill="currentColor" role="img">'
+        '<svg viewBox="0 0 400 62" width="400" style="max-width:100%" font-size="12" text-anchor="middle"'
+        ' fill="currentColor" role="img">'
         '<path d="M40 22v16M40 30h320M360 22v16" stroke="currentColor"/>'
         f'<path d="M{x(low)} 30H{x(high)}" stroke="{HIGHLIGHT}" stroke-width="12" stroke-linecap="round"/>'
         f'<text x="{x((low + high) / 2)}" y="15">value {number(report.value)}</text>'

@@ -1,4 +1,6 @@
 import re
+import shutil
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -7,9 +9,9 @@ import pytest
 from bs4 import BeautifulSoup
 
 from dtspms.cli import main
-from dtspms.course.pages import SOLUTION
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 PYTHON = re.compile(r"```python\n(.*?)```", re.DOTALL)
 NUMBER = r"(?:Figure \d+|Picture \d+\.\d)"
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -25,7 +27,8 @@ def asserted(answer):
 
 
 @each_notebook
-def test_a_lesson_its_starters_and_its_answers_run(path, root, tmp_path, monkeypatch):
+def test_a_lesson_its_starters_and_its_answers_run(path, root, lesson_results, tmp_path, monkeypatch):
+    monkeypatch.setattr("dtspms.course.site._sphinx", lambda *_: {})  # the browser test builds all pages at once
     notebook = nbformat.read(path, 4)
     prose = prose_of(notebook)
     answers = [code for solution in SOLUTION.findall(prose) for code in re.findall(PYTHON, solution)]
@@ -38,22 +41,29 @@ def test_a_lesson_its_starters_and_its_answers_run(path, root, tmp_path, monkeyp
     written = [file.relative_to(tmp_path / "scratch") for file in tmp_path.glob("scratch/[fd]*/**/*.*")]
     assert written
     assert all((root / file).exists() for file in written)
-    html = (tmp_path / "scratch" / "html" / f"{path.stem}.html").read_text(encoding="utf-8")
-    page = BeautifulSoup(html, "html.parser")
-    assert "made with --quick" in page.main.contents[0].text
-    assert not page.select(".output_stderr, script, .formula-source")
-    assert str(tmp_path) not in html
-    assert "That is not possible" not in html
-    assert "array([&lt;Axes" not in html
-    assert html.count('alt="first view"') == sum("widgets." in cell.source for cell in notebook.cells)
-    assert html.count("Not tried yet") == sum("starter" in cell.metadata.get("tags", ()) for cell in notebook.cells)
-    for text in page.select(".text_cell"):  # no formula is left as source, and no command is unknown
-        assert "$" not in text.text
-        assert not any("\\" in formula.text for formula in text.select("math"))
+    download = tmp_path / "scratch/html/notebooks" / path.name
+    cells = nbformat.read(download, 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", ())]
+    forms = [form for output in outputs for form in (output.get("text", ""), *output.get("data", {}).values())]
+    shown = "\n".join(forms)
+    assert "made with --quick" in cells[0].source
+    assert sum("hide-input" in cell.metadata.get("tags", ()) for cell in cells) == 2
+    assert "stderr" not in {output.get("name") for output in outputs}
+    assert tempfile.gettempdir() not in download.read_text(encoding="utf-8")
+    assert "That is not possible" not in shown
+    assert "array([<Axes" not in shown
+    page = BeautifulSoup("".join(output.get("data", {}).get("text/html", "") for output in outputs), "html.parser")
+    widgets = sum("widgets." in cell.source for cell in notebook.cells)
+    assert len(page.select(".still img")) == shown.count("live in JupyterLab") == widgets
+    assert shown.count("Not tried yet") == sum("starter" in cell.metadata.get("tags", ()) for cell in notebook.cells)
 
-    numbers = [re.match(NUMBER, caption.text)[0] for caption in page.select("figure figcaption")]
+    numbers = [re.match(NUMBER, caption.text)[0] for caption in page.select("figure:not(.still) figcaption")]
     assert len(set(numbers)) == len(numbers) == len(list(tmp_path.glob("scratch/figures/*.png")))
     assert {number for number in re.findall(NUMBER, prose) if "Picture" in number} <= set(numbers)
+
+    for figure in tmp_path.glob("scratch/figures/*.p*"):
+        shutil.copy(figure, lesson_results / "figures")
+    shutil.copy(download, lesson_results)
 
 
 @each_notebook

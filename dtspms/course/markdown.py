@@ -1,0 +1,69 @@
+"""Markdown as text: what is code in it, what is to stay literal, and its images."""
+
+import base64
+import mimetypes
+import re
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+FENCE = r"^[ \t>]*(?P<fence>`{3,}|~{3,})[^`\n]*\n.*?^[ \t>]*(?P=fence)"
+CODE_SPAN = r"(?P<ticks>`+)[^`\n]+(?P=ticks)"
+CODE = re.compile(f"{FENCE}|{CODE_SPAN}", re.MULTILINE | re.DOTALL)
+IMAGES = (
+    r"!\[(?:[^\[\]]|\[[^\]]*\])*\]\(\s*(?P<address><[^>\n]+>|(?:[^\s()]|\([^\s()]*\))+)",
+    r"""<img\b[^>]*?\ssrc\s*=\s*["']?(?P<address>(?<=")[^"]+|(?<=')[^']+|[^\s"'>]+)""",
+    r"^\[[^\]]+\]:[ \t]*(?P<address>\S+\.(?:png|jpe?g|gif|svg|webp))\b",  # for ![text][label]
+)
+SVG = re.compile(r"!\[([^\]]*)\]\(\s*(data:image/svg[^\s)]+)[^)]*\)")
+
+
+def blank_code(text: str) -> str:
+    """The text with spaces for its code, which may show markup without meaning it."""
+    return CODE.sub(lambda code: " " * len(code[0]), text)
+
+
+def replace_in_prose(pattern: str, replacement: Callable[[str], str], text: str, group: int | str = 0) -> str:
+    """Replace a group of each match that lies outside the code."""
+    matches = re.finditer(pattern, blank_code(text), re.IGNORECASE | re.MULTILINE)
+    for start, end in reversed([match.span(group) for match in matches]):
+        text = text[:start] + replacement(text[start:end]) + text[end:]
+    return text
+
+
+def embed_images(text: str, source: str, folders: Sequence[Path], attachments: Mapping[str, Any]) -> str:
+    """Put each image into the text itself: one that was pasted, or a file from the first folder that has it."""
+
+    def embedded(address: str) -> str:
+        name = unquote(address.strip("<>"))
+        if name.startswith("data:"):
+            return address
+        if pasted := attachments.get(name.removeprefix("attachment:")):
+            kind, data = next(iter(pasted.items()))
+            if data.lstrip().startswith("<"):  # SVG may be stored as text
+                data = base64.b64encode(data.encode()).decode()
+            return f"data:{kind};base64,{''.join(data.split())}"
+        if re.match(r"(https?:)?//", name):
+            warnings.warn(f"{source}: the image {name} shows only with a network", stacklevel=1)
+            return address
+        kind = mimetypes.guess_type(name)[0] or ""
+        for file in (folder / name for folder in folders):
+            if kind.startswith("image/") and file.is_file():
+                return f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
+        warnings.warn(f"{source}: there is no image {name} in {folders[0]}, so it is left out", stacklevel=1)
+        return "data:image/png;base64,"
+
+    for pattern in IMAGES:
+        text = replace_in_prose(pattern, embedded, text, "address")
+    # The parser of Markdown takes an embedded SVG only as HTML.
+    return SVG.sub(lambda image: f'<span><img alt="{escape(image[1])}" src="{image[2]}"></span>', text)
+
+
+def literal(text: str) -> str:
+    """One line that Markdown shows as it is. Renderers disagree on escapes in formulas, so those are elements."""
+    line = escape(" ".join(text.split()), quote=False)
+    entities = {mark: f"<span>&#{ord(mark)};</span>" for mark in "$\\"}
+    return re.sub(r"[\\$`*_\[\]#~|]", lambda mark: entities.get(mark[0], "\\" + mark[0]), line)

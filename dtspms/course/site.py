@@ -1,0 +1,179 @@
+"""The site: which pages it has, and their build by Sphinx with the settings in book/.
+
+Sphinx needs every page for the sidebar and the search. So a lesson that does not run is read from its download.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from ..support.atomic import write_atomically
+from .answers import clear_failures, folded_answers, remove_answers, without_answers
+from .gallery import gallery_page, saved_figures
+from .markdown import embed_images, literal
+from .notebooks import shipped_course
+from .outputs import is_ours, require_replaceable
+from .pages import make_page, title_of
+
+BOOK = Path(__file__).with_name("book")
+DOWNLOADS = "notebooks"
+MANUAL = (
+    *("notation", "recipes", "api", "teaching", "files", "limits", "solvers", "benchmarks"),
+    *("guarantees", "ledger", "corrections", "tsp-algorithms", "more-stacks", "architecture"),
+)
+REFERENCE = "reference", "reference-algorithms", "reference-pictures", "reference-teaching"
+OWN_PAGES = {"index", "gallery", "search", *MANUAL, *REFERENCE}
+
+
+class Site:
+    """The site in ``folder``, of the notebooks that are ``running`` and of those that earlier runs left there.
+
+    What can be known to stand in its way is refused at once.
+    """
+
+    def __init__(
+        self, course: Path, lessons: Sequence[Path], running: Sequence[Path], folder: Path, *, solutions: bool
+    ) -> None:
+        self.course, self.folder, self.solutions = course, folder, solutions
+        self.lessons = {lesson.stem: lesson for lesson in lessons}
+        self.running = {_page_name(notebook) for notebook in running}
+        self.answers_removed = 0
+        if len(self.running) < len(running):
+            raise ValueError("two of these notebooks have the same name, and would need the same page: rename one")
+        for name in sorted(OWN_PAGES | self.running):
+            require_replaceable(folder, f"{name}.html")
+        others = {page.stem for page in folder.glob("*.html")} - OWN_PAGES - self.running
+        self.notebooks = self._earlier_notebooks(others)
+        # A page of an earlier release has no download. It stays as it is, and the sidebar leads to it.
+        self.old_pages = (others & self.lessons.keys()) - self.notebooks.keys()
+        for name in () if solutions else sorted(others):
+            self._require_no_answers(name)
+
+    def runnable(self, path: Path, folder: Path) -> Path:
+        """The notebook to run. Homework runs without its answers, so that no output or figure can give them away."""
+        import nbformat
+
+        if self.solutions:
+            return path
+        notebook = _read(path)
+        self.answers_removed += remove_answers(notebook, path.name)
+        write_atomically(folder / path.name, nbformat.writes(notebook).encode(), overwrite=True)
+        return folder / path.name
+
+    def add(self, path: Path, executed: Any, notice: str) -> None:
+        if not self.solutions:
+            self.answers_removed += remove_answers(executed, path.name)  # now from its outputs
+            clear_failures(executed, path.name)
+        make_page(executed, path, notice)
+        executed.metadata.dtspms = {"in_course": path.stem in self.lessons}
+        self.notebooks[_page_name(path)] = executed
+
+    def build(self, results: Sequence[Path], scratch: Path) -> dict[str, bytes]:
+        """The files of the site. Its gallery has the figures in the folders of ``results``."""
+        import nbformat
+
+        figures = [figure for figure in saved_figures(*results) if self.solutions or self._shows(figure.caption)]
+        titles = {name: title_of(notebook) for name, notebook in self.notebooks.items()}
+        titles |= {name: title_of(_read(self.lessons[name])) or literal(name) for name in self.old_pages}
+        notebooks = {f"{name}.ipynb": nbformat.writes(each).encode() for name, each in self.notebooks.items()}
+        documents = self._documents(dict(sorted(titles.items()))) | {"gallery": gallery_page(figures, titles)}
+        documents |= {name: f"# {titles[name]}" for name in self.old_pages}
+
+        files = _sphinx(notebooks | {f"{name}.md": text.encode() for name, text in documents.items()}, scratch)
+        files |= {f"{DOWNLOADS}/{name}": data for name, data in notebooks.items()}
+        pictures = [figure.png.with_suffix(kind) for figure in figures for kind in (".png", ".pdf")]
+        files |= {f"figures/{path.name}": path.read_bytes() for path in pictures if path.is_file()}
+        for name in titles.keys() - self.running:
+            for file in f"{name}.html", f"{DOWNLOADS}/{name}.ipynb":
+                if name in self.old_pages or not is_ours(self.folder, file):
+                    files.pop(file, None)
+        return files
+
+    def _earlier_notebooks(self, names: Iterable[str]) -> dict[str, Any]:
+        """Their downloads, but for lessons that have since left the course."""
+        downloads = {name: self.folder / DOWNLOADS / f"{name}.ipynb" for name in names}
+        notebooks = {name: _read(path) for name, path in downloads.items() if path.is_file()}
+        were_lessons = {name for name, each in notebooks.items() if each.metadata.get("dtspms", {}).get("in_course")}
+        return {name: each for name, each in notebooks.items() if name in self.lessons or name not in were_lessons}
+
+    def _require_no_answers(self, name: str) -> None:
+        page = self.folder / f"{name}.html"
+        if name in self.notebooks:
+            has_answers = bool(remove_answers(self.notebooks[name], page.name))
+        elif name in self.old_pages or is_ours(self.folder, page.name):
+            html = page.read_text(encoding="utf-8", errors="replace")
+            has_answers = "BEGIN SOLUTION" in html or bool(folded_answers(html, page.name, "raw"))
+        else:
+            return
+        if has_answers:
+            advice = "run its notebook too, delete the page, or choose another --out"
+            raise ValueError(f"{page}, from an earlier run, has solutions: {advice}")
+
+    def _shows(self, caption: str) -> bool:
+        """Whether a page has that figure. One that none has may have been drawn by an answer."""
+        cells = [cell for notebook in self.notebooks.values() for cell in notebook.cells]
+        outputs = [output for cell in cells for output in cell.get("outputs", ())]
+        return any(output.get("data", {}).get("text/plain") == caption for output in outputs)
+
+    def _documents(self, titles: dict[str, str]) -> dict[str, str]:
+        """The Markdown of the first page, the manual, and the user's own pages in docs/ that a lesson links to."""
+        readme = self.course / "notebooks" / "README.md"
+        index = self._document(readme) if readme.is_file() else "# The course\n"
+        unlisted = [name for name in titles if f"{name}.ipynb" not in index]
+        index += "\n" + "".join(f"\n- [{titles[name]}]({quote(name)}.ipynb)" for name in unlisted)
+
+        prose = index + "".join(cell.source for notebook in self.notebooks.values() for cell in notebook.cells)
+        linked = set(re.findall(r"\]\(\.\./docs/([\w-]+)\.md", prose)) - OWN_PAGES - titles.keys()
+        manual = {}
+        for name in (*MANUAL, *sorted(linked)):
+            candidates = [course / "docs" / f"{name}.md" for course in (self.course, shipped_course())]
+            if source := next(filter(Path.is_file, candidates), None):
+                manual[name] = self._document(source)
+
+        parts = {"Lessons": [*titles], "Figures": ["gallery"], "Manual": [*manual], "Reference": REFERENCE}
+        for caption, names in parts.items():
+            index += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", "", *names, "```"])
+        return {"index": index, **manual}
+
+    def _document(self, path: Path) -> str:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+        if not self.solutions:
+            text, answers = without_answers(text, path.name)
+            self.answers_removed += answers
+        return embed_images(text, path.name, [path.parent, shipped_course() / path.parent.name], {})
+
+
+def _page_name(notebook: Path) -> str:
+    return f"{notebook.stem}-notebook" if notebook.stem.lower() in OWN_PAGES else notebook.stem
+
+
+def _read(path: Path) -> Any:
+    import nbformat
+
+    try:
+        return nbformat.read(path, 4)
+    except (ValueError, nbformat.ValidationError) as error:
+        raise ValueError(f"{path} cannot be read as a notebook: {error}") from None
+
+
+def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:
+    """Sphinx runs in a process of its own, as it changes the global state of docutils and of logging."""
+    source, target = scratch / "source", scratch / "built"
+    shutil.copytree(BOOK / "reference", source)
+    for name, data in sources.items():
+        write_atomically(source / name, data, overwrite=True)
+    options = ["--quiet", "--no-color", "--conf-dir", BOOK, "--doctree-dir", scratch / "doctrees"]
+    command = [sys.executable, "-X", "utf8", "-m", "sphinx", *map(str, [*options, source, target])]
+    built = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    if built.returncode:
+        raise ValueError(f"Sphinx could not build the site, and no file was changed: {built.stderr[-1500:]}")
+    for line in filter(None, built.stderr.splitlines()):
+        warnings.warn(re.sub(r"^.*[/\\]site[/\\]source[/\\]|WARNING: ", "", line), stacklevel=1)
+    files = [path for path in sorted(target.rglob("*")) if path.is_file() and path.suffix not in (".map", ".po", ".mo")]
+    return {path.relative_to(target).as_posix(): path.read_bytes() for path in files}

@@ -1,0 +1,237 @@
+"""The site that `reproduce --html` writes, for small courses of a lecturer's own. Each build takes seconds."""
+
+import base64
+import io
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell
+from PIL import Image
+
+from dtspms.cli import main
+from dtspms.course import site
+from dtspms.course.unrecorded import PAGE_MARK, short_digest
+
+PROSE = """# {title}
+
+See the [index](README.md), my [notes](../docs/notes.md) and [lesson 2](02-b.ipynb#A-part). It costs `$1` or `$2`.
+
+## A part
+
+% of this line is no comment.
+
+$$a \\le \\frac{{b}}{{2}}$$
+
+<details>
+<summary>Hint</summary>
+
+Think.
+
+</details>
+
+<details>
+<summary>Solution</summary>
+
+The secret.
+
+</details>
+"""
+
+
+def write_lesson(path, *cells):
+    parameters = new_code_cell('word = "a"\nout = "scratch"', metadata={"tags": ["parameters"]})
+    metadata = {"kernelspec": {"name": "x", "display_name": "x", "language": "python"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=[cells[0], parameters, *cells[1:]], metadata=metadata), path)
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch):
+    for folder in "notebooks", "docs":
+        (tmp_path / folder).mkdir()
+    (tmp_path / "docs/notes.md").write_text("# Notes\n\n$n$ counts the orders. See [limits](limits.md), [this](no.md).")
+    (tmp_path / "docs/private.md").write_text("# Marks")
+    for name, title in ("01-a", "First & <best>"), ("02-b", "Second"):
+        write_lesson(tmp_path / f"notebooks/{name}.ipynb", new_markdown_cell(PROSE.format(title=title)))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def without_sphinx(monkeypatch):
+    """Each source becomes its own page. That is enough to test which files are written, and takes no time."""
+    monkeypatch.setattr(site, "_sphinx", lambda sources, _: {f"{Path(n).stem}.html": s for n, s in sources.items()})
+
+
+def page_of(folder, name):
+    return BeautifulSoup((folder / f"{name}.html").read_bytes(), "html.parser")
+
+
+def files_in(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def png(shade):
+    data = io.BytesIO()
+    Image.new("L", (3, 3), shade).save(data, "png")
+    return base64.b64encode(data.getvalue()).decode()
+
+
+def old_page(body):
+    """As the releases before Sphinx wrote it, with its own digest."""
+    page = f"<html><head>{PAGE_MARK}</head><body>{body}</body></html>"
+    return page.replace(PAGE_MARK, f'{PAGE_MARK}<meta name="digest" content="{short_digest(page.encode())}">')
+
+
+def test_lessons_are_linked_rendered_and_kept_by_a_run_of_one(course, capsys):
+    assert main(["reproduce", "--html"]) == 0
+    assert capsys.readouterr().err == ""
+    html = course / "html"
+    first = page_of(html, "01-a")
+    assert [link.text for link in page_of(html, "index").select("article p a")] == ["First & <best>", "Second"]
+    assert [link["href"] for link in first.select("article p a")] == ["index.html", "notes.html", "02-b.html#A-part"]
+    assert page_of(html, "02-b").find(id="A-part")
+    assert first.select_one("[rel=next]")["href"] == "02-b.html"
+    assert len(first.select("math")) == len(first.select("math[display=block] mfrac")) == 1
+    assert "% of this line" in first.text
+    assert "The secret" in first.text
+    assert "word" in first.select_one("details.hide:not([open])").text
+    assert not first.select(".notice")
+    assert [link["href"] for link in page_of(html, "notes").select("article p a")] == ["limits.html"]
+    assert not (html / "private.html").exists()
+    download = nbformat.read(html / first.select_one("a[download]")["href"], 4)
+    nbformat.validate(download)
+    assert download.metadata.kernelspec.name == "x"
+
+    before = files_in(html)
+    assert main(["reproduce", "01", "--html"]) == 0
+    assert [name for name, data in files_in(html).items() if data != before[name]] == []
+
+
+def test_a_lecturers_images_and_macros_show_or_are_warned_of(course, capsys):
+    (course / "notebooks/my sketch.png").write_bytes(base64.b64decode(png(2)))
+    (course / "notebooks/plan.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
+    pasted = {"image.png": {"image/png": png(1)}}
+    write_lesson(
+        course / "notebooks/search.ipynb",
+        new_markdown_cell('![a](attachment:image.png) <img src="attachment:image.png" width="40">', attachments=pasted),
+        new_markdown_cell("![b](my%20sketch.png) ![c](plan.svg) ![d](gone.png) [data](d.csv)<script>run()</script>"),
+        new_markdown_cell(r"$\newcommand{\OPT}{\text{best}}$"),
+        new_markdown_cell(r"Then $\OPT \ge 0$, and $\unheard$."),
+        new_code_cell("import ipywidgets\nipywidgets.IntSlider()"),
+    )
+    assert main(["reproduce", "notebooks/search.ipynb", "--html", "-p", "word", "<b>$x$"]) == 0
+    page = page_of(course / "scratch/html", "search-notebook").article
+    sources = [image["src"] for image in page.select("img")]
+    assert sources[:3] == [f"data:image/png;base64,{png(shade)}" for shade in (1, 1, 2)]
+    assert sources[3].startswith("data:image/svg+xml;base64,")
+    assert page.h1.text.startswith("search")
+    assert page.select_one("mtext").text == "best"
+    assert page.select_one(".notice").text.strip().startswith("This page was made with -p: word = <b>$x$.")
+    assert "live in JupyterLab" in page.text
+    assert not page.select("script")
+    image, link, formula = capsys.readouterr().err.splitlines()
+    assert "search.ipynb: there is no image gone.png" in image
+    assert "d.csv" in link
+    assert r"\unheard is not known" in formula
+
+
+ANSWER_IN_CODE = """from dtspms.lesson import Lesson
+import matplotlib.pyplot as plt
+### BEGIN SOLUTION
+x = "sec" + "ret"
+Lesson("01-a", out).figure(plt.subplots()[1], "answer", x)
+### END SOLUTION
+print(x)"""
+
+
+def test_homework_leaves_no_answer_in_any_file_of_the_site(course, capsys):
+    drawn = "<details><summary><b>Solution 2</b></summary>\n\n![](attachment:a.png)\n\n</details>\n\nWell?"
+    (course / "helper.py").write_text("ANSWER = '<details><summary>Solution</summary>secret</details>'")
+    write_lesson(
+        course / "notebooks/01-a.ipynb",
+        new_markdown_cell(PROSE.format(title="First")),
+        new_markdown_cell(drawn, attachments={"a.png": {"image/png": png(7)}}),
+        new_code_cell(ANSWER_IN_CODE),
+        new_code_cell("x.upper()"),
+        new_code_cell("import helper, IPython\nIPython.display.HTML(helper.ANSWER)"),
+        new_code_cell("6 * 7"),
+    )
+
+    def with_answers():
+        traces = b"secret", b'\\"sec\\"', png(7).lower().encode()
+        files = files_in(course / "html").items()
+        return {name for name, data in files if "_static" not in name and any(t in data.lower() for t in traces)}
+
+    assert main(["reproduce", "--html"]) == 0
+    assert with_answers() >= {"01-a.html", "notebooks/01-a.ipynb", "searchindex.js", "figures/answer.png"}
+    assert main(["reproduce", "01", "--html", "--no-solutions"]) == 1
+    assert "02-b.html, from an earlier run, has solutions" in capsys.readouterr().err
+
+    assert main(["reproduce", "--html", "--no-solutions"]) == 0
+    assert with_answers() == set()
+    said = capsys.readouterr()
+    assert "Removed 5 answers" in said.out
+    assert said.err == "dtspms: warning: 01-a.ipynb: cells that fail without the answers show no output: 4\n"
+    page = page_of(course / "html", "01-a")
+    assert "Think." in page.text
+    assert [output.text.strip() for output in page.select(".cell_output") if output.text.strip()] == ["42"]
+
+
+@pytest.mark.usefixtures("without_sphinx")
+def test_a_folder_of_an_earlier_release_keeps_its_other_lessons(course, capsys):
+    (course / "html").mkdir()
+    for name in "index", "notation", "01-a", "02-b":
+        (course / f"html/{name}.html").write_text(old_page("<details><summary>Solution</summary>old</details>"))
+    before = files_in(course / "html")
+    assert main(["reproduce", "01", "--html", "--no-solutions"]) == 1
+    assert "02-b.html, from an earlier run, has solutions" in capsys.readouterr().err
+    assert main(["reproduce", "01", "--html"]) == 0
+    after = files_in(course / "html")
+    assert [name for name in before if before[name] == after[name]] == ["02-b.html"]
+    assert b"01-a\n02-b\n" in after["index.html"]
+
+
+@pytest.mark.usefixtures("without_sphinx")
+@pytest.mark.parametrize("name", ["01-a.html", "notebooks/01-a.ipynb"])
+def test_an_edited_file_is_never_replaced(course, capsys, name):
+    assert main(["reproduce", "01", "--html"]) == 0
+    file = course / "html" / name
+    file.write_bytes(edited := file.read_bytes().replace(b"Think.", b"Think harder."))
+    assert main(["reproduce", "02", "--html"]) == 0
+    assert main(["reproduce", "01", "--html"]) == 1
+    assert "has changed since" in capsys.readouterr().err
+    assert file.read_bytes() == edited
+
+
+@pytest.mark.usefixtures("without_sphinx")
+def test_a_lesson_that_left_the_course_leaves_the_sidebar_but_a_guest_stays(course):
+    shutil.copy(course / "notebooks/01-a.ipynb", course / "guest.ipynb")
+    assert main(["reproduce", "02", "guest.ipynb", "--html"]) == 0
+    (course / "notebooks/02-b.ipynb").unlink()
+    (course / "html/notebooks/mine.txt").write_text("mine")
+    assert main(["reproduce", "--html"]) == 0
+    assert b"\n01-a\nguest\n" in (course / "html/index.html").read_bytes()
+    assert files_in(course / "html/notebooks").keys() == {"01-a.ipynb", "guest.ipynb", "mine.txt"}
+
+
+def test_what_stands_in_the_way_is_refused_before_any_lesson_runs(course, capsys, monkeypatch):
+    monkeypatch.setattr("dtspms.course.reproduce.execute", lambda *_: pytest.fail("a lesson ran"))
+    write_lesson(course / "02-b.ipynb", new_markdown_cell("<details><summary>Solution</summary>"))
+    assert main(["reproduce", "01", "02-b.ipynb", "--html", "--no-solutions"]) == 1
+    assert "02-b.ipynb, cell 1: a folded Solution has no </details>" in capsys.readouterr().err
+    assert main(["reproduce", "02", "02-b.ipynb", "--html"]) == 1
+    assert "the same name" in capsys.readouterr().err
+    (course / "html").mkdir()
+    (course / "html/index.html").write_text("mine")
+    assert main(["reproduce", "--html"]) == 1
+    assert "--out" in capsys.readouterr().err
+    assert files_in(course / "html") == {"index.html": b"mine"}
+    assert main(["reproduce", "--no-solutions"]) == 1
+    assert "add --html" in capsys.readouterr().err
+
+
+def test_the_site_has_the_whole_manual(root):
+    assert sorted(site.MANUAL) == sorted(path.stem for path in root.glob("docs/*.md"))
