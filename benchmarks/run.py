@@ -29,6 +29,7 @@ import public_ratios
 
 import dtspms
 from dtspms import generate
+from dtspms.course import kernel, reproduce
 from dtspms.measure.exact_worst_cases import MOST_ORDERS
 from dtspms.support.atomic import write_atomically
 
@@ -245,6 +246,21 @@ def double_covers() -> None:
             print(f"{size} vertices, {kind}: {seconds:.1f} s, {result.value / result.bound:.2f} times its bound")
 
 
+def site() -> None:
+    """All of `reproduce --html` but the lessons themselves: the preparation, Sphinx, and the writing of every file."""
+    in_lessons = []
+
+    def execute(*arguments: Any) -> Any:
+        executed, seconds = timed(kernel.execute, *arguments)
+        in_lessons.append(seconds)
+        return executed
+
+    with tempfile.TemporaryDirectory() as folder, patch.object(reproduce, "execute", execute):
+        _, seconds = timed(reproduce.reproduce, [], {}, out=Path(folder), html=True)
+        size = sum(path.stat().st_size for path in Path(folder, "html").rglob("*") if path.is_file())
+    print(f"lessons {sum(in_lessons):.0f} s; the site {seconds - sum(in_lessons):.1f} s more, {size / 1e6:.0f} MB")
+
+
 def worst_cases() -> None:
     for (method, ratio), most in MOST_ORDERS.items():
         classes = [{"goal": "max"}, {"goal": "min", "metric": True}][: 2 if ratio == "standard" else 1]
@@ -254,7 +270,7 @@ def worst_cases() -> None:
 
 
 if __name__ == "__main__":
-    on_generated = apx, compilation, classes, dapx, double_covers, roads, worst_cases
+    on_generated = apx, compilation, classes, dapx, double_covers, roads, site, worst_cases
     on_public = cp_sat, reach, intervals, search, proofs, ratios
     parts = {part.__name__: part for part in (*on_generated, *on_public)}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -15,9 +15,13 @@ from .notebooks import add_tag, has_tag
 EMPTIED = "answer-removed"
 MAY_FAIL = "raises-exception"  # the tag by which Jupyter's tools let a cell fail
 DETAILS = re.compile(r"<(/?)details\b[^>]*>", re.IGNORECASE)
-SUMMARY = re.compile(r"(?:(?!<details\b).)*?<summary\b[^>]*>(.*?)</summary", re.IGNORECASE | re.DOTALL)
-BEGIN = r"^(?P<indent>[ \t]*)[^\w\n`]*BEGIN (?P<kind>SOLUTION|HIDDEN TESTS)\b"
-MARKED = re.compile(BEGIN + r".*?^[^\w\n]*END (?P=kind)\b[^\n]*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
+CLOSED_IN_COMMENT = re.compile(r"<!--\s*</details>\s*-->", re.IGNORECASE)
+SUMMARY = re.compile(r"(?:(?!<details\b).)*?<summary\b[^>]*>(.*?)(?:</?summary|$)", re.IGNORECASE | re.DOTALL)
+# A marker stands on a line of its own, or in a comment after code.
+MARKER = r"(?:[^\w\n`]*|[^\n`]*##[ \t]*)"
+BEGIN = rf"^(?P<indent>[ \t]*){MARKER}BEGIN (?P<kind>SOLUTION|HIDDEN TESTS|MARK SCHEME)\b"
+MARKED = re.compile(rf"{BEGIN}.*?^{MARKER}END (?P=kind)\b[^\n]*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
+UNPAIRED = re.compile(rf"^{MARKER}((?:BEGIN|END) (?:SOLUTION|HIDDEN TESTS|MARK SCHEME))\b", re.MULTILINE)
 PLACEHOLDERS = {"code": "raise NotImplementedError", "markdown": "*Your answer here.*", "raw": ""}
 
 
@@ -29,9 +33,11 @@ def remove_answers(notebook: Any, name: str) -> int:
     total, follows_an_answer = 0, False
     for number, cell in enumerate(notebook.cells, 1):
         place = f"{name}, cell {number}"
-        cell.source, count = without_answers(cell.source, place, cell.cell_type)
-        if not count and cell.metadata.get("nbgrader", {}).get("solution") and not has_tag(cell, EMPTIED):
+        is_marked = has_tag(cell, EMPTIED) or "BEGIN SOLUTION" in cell.source.upper()
+        if cell.metadata.get("nbgrader", {}).get("solution") and not is_marked:
             cell.source, count = PLACEHOLDERS[cell.cell_type], 1
+        else:
+            cell.source, count = without_answers(cell.source, place, cell.cell_type)
         if count:
             add_tag(cell, EMPTIED)
             for unused in [image for image in cell.get("attachments", ()) if image not in unquote(cell.source)]:
@@ -49,8 +55,9 @@ def clear_failures(executed: Any, name: str) -> None:
     failed = [cell for cell in executed.cells if any("ename" in output for output in cell.get("outputs", ()))]
     for cell in failed:
         cell.outputs = []
-    if others := [str(cell.execution_count) for cell in failed if not has_tag(cell, EMPTIED)]:
-        warnings.warn(f"{name}: cells that fail without the answers show no output: {', '.join(others)}", stacklevel=1)
+        if not has_tag(cell, EMPTIED):
+            start = cell.source.strip().splitlines()[0][:60]
+            warnings.warn(f"{name}: without the answers a cell fails, and shows no output: {start}", stacklevel=1)
 
 
 def without_answers(text: str, place: str, kind: str = "markdown") -> tuple[str, int]:
@@ -63,30 +70,34 @@ def without_answers(text: str, place: str, kind: str = "markdown") -> tuple[str,
     for start, end in reversed(blocks):
         text = text[:start] + text[end:]
     text, marked = MARKED.subn(placeholder, text)
-    if begun := re.search(BEGIN, text, re.MULTILINE):
-        raise ValueError(f"{place}: BEGIN {begun['kind']} has no END {begun['kind']}, so the answer's end is unknown")
+    if marker := UNPAIRED.search(text):
+        raise ValueError(f"{place}: {marker[1]} has no partner, so the answer's start or end is unknown")
     return text, len(blocks) + marked
 
 
 def folded_answers(text: str, place: str, kind: str = "markdown") -> list[tuple[int, int]]:
     """Where each folded answer starts and ends, with any blocks that are nested in it."""
     blocks, start, depth = [], 0, 0
-    for tag in DETAILS.finditer(blank_code(text) if kind == "markdown" else text):
+    markup = blank_code(text) if kind == "markdown" else text
+    for tag in DETAILS.finditer(CLOSED_IN_COMMENT.sub(lambda comment: " " * len(comment[0]), markup)):
         if depth:
             depth += -1 if tag[1] else 1
             if not depth:
                 blocks.append((start, tag.end()))
-        elif not tag[1] and _is_called_solution(text[tag.end() :]):
-            start, depth = tag.start(), 1
+        elif not tag[1]:
+            summary = _summary(text[tag.end() :])
+            if re.match(r"[\W\d_]*solution", summary, re.IGNORECASE):
+                start, depth = tag.start(), 1
+            elif re.search("solution|answer", summary, re.IGNORECASE) and "hint" not in summary.lower():
+                warnings.warn(f'{place}: the block "{summary}" stays: it does not begin with Solution', stacklevel=1)
     if depth:
         raise ValueError(f"{place}: a folded Solution has no </details>, so the answer's end is unknown")
     return blocks
 
 
-def _is_called_solution(block: str) -> bool:
+def _summary(block: str) -> str:
     summary = SUMMARY.match(block)
-    words = unescape(re.sub(r"<[^>]*>", "", summary[1])) if summary else ""
-    return bool(re.match(r"[\W_]*solution", words, re.IGNORECASE))
+    return unescape(re.sub(r"<[^>]*>", "", summary[1])).strip() if summary else ""
 
 
 def _remove_from_output(output: Any, place: str) -> int:

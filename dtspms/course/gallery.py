@@ -69,7 +69,7 @@ def gallery_page(figures: Sequence[Saved], titles: Mapping[str, str]) -> str:
 
 def _entry(figure: Saved) -> str:
     png, pdf = (f"figures/{quote(figure.png.stem)}.{kind}" for kind in ("png", "pdf"))
-    caption = escape(" ".join(figure.caption.split()))
+    caption = escape(" ".join(figure.caption.split())).replace("$", "&#36;")  # so that it is no formula
     picture = (
         f'<figure><a href="{png}"><img src="{png}" alt="{caption}"></a><figcaption>{caption}</figcaption></figure>'
     )

@@ -13,11 +13,13 @@ from urllib.parse import unquote
 FENCE = r"^[ \t>]*(?P<fence>`{3,}|~{3,})[^`\n]*\n.*?^[ \t>]*(?P=fence)"
 CODE_SPAN = r"(?P<ticks>`+)[^`\n]+(?P=ticks)"
 CODE = re.compile(f"{FENCE}|{CODE_SPAN}", re.MULTILINE | re.DOTALL)
+INLINE_FORMULA = r"(?<!\\)\$(?![\s$])[^$\n]*[^\s$\\|]\|?\$"
 IMAGES = (
     r"!\[(?:[^\[\]]|\[[^\]]*\])*\]\(\s*(?P<address><[^>\n]+>|(?:[^\s()]|\([^\s()]*\))+)",
-    r"""<img\b[^>]*?\ssrc\s*=\s*["']?(?P<address>(?<=")[^"]+|(?<=')[^']+|[^\s"'>]+)""",
+    r"""<img\b[^>]*?\ssrc\s*=\s*(["'])(?P<address>.+?)\1""",
     r"^\[[^\]]+\]:[ \t]*(?P<address>\S+\.(?:png|jpe?g|gif|svg|webp))\b",  # for ![text][label]
 )
+UNQUOTED_IMAGE = r"""<img\b[^>]*?\ssrc=(?P<address>[^\s"'>]+)"""
 SVG = re.compile(r"!\[([^\]]*)\]\(\s*(data:image/svg[^\s)]+)[^)]*\)")
 
 
@@ -32,6 +34,16 @@ def replace_in_prose(pattern: str, replacement: Callable[[str], str], text: str,
     for start, end in reversed([match.span(group) for match in matches]):
         text = text[:start] + replacement(text[start:end]) + text[end:]
     return text
+
+
+def protect_formulas(text: str) -> str:
+    """Jupyter takes the formulas out before it looks for tables and lists. Sphinx's parser does so afterwards."""
+
+    def without_bars(row: str) -> str:
+        return re.sub(INLINE_FORMULA, lambda formula: re.sub(r"(?<!\\)\|", r"\\vert{}", formula[0]), row)
+
+    text = replace_in_prose(r"^\|.*\$.*", without_bars, text)
+    return replace_in_prose(r"\$\$[^$]+\$\$", lambda formula: re.sub(r"\n(?= *[-+*=])", " ", formula), text)
 
 
 def embed_images(text: str, source: str, folders: Sequence[Path], attachments: Mapping[str, Any]) -> str:
@@ -53,9 +65,10 @@ def embed_images(text: str, source: str, folders: Sequence[Path], attachments: M
         for file in (folder / name for folder in folders):
             if kind.startswith("image/") and file.is_file():
                 return f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
-        warnings.warn(f"{source}: there is no image {name} in {folders[0]}, so it is left out", stacklevel=1)
+        warnings.warn(f"{source}: there is no image {name} in {folders[0]}", stacklevel=1)
         return "data:image/png;base64,"
 
+    text = replace_in_prose(UNQUOTED_IMAGE, '"{}"'.format, text, "address")
     for pattern in IMAGES:
         text = replace_in_prose(pattern, embedded, text, "address")
     # The parser of Markdown takes an embedded SVG only as HTML.

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..support.compiling import COMPILING
-from .markdown import blank_code, embed_images, literal, replace_in_prose
+from .markdown import blank_code, embed_images, literal, protect_formulas, replace_in_prose
 from .notebooks import add_tag, has_tag, read
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -25,9 +25,9 @@ def make_page(notebook: Any, source: Path, notice: str) -> None:
         for timing in "papermill", "execution":
             cell.metadata.pop(timing, None)
         if cell.cell_type == "code":
-            cell.outputs = [_static(output) for output in cell.outputs if not _is_progress(output)]
+            cell.outputs = [_static(output, source) for output in cell.outputs if not _is_progress(output)]
         else:
-            text = replace_in_prose(SCRIPT, lambda _: "", cell.source)
+            text = replace_in_prose(SCRIPT, lambda _: "", protect_formulas(cell.source))
             cell.source = embed_images(text, source.name, [source.parent], cell.pop("attachments", {}))
     _fold_set_up(notebook.cells)
     opening = {"notice": f'<div class="notice">\n\n{literal(notice)}\n\n</div>'} if notice else {}
@@ -60,17 +60,20 @@ def _fold(cell: Any, content: str) -> None:
 
 def _is_progress(output: Any) -> bool:
     if output.output_type == "stream":
-        return output.name == "stderr" and ("\r" in output.text or output.text.strip() == COMPILING)
+        return output.text.strip() in ("", COMPILING) or (output.name == "stderr" and "\r" in output.text)
     data = output.get("data", {})
     return WIDGET in data and "[00:00" in data.get("text/plain", "")  # tqdm's clock
 
 
-def _static(output: Any) -> Any:
+def _static(output: Any, source: Path) -> Any:
     """The output without what needs a kernel or a script."""
     data = output.get("data", {})
     data.pop("application/javascript", None)
     if data.pop(WIDGET, None):
         data.setdefault("text/html", LIVE_ONLY)
+    if "$" in data.get("text/latex", ""):  # it may be a sentence with formulas in it
+        data.setdefault("text/markdown", data.pop("text/latex"))
     if "text/html" in data:
-        data["text/html"] = re.sub(SCRIPT, "", data["text/html"], flags=re.IGNORECASE)
+        html = re.sub(SCRIPT, "", data["text/html"], flags=re.IGNORECASE)
+        data["text/html"] = embed_images(html, source.name, [source.parent], {})
     return output

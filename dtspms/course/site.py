@@ -112,7 +112,7 @@ class Site:
         else:
             return
         if has_answers:
-            advice = "run its notebook too, delete the page, or choose another --out"
+            advice = "delete it, choose another --out, or if it is a lesson, run that too"
             raise ValueError(f"{page}, from an earlier run, has solutions: {advice}")
 
     def _shows(self, caption: str) -> bool:
@@ -173,7 +173,8 @@ def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:
     built = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
     if built.returncode:
         raise ValueError(f"Sphinx could not build the site, and no file was changed: {built.stderr[-1500:]}")
-    for line in filter(None, built.stderr.splitlines()):
-        warnings.warn(re.sub(r"^.*[/\\]site[/\\]source[/\\]|WARNING: ", "", line), stacklevel=1)
+    for line in built.stderr.splitlines():
+        if line and not re.search(r"transitions?\b.*\[docutils\]", line, re.IGNORECASE):  # a rule may stand anywhere
+            warnings.warn(re.sub(r"^.*[/\\]site[/\\]source[/\\]|\d*: WARNING: ", " ", line).strip(), stacklevel=1)
     files = [path for path in sorted(target.rglob("*")) if path.is_file() and path.suffix not in (".map", ".po", ".mo")]
     return {path.relative_to(target).as_posix(): path.read_bytes() for path in files}

@@ -18,6 +18,8 @@ from dtspms.course.answers import remove_answers, without_answers
         "<details><summary>&nbsp;💡 Solution: by induction</summary>secret</details>",
         "<details><summary>Solution</summary><details><summary>Why</summary>so</details>secret</details>",
         "<details><summary>Solution</summary>\n\nEnd with `</details>`.\n\n```\n</details>\n```\nsecret</details>",
+        "<details><summary>1. Solution<summary>secret</details>",
+        "<details><summary>Solution</summary><!-- </details> -->secret</details>",
         "<details><summary>Solution</summary>A lone ` and secret</details>",
     ],
 )
@@ -47,19 +49,27 @@ def test_nbgraders_marks_leave_a_placeholder_and_no_output_from_there_on():
         for text, said in (("1", "one"), (code, "secret"), (tests, "secret"), ("f()", "secret"))
     ]
     cells += [new_markdown_cell("Why?\n=== BEGIN SOLUTION ===\nsecret\n=== END SOLUTION ===")]
-    cells += [new_markdown_cell("secret", metadata={"nbgrader": {"solution": True}})]
+    cells += [new_code_cell("x = 1  ### BEGIN SOLUTION\ny = 'secret'  ### END SOLUTION")]
+    cells += [new_code_cell(f"'secret'\n{tests}", metadata={"nbgrader": {"solution": True}})]
     notebook = new_notebook(cells=cells)
-    assert remove_answers(notebook, "here") == 4
+    assert remove_answers(notebook, "here") == 5
     assert "secret" not in nbformat.writes(notebook)
     assert notebook.cells[0].outputs
     assert notebook.cells[1].source == "def f():\n    raise NotImplementedError\nf()"
     assert remove_answers(notebook, "here") == 0
 
 
-@pytest.mark.parametrize("text", ["<details><summary>Solution</summary>secret", "### BEGIN SOLUTION\nsecret"])
+@pytest.mark.parametrize(
+    "text", ["<details><summary>Solution</summary>secret", "### BEGIN SOLUTION\nsecret", "secret\n### END SOLUTION"]
+)
 def test_an_answer_without_an_end_is_refused(text):
     with pytest.raises(ValueError, match=r"mine, cell 2: .* has no .* end is unknown"):
         remove_answers(new_notebook(cells=[new_code_cell("1"), new_markdown_cell(text)]), "mine")
+
+
+def test_a_block_that_may_be_an_answer_stays_with_a_warning():
+    with pytest.warns(UserWarning, match='"Show answer" stays'):
+        assert without_answers("<details><summary>Show answer</summary>4</details>", "here")[1] == 0
 
 
 def test_a_working_copy_without_solutions(tmp_path, capsys):

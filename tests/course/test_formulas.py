@@ -1,6 +1,7 @@
 from xml.etree.ElementTree import fromstring
 
 import pytest
+from latex2mathml.converter import Converter
 
 from dtspms.course.formulas import to_mathml
 
@@ -10,17 +11,24 @@ from dtspms.course.formulas import to_mathml
     [
         (r"\text{Hall's condition}", "Hall's\xa0condition"),
         (r"\text{a<b>c}", "a<b>c"),
+        (r"\text{if $x>0$.}", "if\xa0x>0."),
+        (r"\begin{eqnarray*} a &=& b \end{eqnarray*} \&", "a=b&"),
         (r"P' < P''", "P′<P′′"),
         (r"\begin{aligned} a &\le b \\ &= c \label{x} \end{aligned}", "a≤b=c"),
     ],
 )
 def test_a_formula_is_well_formed_and_shows_its_own_characters(latex, shown):
-    assert "".join(fromstring(to_mathml(latex, "block", {})).itertext()) == shown
+    assert "".join(fromstring(to_mathml(latex, "block", Converter())).itertext()) == shown
 
 
 def test_a_macro_holds_for_the_rest_of_its_page_only():
-    macros = {}
-    to_mathml(r"\newcommand{\half}[1]{\frac{#1}{2}}", "inline", macros)
-    assert "<mfrac>" in to_mathml(r"\half{n}", "inline", macros)
+    converter = Converter()
+    to_mathml(r"\newcommand{\half}[1]{\frac{#1}{2}}", "inline", converter)
+    assert "<mfrac>" in to_mathml(r"\half{n}", "inline", converter)
     with pytest.raises(ValueError, match=r"\\half is not known"):
-        to_mathml(r"\half{n}", "inline", {})
+        to_mathml(r"\half{n}", "inline", Converter())
+
+
+def test_an_unknown_environment_is_not_garbled():
+    with pytest.raises(ValueError, match="environment is not known"):
+        to_mathml(r"\begin{mine} a & b \end{mine}", "block", Converter())

@@ -116,19 +116,25 @@ def test_a_lecturers_images_and_macros_show_or_are_warned_of(course, capsys):
     pasted = {"image.png": {"image/png": png(1)}}
     write_lesson(
         course / "notebooks/search.ipynb",
-        new_markdown_cell('![a](attachment:image.png) <img src="attachment:image.png" width="40">', attachments=pasted),
+        new_markdown_cell('![a](attachment:image.png) <img src=attachment:image.png width="40">', attachments=pasted),
         new_markdown_cell("![b](my%20sketch.png) ![c](plan.svg) ![d](gone.png) [data](d.csv)<script>run()</script>"),
         new_markdown_cell(r"$\newcommand{\OPT}{\text{best}}$"),
         new_markdown_cell(r"Then $\OPT \ge 0$, and $\unheard$."),
+        new_markdown_cell("| a | b |\n|-|-|\n| $|S|$ | kept |\n\n---"),
+        new_markdown_cell('---\n<div class="alert">\n<b>Tip:</b> $x<1$\n</div>\n\nSo\n$$\na\n+ c\n$$'),
+        new_code_cell("from IPython.display import Latex\nLatex('It is $y$.')"),
         new_code_cell("import ipywidgets\nipywidgets.IntSlider()"),
     )
-    assert main(["reproduce", "notebooks/search.ipynb", "--html", "-p", "word", "<b>$x$"]) == 0
+    write_lesson(course / "Sheet #3 50%.ipynb", new_markdown_cell("# Sheet"))
+    assert main(["reproduce", "notebooks/search.ipynb", "Sheet #3 50%.ipynb", "--html", "-p", "word", "<b>$x$"]) == 0
     page = page_of(course / "scratch/html", "search-notebook").article
+    assert page_of(course / "scratch/html", "index").select_one("article p a")["href"] == "Sheet%20%233%2050%25.html"
     sources = [image["src"] for image in page.select("img")]
     assert sources[:3] == [f"data:image/png;base64,{png(shade)}" for shade in (1, 1, 2)]
     assert sources[3].startswith("data:image/svg+xml;base64,")
     assert page.h1.text.startswith("search")
-    assert page.select_one("mtext").text == "best"
+    assert [formula.text for formula in page.select("math")] == ["", "best≥0", "|S|", "x<1", "a+c", "y"]
+    assert page.select("td")[1].text == "kept"
     assert page.select_one(".notice").text.strip().startswith("This page was made with -p: word = <b>$x$.")
     assert "live in JupyterLab" in page.text
     assert not page.select("script")
@@ -174,7 +180,7 @@ def test_homework_leaves_no_answer_in_any_file_of_the_site(course, capsys):
     assert with_answers() == set()
     said = capsys.readouterr()
     assert "Removed 5 answers" in said.out
-    assert said.err == "dtspms: warning: 01-a.ipynb: cells that fail without the answers show no output: 4\n"
+    assert said.err == "dtspms: warning: 01-a.ipynb: without the answers a cell fails, and shows no output: x.upper()\n"
     page = page_of(course / "html", "01-a")
     assert "Think." in page.text
     assert [output.text.strip() for output in page.select(".cell_output") if output.text.strip()] == ["42"]

@@ -103,6 +103,14 @@ def test_every_page_fits_a_phone(site, pages, page):
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
 
 
+def test_no_formula_or_table_of_a_lesson_is_cut_off_on_a_laptop(site, pages, page):
+    blocks = "[...document.querySelectorAll('div.formula, .output, .pst-scrollable-table-container')]"
+    for name in (name for name in pages if name[0].isdigit()):
+        page.goto((site / name).as_uri())
+        cut_off = f"{blocks}.filter(block => block.scrollWidth > block.clientWidth + 1).map(block => block.textContent)"
+        assert page.evaluate(cut_off) == [], name
+
+
 def test_a_phone_reaches_the_sidebar_and_the_contents(site, page):
     page.set_viewport_size({"width": 390, "height": 800})
     page.goto((site / "index.html").as_uri())

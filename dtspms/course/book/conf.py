@@ -2,13 +2,14 @@
 
 import re
 from base64 import b64encode
-from html import escape
+from html import escape, unescape
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
 import nbformat
 from docutils import nodes
+from latex2mathml.converter import Converter
 from sphinx.util import logging
 
 from dtspms.course.formulas import to_mathml
@@ -16,7 +17,7 @@ from dtspms.course.formulas import to_mathml
 project = "dtspms"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.githubpages", "sphinx_copybutton"]
 
-myst_enable_extensions = ["amsmath", "dollarmath", "strikethrough"]
+myst_enable_extensions = ["amsmath", "dollarmath", "strikethrough", "tasklist"]
 myst_disable_syntax = ["front_matter", "myst_block_break", "myst_line_comment", "myst_role", "myst_target"]
 myst_all_links_external = myst_dmath_double_inline = True
 myst_heading_anchors = 6
@@ -51,18 +52,32 @@ html_css_files, html_js_files = ["site.css"], ["print.js"]
 copybutton_prompt_text, copybutton_prompt_is_regexp = r">>> |\.\.\. ", True
 
 logger = logging.getLogger(__name__)
+FORMULA_IN_HTML = re.compile(r"(?<!\\)(\$\$?)((?:(?!</)[^$])+)\1")
 INLINE_TAG = re.compile(r"<!--|</?(a|b|br|center|code|em|font|i|img|small|span|strong|sub|sup|u)\b", re.IGNORECASE)
 
 
 def write_formula(writer: Any, node: Any) -> None:
     display, tag = ("block", "div") if isinstance(node, nodes.math_block) else ("inline", "span")
+    converter = vars(writer).setdefault("converter", Converter())  # each page has a writer of its own
     try:
-        formula = to_mathml(node.astext(), display, vars(writer).setdefault("macros", {}))  # each page has its writer
+        formula = to_mathml(node.astext(), display, converter)
     except ValueError as error:
         logger.warning("the formula %s is shown as source: %s", " ".join(node.astext().split()), error, location=node)
         formula = f'<code class="formula-source">{escape(node.astext())}</code>'
     writer.body.append(f'<{tag} class="formula">{formula}</{tag}>')
     raise nodes.SkipNode
+
+
+def find_formulas_in_html(_app: Any, page: Any) -> None:
+    """Jupyter also renders those inside a block of HTML, such as a coloured box."""
+    for raw in [*page.findall(nodes.raw)]:
+        parts = FORMULA_IN_HTML.split(raw.astext())
+        if len(parts) > 1 and "output" not in raw["classes"]:
+            pieces: list[Any] = [nodes.raw("", parts[0], format="html")]
+            for dollars, latex, html in zip(parts[1::3], parts[2::3], parts[3::3]):
+                kind = nodes.math_block if dollars == "$$" else nodes.math
+                pieces += [kind("", unescape(latex), label=None), nodes.raw("", html, format="html")]
+            raw.parent.replace(raw, pieces)
 
 
 def keep_titles_as_text(_app: Any, page: Any) -> None:
@@ -84,7 +99,7 @@ def add_anchors(_app: Any, page: Any) -> None:
 def relink(app: Any, page: Any) -> None:
     """A link to a notebook or a document leads to its page. If the site has none, the link becomes plain text."""
     for link in [*page.findall(nodes.reference)]:
-        address = urlsplit(unquote(link.get("refuri", "")).replace("%", "%25"))
+        address = urlsplit(link.get("refuri", ""))
         if address.scheme or address.netloc or not address.path:
             continue
         file = PurePosixPath(unquote(address.path))
@@ -118,6 +133,7 @@ def embed_download(app: Any, name: str, _template: str, context: dict[str, Any],
 def setup(app: Any) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.connect("doctree-read", keep_titles_as_text, priority=100)  # before the titles are collected
+    app.connect("doctree-read", find_formulas_in_html)
     app.connect("doctree-read", add_anchors)
     app.connect("html-page-context", embed_download)
     app.connect("doctree-read", relink)
