@@ -22,7 +22,9 @@ ERROR_POINTER = "papermill-error-cell-tag"
 @contextmanager
 def own_kernel(folder: Path) -> Iterator[None]:
     """Offer a kernel that runs this very Python, whatever "python3" means on this machine."""
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--IPKernelApp.log_level=ERROR"]
+    # A kernel with workers ends by a signal. joblib then cleans up after it, and would warn that it had to.
+    python = [sys.executable, "-W", "ignore:resource_tracker"]
+    argv = [*python, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--IPKernelApp.log_level=ERROR"]
     environment = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
     spec = {"argv": argv, "display_name": KERNEL, "language": "python", "env": environment}
     write_atomically(folder / "kernels" / KERNEL / "kernel.json", json.dumps(spec).encode(), overwrite=True)

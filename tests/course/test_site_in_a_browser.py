@@ -60,7 +60,7 @@ def test_every_link_and_anchor_leads_somewhere(site, pages):
 def test_no_page_shows_raw_markup(pages):
     for name, each in pages.items():
         assert not each.select(".formula-source, .problematic"), name
-        prose = [text for text in each.article.find_all(string=True) if not text.find_parent(["pre", "code", "script"])]
+        prose = [text for text in each.main.find_all(string=True) if not text.find_parent(["pre", "code", "script"])]
         assert not [markup for markup in ("|---", "](", "$", "\\", "``") if markup in "".join(prose)], name
 
 
