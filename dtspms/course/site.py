@@ -4,7 +4,6 @@ Sphinx needs every page for the sidebar and the search. So a lesson that does no
 """
 
 import re
-import shutil
 import subprocess
 import sys
 import warnings
@@ -122,7 +121,7 @@ class Site:
         return any(output.get("data", {}).get("text/plain") == caption for output in outputs)
 
     def _documents(self, titles: dict[str, str]) -> dict[str, str]:
-        """The Markdown of the first page, the manual, and the user's own pages in docs/ that a lesson links to."""
+        """The Markdown of the first page, the manual, the reference, and the user's docs that a lesson links to."""
         readme = self.course / "notebooks" / "README.md"
         index = self._document(readme) if readme.is_file() else "# The course\n"
         unlisted = [name for name in titles if f"{name}.ipynb" not in index]
@@ -139,7 +138,8 @@ class Site:
         parts = {"Lessons": [*titles], "Figures": ["gallery"], "Manual": [*manual], "Reference": REFERENCE}
         for caption, names in parts.items():
             index += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", "", *names, "```"])
-        return {"index": index, **manual}
+        reference = {name: self._document(BOOK / "reference" / f"{name}.md") for name in REFERENCE}
+        return {"index": index, **manual, **reference}
 
     def _document(self, path: Path) -> str:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
@@ -165,7 +165,6 @@ def _read(path: Path) -> Any:
 def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:
     """Sphinx runs in a process of its own, as it changes the global state of docutils and of logging."""
     source, target = scratch / "source", scratch / "built"
-    shutil.copytree(BOOK / "reference", source)
     for name, data in sources.items():
         write_atomically(source / name, data, overwrite=True)
     options = ["--quiet", "--no-color", "--conf-dir", BOOK, "--doctree-dir", scratch / "doctrees"]

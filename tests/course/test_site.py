@@ -13,6 +13,7 @@ from PIL import Image
 
 from dtspms.cli import main
 from dtspms.course import site
+from dtspms.course.answers import without_answers
 from dtspms.course.unrecorded import PAGE_MARK, short_digest
 
 PROSE = """# {title}
@@ -56,6 +57,8 @@ def course(tmp_path, monkeypatch):
     for name, title in ("01-a", "First & <best>"), ("02-b", "Second"):
         write_lesson(tmp_path / f"notebooks/{name}.ipynb", new_markdown_cell(PROSE.format(title=title)))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(site, "MANUAL", ("notation", "limits"))  # the browser test builds the whole site
+    monkeypatch.setattr(site, "REFERENCE", ())
     return tmp_path
 
 
@@ -239,5 +242,7 @@ def test_what_stands_in_the_way_is_refused_before_any_lesson_runs(course, capsys
     assert "add --html" in capsys.readouterr().err
 
 
-def test_the_site_has_the_whole_manual(root):
-    assert sorted(site.MANUAL) == sorted(path.stem for path in root.glob("docs/*.md"))
+def test_the_site_has_the_whole_manual_and_homework_cuts_nothing_from_it(root):
+    manual = {path.stem: path.read_text(encoding="utf-8") for path in root.glob("docs/*.md")}
+    assert sorted(site.MANUAL) == sorted(manual)
+    assert all(without_answers(text, name) == (text, 0) for name, text in manual.items())
