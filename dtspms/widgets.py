@@ -29,6 +29,7 @@ from .support.sketches import HIGHLIGHT
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
 
 View = tuple[Any, str]
+IMPOSSIBLE = "That is not possible"
 WEIGHTS = [Fraction(text) for text in "0 1/10 1/5 1/3 1/2 1 3/2 2 3 5".split()]  # noqa: SIM905
 # With its controls, a picture of this height fits a window of 720 px.
 PICTURE_LAYOUT = {
@@ -67,27 +68,27 @@ class Panel(w.VBox):
         self.refresh()
 
     def refresh(self, _change: Any = None) -> None:
-        try:
-            figure, text = self.draw(**self._values())
-        except ValueError as error:
-            self.picture.layout.visibility, text = "hidden", f"That is not possible: {error}."
-            figure = None
+        figure, text = self._view(self._values())
         if figure is not None:
             self.picture.value, self.picture.layout.visibility = _png(figure), "visible"
+        elif text.startswith(IMPOSSIBLE):
+            self.picture.layout.visibility = "hidden"
         self.sentence.value = escape(text, quote=False)
 
     def _values(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _view(self, values: dict[str, Any]) -> View:
         try:
-            figure, text = self.draw(**self.still)
+            return self.draw(**values)
         except ValueError as error:
-            figure, text = None, f"That is not possible: {error}."
-        caption = escape(f"{self.scene} {text}")
-        image = (
-            f'<img alt="{caption}" src="data:image/png;base64,{b64encode(_png(figure)).decode()}">' if figure else ""
-        )
+            return None, f"{IMPOSSIBLE}: {error}."
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        figure, text = self._view(self.still)
+        caption, image = escape(f"{self.scene} {text}"), ""
+        if figure is not None:
+            image = f'<img alt="{caption}" src="data:image/png;base64,{b64encode(_png(figure)).decode()}">'
         static = f'<figure class="still">{image}<figcaption>{caption}</figcaption></figure>'
         static += f"<p><i>This panel is live in JupyterLab, with controls and a task:</i> {self.goal.value}</p>"
         return super()._repr_mimebundle_(**options) | {"text/html": static, "text/plain": "an interactive panel"}

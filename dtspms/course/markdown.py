@@ -13,6 +13,7 @@ from urllib.parse import unquote
 FENCE = r"^[ \t>]*(?P<fence>`{3,}|~{3,})[^`\n]*\n.*?^[ \t>]*(?P=fence)"
 CODE_SPAN = r"(?P<ticks>`+)[^`\n]+(?P=ticks)"
 CODE = re.compile(f"{FENCE}|{CODE_SPAN}", re.MULTILINE | re.DOTALL)
+# With no space just inside its dollar signs, so that two prices in a row are no formula.
 INLINE_FORMULA = r"(?<!\\)\$(?![\s$])[^$\n]*[^\s$\\|]\|?\$"
 IMAGES = (
     r"!\[(?:[^\[\]]|\[[^\]]*\])*\]\(\s*(?P<address><[^>\n]+>|(?:[^\s()]|\([^\s()]*\))+)",
@@ -37,7 +38,10 @@ def replace_in_prose(pattern: str, replacement: Callable[[str], str], text: str,
 
 
 def protect_formulas(text: str) -> str:
-    """Jupyter takes the formulas out before it looks for tables and lists. Sphinx's parser does so afterwards."""
+    """Jupyter takes the formulas out before it looks for tables and lists, and Sphinx's parser afterwards.
+
+    So in a formula, a bar must not end a table's cell, and a line that begins with + must not start a list.
+    """
 
     def without_bars(row: str) -> str:
         return re.sub(INLINE_FORMULA, lambda formula: re.sub(r"(?<!\\)\|", r"\\vert{}", formula[0]), row)

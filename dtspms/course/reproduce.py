@@ -86,7 +86,8 @@ def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     """Copy the notebooks, manual and sample data to ``folder``. Returns the files written, and those kept."""
     course = shipped_course()
     patterns = "notebooks/*.ipynb", "notebooks/README.md", "docs/*.md", "data/README.md", "data/instances/*.*"
-    sources = sorted(path for pattern in (*patterns, "figures/five-orders.*") for path in course.glob(pattern))
+    first_picture = "figures/five-orders.*"  # notebooks/README.md shows it
+    sources = sorted(path for pattern in (*patterns, first_picture) for path in course.glob(pattern))
     targets = {folder / source.relative_to(course): source for source in sources}
     kept = [target for target in targets if os.path.lexists(target)]
     copies = {target: _copy(source, solutions=solutions) for target, source in targets.items() if target not in kept}
@@ -95,7 +96,7 @@ def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     if not solutions:
         _report_removed(sum(answers for _, answers in copies.values()))
         if any(target.suffix == ".ipynb" for target in kept):
-            warnings.warn(f"the notebooks that were in {folder} already keep any answers they have", stacklevel=2)
+            warnings.warn(f"some notebooks were already in {folder}, and keep any answers they have", stacklevel=2)
     return list(copies), kept
 
 

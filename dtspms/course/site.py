@@ -3,6 +3,7 @@
 Sphinx needs every page for the sidebar and the search. So a lesson that does not run is read from its download.
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -28,12 +29,14 @@ MANUAL = (
 )
 REFERENCE = "reference", "reference-algorithms", "reference-pictures", "reference-teaching"
 OWN_PAGES = {"index", "gallery", "search", *MANUAL, *REFERENCE}
+MISPLACED_RULE = re.compile(r"transitions?\b.*\[docutils\]", re.IGNORECASE)  # in Jupyter, --- may stand anywhere
+LINE_NUMBER = re.compile(r":\d*:? WARNING: ")  # it counts the lines of a file that the user never sees
 
 
 class Site:
     """The site in ``folder``, of the notebooks that are ``running`` and of those that earlier runs left there.
 
-    What can be known to stand in its way is refused at once.
+    Making one raises at once if a page of the user's is in the way, or if homework would keep a page with answers.
     """
 
     def __init__(
@@ -88,6 +91,7 @@ class Site:
         files |= {f"{DOWNLOADS}/{name}": data for name, data in notebooks.items()}
         pictures = [figure.png.with_suffix(kind) for figure in figures for kind in (".png", ".pdf")]
         files |= {f"figures/{path.name}": path.read_bytes() for path in pictures if path.is_file()}
+        # Of a lesson that did not run, an old page or an edited file stays as it is.
         for name in titles.keys() - self.running:
             for file in f"{name}.html", f"{DOWNLOADS}/{name}.ipynb":
                 if name in self.old_pages or not is_ours(self.folder, file):
@@ -95,7 +99,7 @@ class Site:
         return files
 
     def _earlier_notebooks(self, names: Iterable[str]) -> dict[str, Any]:
-        """Their downloads, but for lessons that have since left the course."""
+        """The notebooks of these pages, except for lessons that have since left the course."""
         downloads = {name: self.folder / DOWNLOADS / f"{name}.ipynb" for name in names}
         notebooks = {name: _read(path) for name, path in downloads.items() if path.is_file()}
         were_lessons = {name for name, each in notebooks.items() if each.metadata.get("dtspms", {}).get("in_course")}
@@ -115,7 +119,7 @@ class Site:
             raise ValueError(f"{page}, from an earlier run, has solutions: {advice}")
 
     def _shows(self, caption: str) -> bool:
-        """Whether a page has that figure. One that none has may have been drawn by an answer."""
+        """Whether some lesson shows that figure. If none does, an answer may have drawn it in an earlier run."""
         cells = [cell for notebook in self.notebooks.values() for cell in notebook.cells]
         outputs = [output for cell in cells for output in cell.get("outputs", ())]
         return any(output.get("data", {}).get("text/plain") == caption for output in outputs)
@@ -173,7 +177,8 @@ def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:
     if built.returncode:
         raise ValueError(f"Sphinx could not build the site, and no file was changed: {built.stderr[-1500:]}")
     for line in built.stderr.splitlines():
-        if line and not re.search(r"transitions?\b.*\[docutils\]", line, re.IGNORECASE):  # a rule may stand anywhere
-            warnings.warn(re.sub(r"^.*[/\\]site[/\\]source[/\\]|\d*: WARNING: ", " ", line).strip(), stacklevel=1)
+        if line and not MISPLACED_RULE.search(line):
+            message = line.removeprefix(f"{source.resolve()}{os.sep}")
+            warnings.warn(LINE_NUMBER.sub(": ", message), stacklevel=1)
     files = [path for path in sorted(target.rglob("*")) if path.is_file() and path.suffix not in (".map", ".po", ".mo")]
     return {path.relative_to(target).as_posix(): path.read_bytes() for path in files}

@@ -143,7 +143,7 @@ def test_a_lecturers_images_and_macros_show_or_are_warned_of(course, capsys):
     assert not page.select("script")
     image, link, formula = capsys.readouterr().err.splitlines()
     assert "search.ipynb: there is no image gone.png" in image
-    assert "d.csv" in link
+    assert link.startswith("dtspms: warning: search-notebook.ipynb: the site does not hold d.csv")
     assert r"\unheard is not known" in formula
 
 
