@@ -1,7 +1,11 @@
 """Instances on which the guarantees are tight: the paper's two families, and then ours.
 
 The ``expected_…`` fields are closed formulas, to be compared with what the algorithms compute. Use ints
-and Fractions, and the comparison is exact.
+and Fractions, and the comparison is exact. ``measure()`` makes it, in the same way for every family:
+
+>>> result = matching_tight(1, 2, 5).measure()
+>>> result.method, result.apx, result.opt, result.measured == result.formula
+('apx', 64, 42, True)
 """
 
 from collections.abc import Sequence
@@ -72,10 +76,11 @@ def matching_tight(lam: Number, mu: Number, n: int) -> MatchingTight:
     """
     lam, mu, n = as_number(lam, "λ"), as_number(mu, "μ"), whole_number(n, "n")
     if lam == mu:
-        raise ValueError(f"I(λ,μ,q) needs λ ≠ μ, got {lam} for both")
+        raise ValueError(f"I(λ,μ,n) needs λ ≠ μ, got {lam} for both")
+    require_orders(4 * n)
     size = 4 * n + 1
     components = [(0,), *((v, v - 1) for v in range(4, size, 4)), *((v, v + 1) for v in range(1, size, 4))]
-    return _one_cycle(size, lam, mu, components, (size - 1) * lam + (size + 1) * mu)
+    return replace(_one_cycle(size, lam, mu, components, (size - 1) * lam + (size + 1) * mu), in_family=n > 1)
 
 
 def differential_tight(orders: int) -> MatchingTight:
@@ -89,10 +94,11 @@ def differential_tight(orders: int) -> MatchingTight:
     """
     if whole_number(orders, "orders", 9) % 2 == 0:
         raise ValueError(f"Algorithm 2 needs an odd number of orders, got {orders}")
+    require_orders(orders)
     last = orders // 2
     pairs = [*range(last - 1, 0, -2), *range(last, 0, -2)]
     components = [(0, 1), *((2 * t, 2 * t + 1) if t % 2 else (2 * t + 1, 2 * t) for t in pairs)]
-    return replace(_one_cycle(orders + 1, 1, 0, components, orders + 1), expected_wor=0)
+    return replace(_one_cycle(orders + 1, 1, 0, components, orders + 1), expected_wor=0, method="dapx")
 
 
 def odd_differential_tight(orders: int) -> MatchingTight:
@@ -106,7 +112,7 @@ def odd_differential_tight(orders: int) -> MatchingTight:
     """
     size = _multiple_of_four(orders, 16) + 1
     positions = np.r_[0:size:4, 1:size:2, 2:size:4]
-    return replace(_misleading(positions.argsort().tolist(), ((), ()), size + 3), expected_wor=0)
+    return replace(_misleading(positions.argsort().tolist(), ((), ()), size + 3), expected_wor=0, method="dapx")
 
 
 def differential_zero(orders: int) -> MatchingTight:
@@ -166,7 +172,7 @@ def directed_tight(orders: int) -> MatchingTight:
     first, second = [2 * level - 1 for level in levels], [2 * (height + 1 - level) for level in levels]
     matchings = matchings_of(consecutive_cycles([4] * (orders // 4), first=1))
     family = _misleading([0, *first[::-1], *second], matchings, 3 * orders // 4)
-    return replace(family, tie_breaks={"ties": Ties.favouring(family.instance, matchings)})
+    return replace(family, tie_breaks={"ties": Ties.favouring(family.instance, matchings)}, method="directed")
 
 
 def dealt_tight(k: int, height: int) -> DealtTight:
@@ -194,7 +200,7 @@ def cycle_covers_tight(rounds: int) -> MatchingTight:
 
     A one-way ring leads from each vertex to the one before, for 100. For each power of two p and each multiple a of 2p,
     an express road leads from a to a + p, for 100p − 1. Distances are shortest paths, and the delivery city is the same
-    with every road reversed. The method is "tsp-sum".
+    with every road reversed.
 
     >>> cycle_covers_tight(4).expected_ratio
     Fraction(1277, 320)
@@ -210,7 +216,8 @@ def cycle_covers_tight(rounds: int) -> MatchingTight:
     instance = Instance(distances, distances.T, coordinates=[circle(size)] * 2)
     ring = there_and_back(instance, (0, *range(size - 1, 0, -1)))
     fooled = 100 * size * rounds - (size - 1)
-    return MatchingTight(instance, ring, 2 * 100 * size, {"tsp": tsp.repeated_cycle_covers}, 2 * fooled)
+    options = {"tsp": tsp.repeated_cycle_covers}
+    return MatchingTight(instance, ring, 2 * 100 * size, options, 2 * fooled, method="tsp-sum")
 
 
 def christofides_tight(k: int, legs: int, length: int, step: int = 100) -> ChristofidesTight:
@@ -266,7 +273,6 @@ def _ones_on(tour: Sequence[int], matchings: Any, stacks: int) -> Instance:
 
 
 def _one_cycle(size: int, lam: Number, mu: Number, components: list[Any], apx: Number) -> MatchingTight:
-    require_orders(size - 1)
     distances = np.array([mu, lam])[(_steps(np.arange(size)) == 1).astype(int)]
     instance = Instance(distances, distances, goal="max" if lam > mu else "min", coordinates=[circle(size)] * 2)
     matching = tuple(sorted(tuple(sorted(pair)) for pair in components if len(pair) == 2))

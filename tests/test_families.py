@@ -1,5 +1,6 @@
 """Our families, against their formulas."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -122,3 +123,66 @@ def test_algorithm_2_gets_exactly_one_half(orders):
 def test_families_refuse_parameters_outside_their_range(call):
     with pytest.raises(ValueError, match="needs"):
         call()
+
+
+MEMBERS = {
+    "metric_tight": ((Fraction(1, 2), 2, 3), "tsp-sum", "standard", "exact"),
+    "matching_tight": ((1, 2, 2), "apx", "standard", "exact"),
+    "differential_tight": ((9,), "dapx", "differential", "exact"),
+    "odd_differential_tight": ((16,), "dapx", "differential", "exact"),
+    "differential_zero": ((6,), "apx", "differential", "exact"),
+    "metric_unbounded": ((7, 100), "apx", "standard", "exact"),
+    "christofides_tight": ((2, 3, 2), "tsp-sum", "standard", "lower bound"),
+    "directed_tight": ((12,), "directed", "standard", "exact"),
+    "dealt_tight": ((3, 4), "directed", "standard", "upper bound"),
+    "cycle_covers_tight": ((3,), "tsp-sum", "standard", "exact"),
+}
+
+
+@pytest.mark.parametrize("name", [name for name in families.__all__ if name.islower()])
+def test_every_family_measures_itself(name):
+    arguments, *expected = MEMBERS[name]
+    family = getattr(families, name)(*arguments)
+    result = family.measure()
+    assert [family.method, result.ratio, result.formula_is] == expected
+    report = dtspms.ratios(family.instance, result.solution)  # by the exact solver, and not by the two-TSP bound
+    assert (result.apx, result.opt, result.measured_is) == (report.value, report.opt.low, "exact")
+    assert result.measured == getattr(report, result.ratio).low == result.ratio_of(result.solution)
+    assert result.ratio_of(family.solution) == 1
+    excess = result.measured - result.formula
+    assert {"exact": excess == 0, "lower bound": excess > 0, "upper bound": excess < 0}[result.formula_is]
+
+
+def test_a_measurement_takes_nothing_from_the_formulas_or_on_trust():
+    family = families.matching_tight(1, 2, 2)
+    poor = dtspms.solve(family.instance, "random")
+    result = replace(family, solution=poor, expected_opt=poor.value, expected_apx=1).measure()
+    assert (result.apx, result.opt) == (28, 18)
+    assert replace(family, tie_breaks={}).measure().measured < result.measured
+
+
+def test_a_measurement_says_what_is_out_of_reach(monkeypatch):
+    spiders = families.christofides_tight(2, 4, 4)
+    result = spiders.measure()
+    assert (result.opt, result.measured_is) == (None, "lower bound")
+    assert result.measured == Fraction(result.apx, spiders.solution.value)
+    with pytest.raises(ValueError, match="out of reach"):
+        result.ratio_of(spiders.solution)
+
+    for family, expected in (
+        (families.matching_tight(1, 0, 6), "upper bound"),
+        (families.differential_tight(21), "out of reach"),
+    ):
+        assert replace(family, solution=dtspms.solve(family.instance, "random")).measure().measured_is == expected
+
+    monkeypatch.setattr(tsp, "exact", lambda city, **_: tsp.christofides(city))  # as if its time had run out
+    row = families.metric_tight(1, 2, 3).measure().row(c=3)
+    assert (row["c"], row["measured"], row["measured_is"], row["formula"]) == (3, None, "out of reach", 1.5)
+
+
+def test_the_smallest_matching_instance_is_outside_its_family():
+    family = families.matching_tight(1, 0, 1)
+    result = family.measure()
+    assert (result.apx, result.measured, result.formula, result.formula_is) == (10, 1, None, "outside the family")
+    assert "outside the family" in str(family)
+    assert "gets 4" not in str(family)

@@ -1,15 +1,20 @@
-"""What the functions of ``families`` return: an instance, a good solution, and the formulas to hold a run against."""
+"""What the functions of ``families`` return: an instance, a good solution, and the formulas to hold a run against.
+
+Each knows the ``method`` that it misleads, and ``measure()`` runs that method and rates it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from .. import tsp
 from ..problem.distances import Number, divide
 from ..problem.instance import Instance
-from ..problem.solution import Solution
+from ..problem.solution import Solution, there_and_back
 from ..solvers.exact import exact, two_tsp_bound
 from ..support.html import family_html, number
+from .measurements import EXACT, LOWER_BOUND, OUTSIDE, PROOF_SECONDS, UPPER_BOUND, Measurement, measurement
+from .methods import solve
 from .ratios import differential_of, standard_of
 
 
@@ -33,6 +38,7 @@ class MetricTight:
     expected_opt: Number
     expected_tsp_sum: Number
 
+    method: ClassVar[str] = "tsp-sum"
     measured_opt = _measured_opt
 
     @property
@@ -42,6 +48,12 @@ class MetricTight:
     def measured_tsp_sum(self) -> Number:
         """OPT(I_Σ), by the exact TSP solver."""
         return tsp.exact(self.instance.tsp_sum).value
+
+    def measure(self) -> Measurement:
+        """The standard ratio of an optimal single tour, driven there and back: OPT(I_Σ)/OPT(I)."""
+        single = tsp.exact(self.instance.tsp_sum, time_limit=PROOF_SECONDS, progress=False)
+        found = there_and_back(self.instance, single.tour) if single.optimal else None
+        return measurement(self.method, "standard", found, self.solution, self.expected_ratio, EXACT)
 
     def __str__(self) -> str:
         values = {"OPT(I_Σ) =": self.expected_tsp_sum, "OPT(I) =": self.expected_opt}
@@ -55,9 +67,9 @@ class MetricTight:
 class MatchingTight:
     """An instance, an optimal solution, and the tie-breaks that mislead a matching algorithm.
 
-    It serves any method: ``expected_apx`` is that method's value, and ``tie_breaks`` may be empty.
-    Pass the tie-breaks as ``solve(instance, method, **tie_breaks)``. A family that is about the differential ratio has
-    an ``expected_wor``.
+    It serves any method: ``expected_apx`` is the value of ``solve(instance, method, **tie_breaks)``, and
+    ``tie_breaks`` may be empty. A family that is about the differential ratio has an ``expected_wor``.
+    ``in_family`` is false for a size at which the construction does not yet mislead the method.
     """
 
     instance: Instance
@@ -66,6 +78,8 @@ class MatchingTight:
     tie_breaks: dict[str, Any]
     expected_apx: Number
     expected_wor: Number | None = None
+    method: str = "apx"
+    in_family: bool = True
 
     measured_opt = _measured_opt
 
@@ -78,7 +92,19 @@ class MatchingTight:
         wor = self.expected_wor
         return None if wor is None else differential_of(self.expected_apx, self.expected_opt, wor)
 
+    def measure(self) -> Measurement:
+        """Run the method with the tie-breaks, and rate it by the ratio that this family is about."""
+        found = solve(self.instance, self.method, **self.tie_breaks)
+        if not self.in_family:
+            return measurement(self.method, "standard", found, self.solution, None, OUTSIDE)
+        if self.expected_wor is None:
+            return measurement(self.method, "standard", found, self.solution, self.expected_ratio, EXACT)
+        return measurement(self.method, "differential", found, self.solution, self.expected_differential, EXACT)
+
     def __str__(self) -> str:
+        if not self.in_family:
+            outside = "This size is outside the family: the method is not misled."
+            return f"{_described(self.instance, {'OPT =': self.expected_opt})} {outside}"
         values = {"OPT =": self.expected_opt, "WOR =": self.expected_wor, "the misled method gets": self.expected_apx}
         ratios = {"standard ratio": self.expected_ratio, "differential ratio": self.expected_differential}
         return _described(self.instance, values | ratios)
@@ -96,9 +122,17 @@ class ChristofidesTight:
     expected_opt_at_most: int
     expected_apx_at_least: int
 
+    method: ClassVar[str] = "tsp-sum"
+
     @property
     def expected_ratio_at_least(self) -> Number:
         return divide(self.expected_apx_at_least, self.expected_opt_at_most)
+
+    def measure(self) -> Measurement:
+        """Run Christofides' algorithm. Beyond 20 orders OPT is out of reach, and the ratio is a lower bound."""
+        found = solve(self.instance, self.method, tsp=tsp.christofides)
+        formula = self.expected_ratio_at_least
+        return measurement(self.method, "standard", found, self.solution, formula, LOWER_BOUND, try_bound=False)
 
     def __str__(self) -> str:
         values = {"OPT ≤": self.expected_opt_at_most, "Christofides gets at least": self.expected_apx_at_least}
@@ -118,11 +152,17 @@ class DealtTight:
     tie_breaks: dict[str, Any]
     expected_apx_at_most: int
 
+    method: ClassVar[str] = "directed"
     measured_opt = _measured_opt
 
     @property
     def expected_ratio_at_most(self) -> Number:
         return divide(self.expected_apx_at_most, self.expected_opt)
+
+    def measure(self) -> Measurement:
+        """Run the method with the tie-breaks, and rate it by the standard ratio."""
+        found = solve(self.instance, self.method, **self.tie_breaks)
+        return measurement(self.method, "standard", found, self.solution, self.expected_ratio_at_most, UPPER_BOUND)
 
     def __str__(self) -> str:
         values = {"OPT =": self.expected_opt, "the misled method gets at most": self.expected_apx_at_most}
