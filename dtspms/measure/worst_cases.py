@@ -16,10 +16,11 @@ from ..problem.limits import TooLargeError, whole_number
 from ..problem.solution import Solution
 from ..solvers.exact import exact
 from ..support.clock import Clock
+from ..support.html import worst_case_html
 from ..support.numeric import ceil_div, off_diagonal
 from ..support.progress import status_line
 from .methods import Method, options_of, solve
-from .ratios import differential_of, ratios, standard_of
+from .ratios import differential_of, extremes, ratios, standard_of
 
 MOST_ORDERS = 14
 RUN = 2500  # evaluations from one random start
@@ -41,6 +42,10 @@ class WorstCase:
     ratio: Number
     options: dict[str, Any] = field(repr=False)
     evaluations: int
+
+    def _repr_html_(self) -> str:
+        known = extremes(self.instance, progress=False)
+        return worst_case_html(self, known.best, ratios(self.instance, self.solution, known=known))
 
 
 class _Trial(NamedTuple):

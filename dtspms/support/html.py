@@ -77,6 +77,14 @@ def family_html(family: Any, role: str) -> str:
     return _panel(f"<div><b>Family</b>: {literal(family)}</div>{solution}", _solved(family.solution) + both_tables)
 
 
+def worst_case_html(case: Any, optimum: Any, report: Any) -> str:
+    """The method's solution above an optimal one, and then the distances that mislead it, and both ratios."""
+    title = f"<b>Worst case</b> with the ratio <b>{number(case.ratio)}</b>, to be {case.instance.goal}imised"
+    solutions = {"The method's solution": case.solution, "An optimal solution": optimum}
+    pictures = [_panel(f"{role}, of value {number(each.value)}:", _solved(each)) for role, each in solutions.items()]
+    return f"<div>{title}</div>{''.join(pictures)}{_panel('', _distances(case.instance) + report_html(report))}"
+
+
 def _distances(instance: Any) -> str:
     def spell(distance: Any) -> str:
         return f"{distance:.3g}" if isinstance(distance, float) and distance < 1000 else number(distance)

@@ -63,3 +63,12 @@ def test_a_method_that_does_not_repeat_its_result_is_refused():
 
     with pytest.raises(ValueError, match="two results for one instance"):
         dtspms.worst_case(bad_only_at_first, 5, ratio="differential", budget=1)
+
+
+def test_a_worst_case_shows_both_solutions_and_its_ratio(root):
+    case = dtspms.load(root / "data/instances/worst-algorithm-1-4.json")
+    page = case._repr_html_()
+    assert "the ratio <b>1/2</b>" in page
+    assert f"The method's solution, of value {case.solution.value}:" in page
+    assert f"An optimal solution, of value {2 * case.solution.value}:" in page
+    assert page.count("<svg") >= 4
