@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: figures site test lab lint test-browser test-install test-oldest benchmark
+.PHONY: setup figures site test lab lint test-browser test-install test-oldest benchmark
 
 figures: .venv/compiled
 	$(BIN)/dtspms reproduce
+
+setup: .venv/compiled
 
 site: .venv/compiled
 	$(BIN)/dtspms reproduce --html

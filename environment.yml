@@ -16,6 +16,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10
+  - pyyaml>=6.0.1
   - rustworkx>=0.18
   - scipy>=1.16
   - sphinx>=8.2

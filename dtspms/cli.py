@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ._version import __version__
+from .course.parameters import from_yaml
 from .course.reproduce import init, reproduce
 from .files.sources import read_with_account
 from .files.store import solution_fields
@@ -64,10 +65,18 @@ def _parser() -> _Parser:
     add("--plot", type=Path, metavar="FILE", help="draw the solution to a new .png, .pdf or .svg file")
 
     add = command("reproduce", _reproduce, "Run notebooks, and write figures/ and data/results/.")
-    add("notebooks", metavar="NOTEBOOK", nargs="*", help="a number, part of a name, or a path; default: all")
+    add(
+        "notebooks",
+        metavar="NOTEBOOK",
+        nargs="*",
+        help="a number, part of a name, experiments/NAME, or a path; default: all",
+    )
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="such as 5, 3/2 or [6,8]")
+    add("-r", nargs=2, action="append", default=[], metavar=("NAME", "TEXT"), help="a parameter that stays text")
+    add("-f", action="append", default=[], type=Path, metavar="FILE", help="parameters from a YAML file")
+    add("-y", action="append", default=[], metavar="YAML", help="parameters in YAML, such as '{k: 2, c: 5}'")
     add("--quick", action="store_true", help="small parameters, for a trial")
-    add("--out", type=Path, metavar="DIR", help="default: here, or scratch/ with --quick or -p")
+    add("--out", type=Path, metavar="DIR", help="default: here, or scratch/ with --quick or parameters")
     add("--html", action="store_true", help="also write a site to html/: the lessons, the manual and the gallery")
     add("--no-solutions", action="store_true", help="with --html: leave out the worked answers")
 
@@ -170,7 +179,14 @@ def _reproduce(arguments: Any) -> None:
     if arguments.no_solutions and not arguments.html:
         raise ValueError("--no-solutions is about the site: add --html")
     options = {"quick": arguments.quick, "out": arguments.out, "html": arguments.html}
-    out = reproduce(arguments.notebooks, dict(arguments.p), **options, solutions=not arguments.no_solutions)
+    # As in papermill, -f gives way to -y, that to -p, and that to -r.
+    documents = {str(file): file.read_bytes() for file in arguments.f} | {f"-y {text}": text for text in arguments.y}
+    typed = dict(arguments.p)
+    values: dict[str, Any] = {}
+    for source, document in documents.items():
+        values |= {name: value for name, value in from_yaml(document, source).items() if name not in typed}
+    options["values"] = values | dict(arguments.r)
+    out = reproduce(arguments.notebooks, typed, **options, solutions=not arguments.no_solutions)
     print(f"Wrote figures and tables under {out}")
     if arguments.html:
         print(f"The site starts at {out / 'html' / 'index.html'}")

@@ -3,6 +3,8 @@
 import base64
 import io
 import re
+import sys
+import warnings
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,9 +12,11 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context, rcParams
 
-from .course.notebooks import parse_value, shipped_course, working_folder
+from .course.notebooks import shipped_course, working_folder
 from .course.outputs import publish
+from .course.parameters import Kind, as_list, checked, function_named, parse_value
 from .files.store import encode
+from .measure.methods import METHODS, Method
 from .plots.style import STYLE, TRUE_TYPE
 from .support.atomic import PathLike
 from .support.html import literal
@@ -20,6 +24,9 @@ from .support.html import literal
 __all__ = ["Lesson"]
 
 DPI, SCREEN_DPI = 160, 100
+# What ends the names of a pair of files, before the suffix. The long words come first, as "pickup" ends in "p" too.
+PARTNERS = {"pickup": "delivery", "p": "d"}
+CITY_SUFFIXES = ".tsp", ".atsp", ".csv"
 
 
 class Lesson:
@@ -29,12 +36,56 @@ class Lesson:
     """
 
     def __init__(self, name: str, out: PathLike) -> None:
-        self.name, self.folder = name, working_folder() / out
+        self.name, self.folder = name, working_folder() / str(out)  # papermill makes a number of "-p out 3"
         self.settings: dict[str, Any] = {}
         use_style()
+        _watch_for_skipped_set_up()
+
+    def value(self, name: str, value: Any, kind: Kind) -> Any:
+        """A parameter, read from papermill's text if need be, and recorded in each figure.
+
+        A value that is not of the ``kind`` is refused by ``name``. The kind is a range of whole numbers, a list of
+        names, ``Fraction`` for an exact number from 0 on, ``dict``, or ``Path``, which is None for an empty text.
+
+        >>> Lesson("mine", "scratch").value("c", "7", range(2, 10))
+        7
+        """
+        result = checked(name, value, kind)
+        self.settings[name] = value if kind is Path else result  # a full path would differ between machines
+        return result
+
+    def values(self, name: str, values: Any, kind: Kind, *, distinct: bool = True) -> list[Any]:
+        """The same for a list, or a single value. If ``distinct``, repeats are dropped and numbers are sorted."""
+        items = [checked(name, item, kind) for item in as_list(values)]
+        if not items:
+            raise ValueError(f"the parameter {name} needs at least one value")
+        if distinct:
+            items = list(dict.fromkeys(items)) if isinstance(items[0], str) else sorted(set(items))
+        self.settings[name] = items
+        return items
+
+    def methods(self, name: str, values: Any) -> dict[str, Method]:
+        """A parameter that lists methods, by label: our names, ``module:function``, ``file.py:function``, functions."""
+        entries = list(dict.fromkeys(as_list(values)))
+        self.settings[name] = names = [getattr(entry, "__name__", str(entry)) for entry in entries]
+        if not entries:
+            raise ValueError(f"the parameter {name} needs at least one value")
+        endings = [each.rpartition(":")[2] for each in names]
+        methods = {}
+        for entry, full, ending in zip(entries, names, endings):
+            label = ending if endings.count(ending) == 1 else full
+            if label in methods:
+                raise ValueError(f"the parameter {name} has two functions called {label}: rename one")
+            if callable(entry):
+                methods[label] = entry
+            elif ":" in full:
+                methods[label] = function_named(full)
+            else:
+                methods[label] = checked(name, entry, [*METHODS, "module:function", "file.py:function"])
+        return methods
 
     def parameters(self, **values: Any) -> list[Any]:
-        """The values, converted from papermill's text. They are also recorded in each figure."""
+        """Parameters of any kind, unchecked: converted from papermill's text, and recorded in each figure."""
         self.settings |= {name: parse_value(value) for name, value in values.items()}
         return [self.settings[name] for name in values]
 
@@ -47,12 +98,25 @@ class Lesson:
         return _own_or_shipped(Path("data", "results", name))
 
     def file_pairs(self, folder: PathLike) -> dict[str, tuple[Path, Path]]:
-        """The pairs NAMEp.tsp and NAMEd.tsp in and below ``folder``, by name."""
+        """The pairs NAMEp and NAMEd, or NAME-pickup and NAME-delivery, in and below ``folder``, by name.
+
+        They end in .tsp, .atsp or .csv. Such a file that is in no pair gets a warning.
+        """
         root = working_folder() / Path(folder).expanduser()
-        pairs = {path: path.with_name(path.name[:-5] + "d.tsp") for path in sorted(root.rglob("*p.tsp"))}
-        if not (pairs := {pickup: delivery for pickup, delivery in pairs.items() if delivery.exists()}):
-            raise ValueError(f"{root} holds no pair of files NAMEp.tsp and NAMEd.tsp")
-        return {pickup.relative_to(root).as_posix()[:-5]: (pickup, delivery) for pickup, delivery in pairs.items()}
+        files = [path for path in sorted(root.rglob("*")) if path.suffix.lower() in CITY_SUFFIXES]
+        in_any_case = {str(path).lower(): path for path in files}
+        pairs = {}
+        for pickup in files:
+            if (partner := _partner(pickup)) and (delivery := in_any_case.get(str(partner[1]).lower())):
+                suffix = "" if pickup.suffix == ".tsp" else pickup.suffix
+                pairs[pickup.with_name(partner[0] + suffix).relative_to(root).as_posix()] = pickup, delivery
+        if not pairs:
+            examples = "NAMEp.tsp and NAMEd.tsp, or NAME-pickup.csv and NAME-delivery.csv"
+            raise ValueError(f"the folder {root} holds no pair of files such as {examples}")
+        if alone := sorted(set(files).difference(*pairs.values())):
+            names = ", ".join(path.name for path in alone[:5]) + (", …" if len(alone) > 5 else "")
+            warnings.warn(f"these files are in no pair, and are left out: {names}", stacklevel=2)
+        return pairs
 
     def figure(self, figure: Any, name: str, caption: str) -> None:
         """Show a figure with its caption under it, and save figures/NAME.pdf and .png, the same bytes on every run.
@@ -90,6 +154,32 @@ def _own_or_shipped(path: Path) -> Path:
     return working_folder() / path if (working_folder() / path).exists() else shipped_course() / path
 
 
+def _partner(file: Path) -> tuple[str, Path] | None:
+    """If the name is that of a pickup city: the pair's name, and the file that would hold the delivery city."""
+    for pickup, delivery in PARTNERS.items():
+        if file.stem.lower().endswith(pickup):
+            name = file.stem[: -len(pickup)]
+            return name.rstrip("-_. ") or file.parent.name, file.with_stem(name + delivery)
+    return None
+
+
+def _watch_for_skipped_set_up() -> None:
+    from IPython import get_ipython
+
+    if (shell := get_ipython()) and _warn_of_skipped_set_up not in shell.events.callbacks["pre_run_cell"]:
+        shell.events.register("pre_run_cell", _warn_of_skipped_set_up)
+
+
+def _warn_of_skipped_set_up(cell: Any) -> None:
+    """Edited parameters are neither converted nor checked until the cell that makes the Lesson runs again."""
+    from IPython import get_ipython
+
+    sources = [*get_ipython().history_manager.input_hist_raw, cell.raw_cell]
+    latest = next((source for source in reversed(sources) if re.search(r"Lesson\(|^out: str =", source, re.M)), "")
+    if latest and latest != cell.raw_cell and "Lesson(" not in latest:
+        print("The parameters have been set anew: first run the cell below them, with the imports.", file=sys.stderr)
+
+
 def use_style() -> None:
     rcParams.update(STYLE)
 
@@ -113,6 +203,8 @@ def _show(figure: Any, png: io.BytesIO, caption: str) -> None:
 
 
 def _spelt(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_spelt(item)}" for key, item in value.items()) + "}"
     return f"[{','.join(map(_spelt, value))}]" if isinstance(value, list) else str(value)
 
 

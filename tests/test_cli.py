@@ -63,6 +63,8 @@ def test_init_never_overwrites(tmp_path):
     assert first.read_text() == "mine"
     assert second.exists()
     assert (folder / "data/instances/sample-pickup.csv").exists()
+    assert (folder / "data/results/proved-optima.csv").exists()
+    assert {path.stem for path in folder.glob("notebooks/experiments/*.ipynb")} == {"families", "ratios"}
 
 
 @pytest.fixture
@@ -101,8 +103,11 @@ def test_overrides_go_to_scratch_and_a_plain_run_to_the_project(course):
     ("arguments", "cause"),
     [
         (["-p", "size", "3"], "unknown parameter 'size': did you mean 'sizes'?"),
-        (["-p", "sizes", "[a]"], "needs a whole number"),
-        (["-p", "lam", "1/0"], "needs a number"),
+        (["-y", "size: 3"], "unknown parameter 'size'"),
+        (["-y", "[3]"], "must hold names and their values"),
+        (["-y", "{sizes: [3"], "is not valid YAML"),
+        (["-f", "none.yaml"], "none.yaml"),
+        (["-p", "out", ".", "-p", "lam", "2"], "would replace"),
         (["07"], "no notebook matches"),
         (["--quick", "--out", "."], "would replace the project's own figures"),
         (["-p", "fail", "true", "--out", "figures/.."], "would replace"),

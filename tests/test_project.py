@@ -83,15 +83,40 @@ def test_the_algorithms_load_no_plotting_or_table_library():
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "notebooks/README.md", ROOT / "data/README.md"]
 
 
+NEEDS_PUBLIC_FILES = 'dtspms.read(f"petersen33/'
+
+
+def sections(text):
+    return re.split(r"^(?=## )", text, flags=re.MULTILINE)
+
+
+def run_examples(text, name):
+    examples = doctest.DocTestParser().get_doctest(text.replace("```", "\n"), {}, name, None, 0)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert doctest.DocTestRunner(optionflags=flags).run(examples).failed == 0
+
+
+@pytest.fixture
+def in_a_copy(tmp_path, monkeypatch):
+    for folder in "data", "notebooks":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.usefixtures("in_a_copy")
+def test_the_recipe_on_the_public_instances_runs(benchmarks):
+    shutil.copytree(benchmarks / "petersen33", "petersen33", copy_function=shutil.copyfile)
+    _, heuristic, public, *_ = sections((ROOT / "docs/recipes.md").read_text(encoding="utf-8"))
+    assert NEEDS_PUBLIC_FILES in public
+    run_examples(heuristic + public, "recipes.md")
+
+
+@pytest.mark.usefixtures("in_a_copy")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
-def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_examples_run_and_links_lead_somewhere(page):
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
-    examples = doctest.DocTestParser().get_doctest(text.replace("```", "\n"), {}, page.name, None, 0)
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    assert doctest.DocTestRunner(optionflags=flags).run(examples).failed == 0
+    run_examples("".join(section for section in sections(text) if NEEDS_PUBLIC_FILES not in section), page.name)
     for command in re.findall(r"^dtspms (solve data/.*)", text, re.MULTILINE):
         subprocess.run([sys.executable, "-m", "dtspms", *command.split()], check=True, capture_output=True)

@@ -60,7 +60,7 @@ def gallery_page(figures: Sequence[Saved], titles: Mapping[str, str]) -> str:
     sections = {"The paper's figures": [figure for figure in figures if figure.is_the_papers]}
     ours = sorted((figure for figure in figures if not figure.is_the_papers), key=lambda f: (f.lesson, f.caption))
     for lesson, group in groupby(ours, lambda figure: figure.lesson):
-        sections.setdefault(titles.get(lesson, literal(lesson)), []).extend(group)
+        sections.setdefault(titles.get(Path(lesson).name, literal(lesson)), []).extend(group)
     parts = [GALLERY_INTRO]
     for title, section in sections.items():
         parts += [f"## {title}", *map(_entry, section)] if section else []

@@ -16,6 +16,7 @@ from .notebooks import has_tag, read
 
 KERNEL = "dtspms-own-environment"
 CELL_SECONDS = 3600
+SKIPPED = "skip-execution"  # the tag by which Jupyter's tools pass over a cell
 ERROR_POINTER = "papermill-error-cell-tag"
 
 
@@ -61,7 +62,7 @@ def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str
     bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
     # Papermill takes its paths for templates.
     source, target = (str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, result))
-    kernel: Any = {"kernel_name": KERNEL, "kernel_manager_class": _kernel_manager_class()}
+    kernel: Any = {"kernel_name": KERNEL, "language": "python", "kernel_manager_class": _kernel_manager_class()}
     try:
         executed = papermill.execute_notebook(
             source, target, parameters, progress_bar=bar, execution_timeout=CELL_SECONDS, **kernel
@@ -76,7 +77,8 @@ def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str
         cause = f"in cell {_cells_run(result) + 1}: {str(error).splitlines()[0]}"
         raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
     # Papermill ends a notebook quietly at an interrupt or sys.exit(0), which must not count as success.
-    if _cells_run(result) < sum(cell.cell_type == "code" and bool(cell.source.strip()) for cell in executed.cells):
+    code = [cell for cell in executed.cells if cell.cell_type == "code" and cell.source.strip()]
+    if not all(cell.execution_count or has_tag(cell, SKIPPED) for cell in code):
         raise ValueError(f"{notebook.name} stopped at cell {_cells_run(result)}; no figure was changed")
     return executed
 

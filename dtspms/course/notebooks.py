@@ -1,11 +1,13 @@
-"""Where the notebooks are, which of them are lessons, and their parameters."""
+"""Where the notebooks are, which of them are lessons, and which parameters they declare."""
 
 import ast
 import json
 import re
-from fractions import Fraction
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+EXPERIMENTS = "notebooks/experiments"
 
 
 def shipped_course() -> Path:
@@ -15,30 +17,23 @@ def shipped_course() -> Path:
 
 
 def working_folder() -> Path:
-    """The project's root, whether the kernel started there (papermill) or in notebooks/ (JupyterLab)."""
-    return Path.cwd().parent if Path.cwd().name == "notebooks" else Path.cwd()
-
-
-def parse_value(value: Any) -> Any:
-    """Papermill passes ``false``, ``3/2`` and ``[1,2]`` as text; this gives the values that they spell."""
-    if isinstance(value, list | tuple):
-        return [parse_value(item) for item in value]
-    if not isinstance(value, str):
-        return value
-    text = value.strip()
-    if text[:1] + text[-1:] in ("[]", "()"):
-        return [parse_value(item.strip(" '\"")) for item in text[1:-1].split(",") if item.strip()]
-    if re.fullmatch(r"[-+]?\d+", text):
-        return int(text)
-    if re.fullmatch(r"[-+]?(\d*\.\d+|\d+/0*[1-9]\d*)", text):
-        return Fraction(text)
-    return {"true": True, "false": False}.get(text.lower(), value)
+    """The project's root, whether the kernel started there (papermill) or beside its notebook (JupyterLab)."""
+    here = Path.cwd()
+    if here.match(EXPERIMENTS):
+        return here.parents[1]
+    return here.parent if here.name == "notebooks" else here
 
 
 def read(notebook: Path) -> Any:
+    """The notebook in format 4, with each cell's source as one text."""
+    import nbformat
+
     try:
-        return json.loads(notebook.read_bytes())
-    except (OSError, ValueError) as error:
+        content = json.loads(notebook.read_bytes())
+        if content["nbformat"] < 4:
+            return nbformat.reads(json.dumps(content), 4)
+        return nbformat.v4.to_notebook_json(content)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{notebook} cannot be read as a notebook: {error}") from None
 
 
@@ -63,46 +58,41 @@ def is_lesson(notebook: Path) -> bool:
         return (shipped_course() / "notebooks" / notebook.name).exists()
 
 
+def experiments(course: Path) -> list[Path]:
+    """Ours only: a user's own copy in that folder may run for hours, so it runs only when it is named."""
+    names = sorted(path.name for path in (shipped_course() / EXPERIMENTS).glob("*.ipynb"))
+    return [course / EXPERIMENTS / name for name in names if (course / EXPERIMENTS / name).is_file()]
+
+
+def writes_as_a_lesson(notebook: Path) -> bool:
+    """Whether ``out`` is the folder of its results. In another notebook that name may mean anything."""
+    out = str(defaults(notebook).get("out"))
+    if Path(out).suffix:
+        return False
+    return "scratch" in out or is_lesson(notebook) or any("Lesson(" in code for code in _code(notebook))
+
+
 def _code(notebook: Path) -> list[str]:
-    return ["".join(cell["source"]) for cell in read(notebook)["cells"] if cell["cell_type"] == "code"]
+    return [cell["source"] for cell in read(notebook)["cells"] if cell["cell_type"] == "code"]
 
 
 def _parameters_cell(notebook: Path) -> str:
     cells = [cell for cell in read(notebook)["cells"] if has_tag(cell, "parameters")]
-    return "".join(cells[0]["source"]) if cells else ""
+    return cells[0]["source"] if cells else ""
 
 
 def defaults(notebook: Path) -> dict[str, Any]:
-    source = _parameters_cell(notebook)
+    """Each name that the parameters cell assigns, with its value if that is a literal, and otherwise None."""
+    from IPython.core.inputtransformer2 import TransformerManager
+
     try:
-        lines: Any = ast.parse(source).body
-        names: Any = [line.target if isinstance(line, ast.AnnAssign) else line.targets[0] for line in lines]
-        return {name.id: ast.literal_eval(line.value) for name, line in zip(names, lines)}
-    except (SyntaxError, ValueError, AttributeError):
-        raise ValueError(f"{notebook.name}: each line of the parameters cell must read name = literal") from None
-
-
-def parse_like(default: Any, name: str, text: str) -> Any:
-    """``text`` as a value of the default's kind that papermill can pass; a fraction stays text."""
-    if default is None:  # it has no kind, so the text decides
-        try:
-            value = ast.literal_eval(text.capitalize() if text in ("true", "false") else text)
-            return json.loads(json.dumps(value))  # papermill passes only what JSON can hold
-        except (SyntaxError, ValueError, TypeError):
-            return text
-    if isinstance(default, list | tuple):
-        items = [item.strip("'\"") for item in re.findall(r"[^\s,]+", text.strip().strip("[]()"))]
-        if not items:
-            raise ValueError(f"the parameter {name} needs a list of at least one value, got {text!r}")
-        return [parse_like(default[0] if default else "", name, item) for item in items]
-    value, example = parse_value(text), parse_value(default)
-    if isinstance(example, str):
-        return text
-    if isinstance(default, int):
-        if type(value) is not type(default):
-            kind = "true or false" if isinstance(default, bool) else "a whole number"
-            raise ValueError(f"the parameter {name} needs {kind}, got {text!r}")
-        return value
-    if type(value) not in (int, Fraction):
-        raise ValueError(f"the parameter {name} needs a number such as 2, 0.5 or 3/2, got {text!r}")
-    return float(value) if isinstance(default, float) else str(value)
+        cell = ast.parse(TransformerManager().transform_cell(_parameters_cell(notebook)))  # it may hold magics
+    except SyntaxError as error:
+        raise ValueError(f"{notebook.name}: the parameters cell is not valid Python: {error}") from None
+    found = {node.id: None for node in ast.walk(cell) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    for line in cell.body:
+        match line:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                with suppress(ValueError, TypeError):
+                    found[name] = ast.literal_eval(value)
+    return found

@@ -14,8 +14,18 @@ from ..support.atomic import write_atomically
 from .answers import remove_answers
 from .gallery import write_gallery
 from .kernel import execute, own_kernel
-from .notebooks import defaults, is_lesson, parse_like, read, shipped_course, working_folder
+from .notebooks import (
+    EXPERIMENTS,
+    defaults,
+    experiments,
+    is_lesson,
+    read,
+    shipped_course,
+    working_folder,
+    writes_as_a_lesson,
+)
 from .outputs import RECORD, SITE, publish
+from .parameters import like
 from .site import Site
 
 
@@ -26,26 +36,37 @@ def reproduce(
     out: Path | None = None,
     html: bool = False,
     solutions: bool = True,
+    values: Mapping[str, Any] | None = None,
 ) -> Path:
-    """Run notebooks and return the folder written to. Nothing there changes unless all of them succeed."""
+    """Run notebooks and return the folder written to. Nothing there changes unless all of them succeed.
+
+    ``overrides`` are parameters as typed after ``-p``. ``values`` are parameters that need no reading, as from YAML.
+    """
     root = working_folder()
     course = root if any(map(is_lesson, root.glob("notebooks/*.ipynb"))) else shipped_course()
     lessons = sorted(filter(is_lesson, course.glob("notebooks/*.ipynb")))
-    notebooks = _choose(names, lessons)
-    settings = _settings(notebooks, overrides, quick=quick)
-    altered = quick or bool(overrides)
+    whole_course = [*lessons, *experiments(course)]
+    notebooks = list(dict.fromkeys(_notebook(name, whole_course) for name in names)) or whole_course
+    settings = _settings(notebooks, overrides, values or {}, quick=quick)
+    staging = [notebook for notebook in notebooks if writes_as_a_lesson(notebook)]
+    for notebook in staging:
+        if "out" in settings[notebook]:  # as a parameter, it means what --out does
+            given = Path(str(settings[notebook].pop("out")))
+            out = out or given
+    altered = quick or any(settings.values())
     out = (out or (root / "scratch" if altered else root)).resolve()
     if altered and out == course.resolve():
         raise ValueError("--quick and -p would replace the project's own figures: choose another --out")
     if not next(folder for folder in (out, *out.parents) if folder.exists()).is_dir():
         raise ValueError(f"--out {out} is not a folder")
-    site = Site(course, lessons, notebooks, out / SITE, solutions=solutions) if html else None
+    site = Site(course, whole_course, notebooks, out / SITE, solutions=solutions) if html else None
     with tempfile.TemporaryDirectory() as temporary, own_kernel(Path(temporary)):
         staged = Path(temporary, "staged")
         sources = {each: site.runnable(each, Path(temporary, "homework")) if site else each for each in notebooks}
         for number, notebook in enumerate(notebooks, 1):
             started, label = time.monotonic(), f"[{number}/{len(notebooks)}] {notebook.stem}"
-            executed = execute(sources[notebook], settings[notebook] | {"out": str(staged)}, Path(temporary), label)
+            folder = {"out": str(staged)} if notebook in staging else {}
+            executed = execute(sources[notebook], settings[notebook] | folder, Path(temporary), label)
             if site:
                 site.add(notebook, executed, _notice(settings[notebook], quick=quick) if altered else "")
             print(f"{label}: {time.monotonic() - started:.0f} s", flush=True)
@@ -86,8 +107,9 @@ def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     """Copy the notebooks, manual and sample data to ``folder``. Returns the files written, and those kept."""
     course = shipped_course()
     patterns = "notebooks/*.ipynb", "notebooks/README.md", "docs/*.md", "data/README.md", "data/instances/*.*"
-    first_picture = "figures/five-orders.*"  # notebooks/README.md shows it
-    sources = sorted(path for pattern in (*patterns, first_picture) for path in course.glob(pattern))
+    # notebooks/README.md shows the picture, and a recipe reads the optima.
+    results = "figures/five-orders.*", "data/results/proved-optima.csv"
+    sources = sorted(path for pattern in (*patterns, *results) for path in course.glob(pattern)) + experiments(course)
     targets = {folder / source.relative_to(course): source for source in sources}
     kept = [target for target in targets if os.path.lexists(target)]
     copies = {target: _copy(source, solutions=solutions) for target, source in targets.items() if target not in kept}
@@ -106,7 +128,7 @@ def _copy(source: Path, *, solutions: bool) -> tuple[bytes, int]:
 
     if solutions or source.suffix != ".ipynb":
         return source.read_bytes(), 0
-    notebook = nbformat.read(source, 4)
+    notebook = read(source)
     answers = remove_answers(notebook, source.name)
     return nbformat.writes(notebook).encode(), answers
 
@@ -117,31 +139,36 @@ def _suggestion(word: str, known: Iterable[str]) -> str:
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
-def _choose(names: Sequence[str], lessons: list[Path]) -> list[Path]:
-    chosen = []
-    for name in names:
-        word = Path(name).stem
-        if name.endswith(".ipynb") and Path(name).is_file():
-            matches = [Path(name)]
-        elif word.isdigit():
-            matches = [lesson for lesson in lessons if lesson.name[:2] == word.zfill(2)]
-        else:
-            matches = [lesson for lesson in lessons if word in lesson.stem]
-        if len(matches) != 1:
-            fault = "several notebooks match" if matches else "no notebook matches"
-            raise ValueError(f"{fault} {name!r}: {_suggestion(word, (p.stem for p in matches or lessons))}")
-        chosen += matches
-    return list(dict.fromkeys(chosen)) or lessons
+def _notebook(name: str, course: list[Path]) -> Path:
+    """The notebook with that path or number, or with that word in its name. A lesson goes before an experiment."""
+    if name.endswith(".ipynb") and Path(name).is_file():
+        return Path(name)
+    word = Path(name).stem
+    if word.isdigit():
+        matches = [notebook for notebook in course if notebook.name[:2] == word.zfill(2)]
+    else:
+        matches = [notebook for notebook in course if word in notebook.stem]
+    in_experiments = [notebook for notebook in matches if notebook.parent.match(EXPERIMENTS)]
+    in_lessons = [notebook for notebook in matches if notebook not in in_experiments]
+    matches = in_experiments if Path(name).parent.name == "experiments" else in_lessons or in_experiments
+    if len(matches) != 1:
+        fault = "several notebooks match" if matches else "no notebook matches"
+        raise ValueError(f"{fault} {name!r}: {_suggestion(word, (p.stem for p in matches or course))}")
+    return matches[0]
 
 
-def _settings(notebooks: list[Path], overrides: Mapping[str, str], *, quick: bool) -> dict[Path, dict[str, Any]]:
+def _settings(
+    notebooks: list[Path], typed: Mapping[str, str], values: Mapping[str, Any], *, quick: bool
+) -> dict[Path, dict[str, Any]]:
+    """Each notebook gets the parameters that it declares. One that none declares is a slip, and is refused."""
     declared = {notebook: defaults(notebook) for notebook in notebooks}
-    known = {name for each in declared.values() for name in each} - {"out"}
-    if unknown := sorted(overrides.keys() - known):
-        advice = "use --out" if unknown[0] == "out" else _suggestion(unknown[0], known)
+    known = {name for each in declared.values() for name in each}
+    if unknown := sorted({*typed, *map(str, values)} - known):
+        advice = _suggestion(unknown[0], known) if known else "no cell with the tag 'parameters' declares any"
         raise ValueError(f"unknown parameter {unknown[0]!r}: {advice}")
     return {
-        notebook: (read(notebook)["metadata"].get("dtspms", {}).get("quick", {}) if quick else {})
-        | {name: parse_like(own[name], name, text) for name, text in overrides.items() if name in own}
+        notebook: dict(read(notebook)["metadata"].get("dtspms", {}).get("quick", {}) if quick else {})
+        | {name: like(own[name], text) for name, text in typed.items() if name in own}
+        | {name: value for name, value in values.items() if name in own}
         for notebook, own in declared.items()
     }

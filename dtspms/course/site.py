@@ -17,14 +17,14 @@ from ..support.atomic import write_atomically
 from .answers import clear_failures, folded_answers, remove_answers, without_answers
 from .gallery import gallery_page, saved_figures
 from .markdown import embed_images, literal
-from .notebooks import shipped_course
+from .notebooks import EXPERIMENTS, read, shipped_course
 from .outputs import is_ours, require_replaceable
 from .pages import make_page, title_of
 
 BOOK = Path(__file__).with_name("book")
 DOWNLOADS = "notebooks"
 MANUAL = (
-    *("notation", "recipes", "api", "teaching", "files", "limits", "solvers", "benchmarks"),
+    *("notation", "experiments", "recipes", "api", "teaching", "files", "limits", "solvers", "benchmarks"),
     *("guarantees", "ledger", "corrections", "tsp-algorithms", "more-stacks", "architecture"),
 )
 REFERENCE = "reference", "reference-algorithms", "reference-pictures", "reference-teaching"
@@ -44,6 +44,7 @@ class Site:
     ) -> None:
         self.course, self.folder, self.solutions = course, folder, solutions
         self.lessons = {lesson.stem: lesson for lesson in lessons}
+        self.experiments = {path.stem for path in lessons if path.parent.match(EXPERIMENTS)}
         self.running = {_page_name(notebook) for notebook in running}
         self.answers_removed = 0
         if len(self.running) < len(running):
@@ -63,7 +64,7 @@ class Site:
 
         if self.solutions:
             return path
-        notebook = _read(path)
+        notebook = read(path)
         self.answers_removed += remove_answers(notebook, path.name)
         write_atomically(folder / path.name, nbformat.writes(notebook).encode(), overwrite=True)
         return folder / path.name
@@ -82,7 +83,7 @@ class Site:
 
         figures = [figure for figure in saved_figures(*results) if self.solutions or self._shows(figure.caption)]
         titles = {name: title_of(notebook) for name, notebook in self.notebooks.items()}
-        titles |= {name: title_of(_read(self.lessons[name])) or literal(name) for name in self.old_pages}
+        titles |= {name: title_of(read(self.lessons[name])) or literal(name) for name in self.old_pages}
         notebooks = {f"{name}.ipynb": nbformat.writes(each).encode() for name, each in self.notebooks.items()}
         documents = self._documents(dict(sorted(titles.items()))) | {"gallery": gallery_page(figures, titles)}
         documents |= {name: f"# {titles[name]}" for name in self.old_pages}
@@ -101,7 +102,7 @@ class Site:
     def _earlier_notebooks(self, names: Iterable[str]) -> dict[str, Any]:
         """The notebooks of these pages, except for lessons that have since left the course."""
         downloads = {name: self.folder / DOWNLOADS / f"{name}.ipynb" for name in names}
-        notebooks = {name: _read(path) for name, path in downloads.items() if path.is_file()}
+        notebooks = {name: read(path) for name, path in downloads.items() if path.is_file()}
         were_lessons = {name for name, each in notebooks.items() if each.metadata.get("dtspms", {}).get("in_course")}
         return {name: each for name, each in notebooks.items() if name in self.lessons or name not in were_lessons}
 
@@ -139,7 +140,9 @@ class Site:
             if source := next(filter(Path.is_file, candidates), None):
                 manual[name] = self._document(source)
 
-        parts = {"Lessons": [*titles], "Figures": ["gallery"], "Manual": [*manual], "Reference": REFERENCE}
+        experiments = [name for name in titles if name in self.experiments]
+        parts = {"Lessons": [name for name in titles if name not in experiments], "Experiments": experiments}
+        parts |= {"Figures": ["gallery"], "Manual": [*manual], "Reference": [*REFERENCE]}
         for caption, names in parts.items():
             index += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", "", *names, "```"])
         reference = {name: self._document(BOOK / "reference" / f"{name}.md") for name in REFERENCE}
@@ -155,15 +158,6 @@ class Site:
 
 def _page_name(notebook: Path) -> str:
     return f"{notebook.stem}-notebook" if notebook.stem.lower() in OWN_PAGES else notebook.stem
-
-
-def _read(path: Path) -> Any:
-    import nbformat
-
-    try:
-        return nbformat.read(path, 4)
-    except (ValueError, nbformat.ValidationError) as error:
-        raise ValueError(f"{path} cannot be read as a notebook: {error}") from None
 
 
 def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:

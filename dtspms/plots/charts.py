@@ -60,6 +60,14 @@ def name_lines(ax: Axes, ends: Sequence[tuple[str, float, Any]]) -> None:
         ax.text(1, height, name, transform=ax.transAxes, color=colour, va="center")
 
 
+def as_line(xs: Any, ys: Any) -> tuple[Any, Any]:
+    """The points of a line. A line through one point would be invisible, so that becomes a short level one."""
+    if len(xs) != 1:
+        return xs, ys
+    (x,), (y,) = xs, ys
+    return [x - 0.4, x + 0.4], [y, y]
+
+
 def key_below(ax: Axes, handles: Sequence[Any]) -> None:
     """A legend under the axis label. It ends at the right edge, so that a narrow chart keeps its width."""
     columns = 4 if ax.bbox.width > 4 * ax.figure.dpi else 2
@@ -85,7 +93,8 @@ def curves(
     ax = axes_or_new(ax, CHART_SIZE)
     dashes, grey = ("-", "--", "-.", ":"), visible("0.3")
     for i, (label, column) in enumerate((bounds or {}).items()):
-        ax.plot(table[x], table[column].astype(float), dashes[i % 4], color=grey, linewidth=1, label=literal(label))
+        line = as_line(table[x], table[column].astype(float))
+        ax.plot(*line, dashes[i % 4], color=grey, linewidth=1, label=literal(label))
     for i, (label, column) in enumerate(measured.items()):
         style = {"color": visible(INK), "fillstyle": "none" if i else "full", "label": literal(label)}
         ax.plot(table[x], table[column].astype(float), MARKERS[i % 7], markersize=5, **style)  # type: ignore[arg-type]

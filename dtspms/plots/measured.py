@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
 from ..measure.summaries import RATIOS, group_columns, has_intervals, lower_is_better, successful, weakest_guarantee
-from .charts import Look, key_below, looks_of, name_lines
+from .charts import Look, as_line, key_below, looks_of, name_lines
 from .style import INK, MUTED, axes_or_new, literal, visible
 
 BAND = {"color": "#7F8C9A", "alpha": 0.28}  # mid-grey, for a light and a dark background
@@ -84,7 +84,7 @@ def trend(table: Any, ratio: str = "standard", by: str = "orders", ax: Axes | No
         ends.append((_name(method, runs), (low.iloc[-1] + high.iloc[-1]) / 2, look.colour))
         proved = [weakest_guarantee(group, ratio) for _, group in groups]
         if not np.isnan(proved).any() and _is_in_reach(max(proved), successful(table)[f"{ratio}_high"].max()):
-            ax.plot(low.index, proved, "--", color=look.colour, linewidth=1)
+            ax.plot(*as_line(low.index, proved), "--", color=look.colour, linewidth=1)
             ends.append((f"proved for {literal(method)}", proved[-1], look.colour))
     values = np.unique(table[by])
     if values[0] > 0 and values[-1] > 8 * values[0]:

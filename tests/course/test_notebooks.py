@@ -4,13 +4,13 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-import papermill
 import pytest
 from bs4 import BeautifulSoup
 
 from dtspms.cli import main
 
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
+EXPERIMENTS = sorted(NOTEBOOKS[0].parent.glob("experiments/*.ipynb"))
 SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 PYTHON = re.compile(r"```python\n(.*?)```", re.DOTALL)
 NUMBER = r"(?:Figure \d+|Picture \d+\.\d)"
@@ -81,13 +81,11 @@ def test_a_lesson_has_three_kinds_of_exercise_and_more_prose_than_code(path):
     assert len(SOLUTION.sub("", prose).split()) >= 15 * len(code)
 
 
-@each_notebook
-def test_a_lesson_is_committed_clean_and_indexed(path):
+@pytest.mark.parametrize("path", [*NOTEBOOKS, *EXPERIMENTS], ids=lambda path: path.stem)
+def test_a_notebook_is_committed_clean_and_indexed(path):
     notebook = nbformat.read(path, 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
-    (cell,) = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
-    assert list(papermill.inspect_notebook(path)) == re.findall(r"^(\w+) =", cell.source, re.MULTILINE)
-    assert path.name in (path.parent / "README.md").read_text(encoding="utf-8")
+    assert path.name in (NOTEBOOKS[0].parent / "README.md").read_text(encoding="utf-8")
 
 
 def test_all_twelve_figures_are_in_the_gallery(root):

@@ -27,6 +27,7 @@ def site(tmp_path_factory, lesson_results):
     downloads = {f"notebooks/{name}.ipynb": data for name, data in done.items()}
     publish(course / "scratch", {}, downloads | {f"{name}.html": b"" for name in done})
     missing = [path.stem for path in course.glob("notebooks/*.ipynb") if path.stem not in done]
+    missing += ["experiments/families", "experiments/ratios"]
     command = [sys.executable, "-m", "dtspms", "reproduce", "01", *missing, "--quick", "--html"]
     assert subprocess.run(command, cwd=course, capture_output=True, text=True, check=True).stderr == ""
     return course / "scratch/html"
@@ -101,6 +102,12 @@ def test_every_page_fits_a_phone(site, pages, page):
         page.evaluate("document.querySelectorAll('article details').forEach(block => block.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
+
+
+def test_the_experiments_have_pages_of_their_own(pages):
+    assert {"families.html", "ratios.html"} <= {link["href"] for link in pages["index.html"].select("article td a")}
+    assert "Experiments" in [caption.text for caption in pages["families.html"].select(".bd-sidebar-primary .caption")]
+    assert len(pages["families.html"].select("figure img")) == len(pages["ratios.html"].select("figure img")) == 2
 
 
 def test_no_formula_or_table_of_a_lesson_is_cut_off_on_a_laptop(site, pages, page):

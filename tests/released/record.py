@@ -64,10 +64,10 @@ def flags():
 def course(root):
     """The lessons with their parameters, and the names of the figures and tables."""
     lessons = {}
-    for path in sorted(root.glob("notebooks/[0-9]*.ipynb")):
+    for path in sorted([*root.glob("notebooks/[0-9]*.ipynb"), *root.glob("notebooks/experiments/*.ipynb")]):
         cells = json.loads(path.read_bytes())["cells"]
         (source,) = ["".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", ())]
-        lessons[path.name] = re.findall(r"^(\w+) =", source, re.MULTILINE)
+        lessons[path.name] = re.findall(r"^(\w+)(?::.*?)? =", source, re.MULTILINE)
     results = sorted([*root.glob("figures/*.p*"), *root.glob("data/results/*.csv")])
     return {"lessons": lessons, "results": [path.relative_to(root).as_posix() for path in results]}
 

@@ -30,6 +30,8 @@ from .experiments import (
     titled,
     typical_worst_proved,
 )
+from .grids import beside_the_best as beside_the_best
+from .grids import family_grid as family_grid
 from .proofs import (
     conflicts,
     cut_lanes,
@@ -43,6 +45,7 @@ from .proofs import (
     shortest_through,
 )
 
+# Newer pictures stay out of __all__, so that they may change with their notebooks.
 __all__ = [
     "bad_instances",
     "both_ratios",

@@ -64,9 +64,10 @@ def found_and_exact(table: Any) -> Figure:
     """Lesson 13's ratios, in a panel for each question."""
     groups, series = dict(list(table.groupby("question", sort=False))), {"exact worst case": "exact", "search": "found"}
     figure = _curves(groups, "orders", series, {"guarantee": "proved"})
-    for ax, rows in zip(figure.axes, groups.values()):
+    for ax, (question, rows) in zip(figure.axes, groups.items()):
         ax.set_ylabel(f"{rows.ratio.iloc[0]} ratio")
-        ax.set_title("metric minimisation: high is bad" if rows.found.max() > 1 else "maximisation: low is bad")
+        is_minimised = question.endswith("metric") or rows.found.max() > 1
+        ax.set_title("metric minimisation: high is bad" if is_minimised else "maximisation: low is bad")
         ax.lines[-1].set_markersize(9)  # the search's marker surrounds the exact one where they agree
     return figure
 

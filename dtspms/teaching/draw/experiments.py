@@ -1,5 +1,6 @@
 """The lessons' charts of experiments. Each names its series where they are drawn, and has room for one finding."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,16 +11,24 @@ from matplotlib.transforms import offset_copy
 
 from ... import plots
 from ...measure.summaries import RATIOS
-from ...plots.charts import looks_of, name_lines
+from ...plots.charts import as_line, looks_of, name_lines
 from ...plots.measured import BAND, MARGIN_INCHES, ROW_INCHES, draw_band, key_to_marks
 from ...plots.style import INK, MUTED, literal, visible
 from ...support.numeric import ceil_div
 from ...support.sketches import HIGHLIGHT
 
 
-def titled(chart: Any, finding: str, setting: str) -> Figure:
-    """The figure of a chart, headed by its ``finding`` and by a line on the experiment's ``setting``."""
+def titled(chart: Any, finding: str, setting: str, *, holds: bool = True) -> Figure:
+    """The figure of a chart, headed by its ``finding`` and by a line on the experiment's ``setting``.
+
+    ``holds`` says whether this run's data show the finding. If not, or if there is none, the setting is the title.
+    """
     figure = chart.figure
+    if not (finding and holds):
+        lines = textwrap.wrap(setting, int(11 * figure.get_figwidth()))
+        figure.set_figheight(figure.get_figheight() + 0.25 * len(lines))
+        figure.suptitle(literal("\n".join(lines)), x=0.01, ha="left", size=11, weight="bold")
+        return figure
     figure.set_figheight(figure.get_figheight() + 0.5)
     # The blank second line makes the layout leave room for the setting.
     figure.suptitle(f"{literal(finding)}\n", x=0.01, ha="left", size=12, weight="bold", linespacing=1.5)
@@ -86,11 +95,13 @@ def typical_worst_proved(runs: Any, families: Any, ratio_of: Mapping[str, str]) 
         worst = families[families.method == method].set_index("orders")[high]
         draw_band(ax, typical[low], typical[high], look)
         ax.plot(worst, "v", color=visible(INK), markersize=6)
-        ax.fill_between(proved.index, 0, proved, linewidth=0, **BAND)
-        ax.plot(proved, "--", color=visible(MUTED), linewidth=1)
+        sizes, guarantees = as_line(proved.index, proved)
+        ax.fill_between(sizes, 0, guarantees, linewidth=0, **BAND)
+        ax.plot(sizes, guarantees, "--", color=visible(MUTED), linewidth=1)
         ax.text(0.5, 0.16, "ruled out by proof", transform=ax.transAxes, ha="center", color=visible(MUTED))
         ax.set(xscale="log", ylim=(0, 1), xlabel="orders", ylabel=f"{ratio} ratio (higher is better)")
-        ax.set_xticks(typical.index, typical.index)
+        ticks = typical.index.union(worst.index)
+        ax.set_xticks(ticks, ticks)
         ax.minorticks_off()
         ax.set_title(literal(method), loc="left", weight="bold")
         ends = [("typical", typical.iloc[-1].mean(), look.colour), ("proved", proved.iloc[-1] - 0.01, visible(MUTED))]
@@ -124,13 +135,15 @@ def more_stacks(table: Any, orders: int) -> Figure:
     look = looks_of(["apx"])["apx"]
     for ax, (problem, rows) in zip(axes.flat, groups):
         ours, paper = rows.ours.iloc[-1], rows.paper.iloc[-1]
-        bad_end = paper + 0.25 * (paper - 1)
+        weaker = max(ours, paper, key=lambda bound: abs(bound - 1))
+        bad_end = weaker + 0.25 * (weaker - 1)
         ax.plot(rows.k, rows.measured, marker=look.marker, color=look.colour)
-        ax.axhspan(ours, paper, color=HIGHLIGHT, alpha=0.35, linewidth=0)
         ax.axhspan(paper, bad_end, linewidth=0, **BAND)
         ax.text(rows.k.mean(), (paper + bad_end) / 2, "ruled out by Theorem 3.4", ha="center", va="center")
         beside_ours: dict[str, Any] = {"ha": "center", "va": "center", "color": visible(HIGHLIGHT), "weight": "bold"}
-        ax.text(rows.k.mean(), ours + 0.07 * (1 - paper), "green: also ruled out by us", **beside_ours)
+        if abs(ours - 1) < abs(paper - 1):
+            ax.axhspan(ours, paper, color=HIGHLIGHT, alpha=0.35, linewidth=0)
+            ax.text(rows.k.mean(), ours + 0.07 * (1 - paper), "green: also ruled out by us", **beside_ours)
         ends = [
             ("worst measured", rows.measured.iloc[-1], look.colour),
             (f"ours, at n = {orders}: {ours:.2f}", ours, visible(HIGHLIGHT)),

@@ -1,0 +1,118 @@
+"""The figures of the experiment on a family: its ratios on a grid of arguments, and one of its members."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ... import plots
+from ...measure.measurements import EXACT, LOWER_BOUND, OUTSIDE, UPPER_BOUND, Measurement
+from ...plots.charts import looks_of, name_lines
+from ...plots.style import INK, MUTED, literal, visible
+from ...problem.distances import Array, arcs, weight
+from ...support.html import number
+from ...support.numeric import off_diagonal
+from ..panels import LINE_OF, unlabelled
+
+MEASURED = {
+    EXACT: ("measured", "o"),
+    LOWER_BOUND: ("measured, a lower bound: OPT is out of reach", "^"),
+    UPPER_BOUND: ("measured, an upper bound: OPT is out of reach", "v"),
+}
+FORMULA = {EXACT: "formula", LOWER_BOUND: "formula, a lower bound", UPPER_BOUND: "formula, an upper bound"}
+MOST_DRAWN_ORDERS = 40
+
+
+def family_grid(table: Any, axis: str, series: Sequence[str]) -> Figure:
+    """Rows of ``Measurement.row`` against the column ``axis``, with a line for each combination of ``series``."""
+    groups = list(table.groupby(list(series))) if series else [((), table)]
+    figure, ax = plots.panels(size=(7, max(3.6, 0.24 * len(groups) + 1)))
+    looks, ends = looks_of(values for values, _ in groups), []
+    for values, rows in groups:
+        colour = looks[values].colour
+        rows = rows.astype({"measured": float, "formula": float}).replace(np.inf, np.nan)
+        has_gaps = len(rows) == 1 or rows.formula.isna().any()  # a point on its own would be invisible
+        ax.plot(rows[axis], rows.formula, "_-" if has_gaps else "-", color=colour, linewidth=1, markersize=14)
+        for kind, (_, marker) in MEASURED.items():
+            marked = rows[rows.measured_is == kind]
+            ax.plot(marked[axis], marked.measured, marker, color=colour, markersize=5)
+        heights = rows.measured.fillna(rows.formula).dropna()
+        if series and len(heights):
+            name = ", ".join(f"{key} = {_spelt(value)}" for key, value in zip(series, values))
+            ends.append((f" {literal(name)}", heights.iloc[-1], colour))
+
+    _label_axes(ax, table, axis)
+    name_lines(ax, ends)
+    if key := _key(table):
+        figure.legend(handles=key, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _label_axes(ax: Axes, table: Any, axis: str) -> None:
+    """Under the axis stands what the chart cannot show."""
+    members, lines = table.dropna(subset="ratio"), [literal(axis)]
+    if unmarked := int((~np.isfinite(table.measured.astype(float))).sum()):
+        lines.append(f"No mark for {unmarked} of {len(table)} combinations: refused, infinite or out of reach")
+    if outside := int((table.formula_is == OUTSIDE).sum()):
+        lines.append(f"No formula for {outside} of {len(table)} combinations: outside the family")
+    ratio, goals = members.ratio.iloc[0], set(members.goal)
+    better = "1 is best" if len(goals) > 1 else "higher is better"
+    if ratio == "standard" and goals == {"min"}:
+        better = "lower is better"
+    ax.set(xlabel="\n".join(lines), ylabel=f"{ratio} ratio ({better})")
+    values = np.unique(table[axis])
+    if values[0] > 0 and values[-1] > 8 * values[0] and np.ptp(np.diff(values)) > values[0]:
+        ax.set_xscale("log")
+        ax.minorticks_off()
+    ticks = values[:: 1 + len(values) // 12]
+    ax.set_xticks(ticks, map(_spelt, ticks))
+    ax.axhline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
+
+
+def _key(table: Any) -> list[Line2D]:
+    ink = visible(INK)
+    marks = [MEASURED[kind] for kind in MEASURED if (table.measured_is == kind).any()]
+    lines = [FORMULA[kind] for kind in FORMULA if (table.formula_is == kind).any()]
+    key = [Line2D([], [], marker=marker, linestyle="", color=ink, label=words) for words, marker in marks]
+    return key + [Line2D([], [], color=ink, linewidth=1, label=words) for words in lines]
+
+
+def _spelt(value: float) -> str:
+    """A decimal of the table as it was typed: 0.5, but 1/3."""
+    return f"{value:g}" if float(f"{value:g}") == value else str(Fraction(value).limit_denominator(10**6))
+
+
+def beside_the_best(result: Measurement) -> Figure:
+    """A row for each city: its distances, the method's tour, and the tour of the family's own solution."""
+    instance = result.solution.instance
+    own = "an optimal solution" if result.opt == result.good.value else "the family's own solution"
+    solutions = {own: result.good} if result.apx is None else {result.method: result.solution, own: result.good}
+    if instance.n > MOST_DRAWN_ORDERS:  # the plans would not be legible
+        solutions = {}
+    widths = [2.6, *(max(0.46 * instance.capacity + 2, 3.8) for _ in solutions)]
+    size = sum(widths) / len(widths), max(0.55 * instance.stacks + 0.9, 2.4) if solutions else 2.8
+    figure, axes = plots.panels(2, len(widths), size, squeeze=False, width_ratios=widths)
+    for (beside, *row), (city, line) in zip(axes, LINE_OF.items()):
+        _shade(beside, getattr(instance, city), city)
+        for ax, (name, solution) in zip(row, solutions.items()):
+            tour = getattr(solution, city)
+            plots.lanes(solution.plan, ax, tour=tour, **unlabelled(**{line: arcs(tour)}))
+            ax.set_title(literal(f"{name}: {city} has length {number(weight(getattr(instance, city), arcs(tour)))}"))
+    values = "; ".join(f"{name} has the value {number(solution.value)}" for name, solution in solutions.items())
+    title = f"To be {instance.goal}imised: {values}" if solutions else f"{instance.n} orders: too many to draw a plan"
+    figure.suptitle(literal(title), x=0.01, ha="left", weight="bold")
+    return figure
+
+
+def _shade(ax: Axes, distances: Array, city: str) -> None:
+    apart = distances[off_diagonal(len(distances))]
+    shades = np.where(off_diagonal(len(distances)), distances.astype(float), np.nan)
+    ax.imshow(shades, cmap=LinearSegmentedColormap.from_list("distance", ["0.92", "0.15"]), interpolation="nearest")
+    ax.set_title(f"{city} distances:\n{number(apart.min())} (light) to {number(apart.max())} (dark)")
+    ax.set(xlabel="to vertex", ylabel="from vertex")
+    ax.locator_params(integer=True)

@@ -1,0 +1,158 @@
+"""The two experiments: by the README's own lines of papermill, and on input that is awkward for them."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from course.running import FOLDER, run
+
+import dtspms
+from dtspms.course.reproduce import init
+from dtspms.lesson import Lesson
+
+README, MANUAL = ((FOLDER.parent / name).read_text(encoding="utf-8") for name in ("README.md", "docs/experiments.md"))
+LINES = re.findall(r"^papermill notebooks/.*", README, re.MULTILINE)
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text(re.search(r"```python\n(def .*?)```", MANUAL, re.DOTALL)[1])
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    return tmp_path
+
+
+@pytest.mark.parametrize("line", LINES[:2], ids=["metric", "matching"])
+def test_the_readmes_line_for_a_family_gives_its_table(line, tmp_path):
+    _, notebook, _, *words = shlex.split(line)
+    assert set(words[::3]) == {"-p"}
+    result = run(Path(notebook).stem, tmp_path, dict(zip(words[1::3], words[2::3])))
+    table = result.table("experiment-families")
+    assert len(table) == table.measured.count() == 6
+    assert table.measured.equals(table.formula)
+    assert result.titles.keys() == {"experiment-families", "experiment-families-member"}
+
+
+def test_the_readmes_line_for_ratios_runs_a_method_of_ones_own_through_papermill(project):
+    init(project)
+    words = shlex.split(LINES[2].replace("[apx,", "[mine.py:nearest_first, apx,"))
+    subprocess.run([sys.executable, "-m", *words, "-p", "classes", "symmetric"], check=True, capture_output=True)
+    out = project / words[-1]
+    table = pd.read_csv(out / "data/results/experiment-ratios.csv")
+    assert len(table) == table.standard_low.count() == 80
+    mine = table.query("method == 'nearest_first' and instance == 'symmetric-7-4'")
+    assert mine.opt_low.item() == dtspms.solve(dtspms.generate.symmetric(7, 4, stacks=3)).value
+    assert r"nearest\_first" in (out / "data/results/experiment-ratios-summary.tex").read_text()
+    assert len(list(out.glob("figures/experiment-ratios-*.p*"))) == 4
+
+
+def test_the_manuals_yaml_file_gives_the_quotients_of_lemma_3_1(tmp_path):
+    result = run("families", tmp_path, yaml.safe_load(re.search(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)[1]))
+    table = result.table("experiment-families")
+    quotients = [min(row.lam + row.k, row.lam * row.c + 1) / (row.lam + 1) for row in table.itertuples()]
+    assert list(table.measured) == pytest.approx(quotients)
+    assert len(table) == 8
+    assert result.titles["experiment-families"].startswith("Every measured ratio")
+
+
+def test_a_grid_keeps_a_row_for_what_is_refused_infinite_or_outside_the_family(tmp_path):
+    result = run("families", tmp_path, {"grid": {"lam": [0, 1], "mu": 1, "n": [1, 2]}})
+    table = result.table("experiment-families").astype(object).fillna("")
+    assert list(table.measured) == [1, float("inf"), "", ""]
+    assert list(table.formula_is) == ["outside the family", "exact", "", ""]
+    assert list(table.error.str.contains("λ ≠ μ")) == [False, False, True, True]
+    assert "formula" not in result.titles["experiment-families"]
+
+
+def test_a_grid_says_where_it_has_only_bounds(tmp_path):
+    result = run("families", tmp_path, {"family": "christofides_tight", "grid": "{k: 2, legs: [3, 6], length: 2}"})
+    table = result.table("experiment-families")
+    assert list(table.measured_is) == ["exact", "lower bound"]
+    assert list(table.opt.isna()) == [False, True]
+    assert set(table.formula_is) == {"lower bound"}
+    assert "formula" not in result.titles["experiment-families"]
+
+
+@pytest.mark.parametrize(
+    ("grid", "cause"),
+    [
+        ("{lam: 1, mu: 2}", "grid needs lam, mu, n for matching_tight"),
+        ("{lam: 1, mu: 2, n: 2, k: 3}", "unexpected keyword argument 'k'"),
+        ("{lam: 1, mu: 1, n: 2}", "grid has no member of matching_tight"),
+    ],
+)
+def test_a_grid_that_does_not_fit_its_family_is_refused(grid, cause, tmp_path):
+    with pytest.raises(ValueError, match=cause):
+        run("families", tmp_path, {"grid": grid})
+
+
+def test_a_method_that_cannot_run_is_reported_and_the_rest_go_on(project, capsys):
+    parameters = {"methods": "apx, mine:nearest_first", "classes": "[asymmetric, metric]", "goal": "max"}
+    with pytest.warns(UserWarning, match="runs failed"):
+        result = run("ratios", project, parameters | {"sizes": 5, "instances": 2, "jobs": 1})
+    del sys.modules["mine"]
+    summary = result.table("experiment-ratios-summary").set_index(["kind", "method"])
+    assert summary.failures[summary.failures > 0].to_dict() == {("asymmetric", "apx"): 2}
+    assert summary["standard mean"].dropna().between(0, 1).sum() == 3
+    assert "apx failed in 2 runs on asymmetric: ValueError: 'apx' needs symmetry" in capsys.readouterr().out
+
+
+def test_a_folder_is_cut_to_size_and_resumes_until_the_method_changes(project, root, capsys):
+    shutil.copytree(root / "data/instances", project / "my files")
+    parameters = {"methods": "mine.py:nearest_first", "folder": "my files", "checkpoint": "rows", "jobs": 1}
+
+    def table(**more):
+        return run("ratios", project, parameters | more).table("experiment-ratios")
+
+    whole = table(stacks=3).set_index("instance")
+    assert (whole.orders["sample"], whole.opt_low["sample"], len(whole)) == (12, 708, 2)
+    assert list(table(stacks=3, sizes="[6, 12]").orders) == [6, 6, 12, 12]
+    assert "resumed 2 of 2 rows" in capsys.readouterr().err
+    (project / "mine.py").write_text(
+        (project / "mine.py").read_text().replace(": instance.pickup", ": -instance.pickup")
+    )
+    assert list(table(stacks=3).value) != list(whole.value)
+
+
+@pytest.mark.parametrize(
+    ("method", "cause"),
+    [
+        ("gone.py:f", "No such file"),
+        ("mine.py:f", "mine.py has no function 'f'"),
+        ("gone:f", "No module named 'gone'"),
+        ("mine.py", "needs one of exact, .* file.py:function"),
+    ],
+)
+def test_a_method_that_is_not_there_is_refused(method, cause, project):
+    with pytest.raises(ValueError, match=cause):
+        Lesson("x", project).methods("methods", method)
+
+
+def test_methods_of_one_name_keep_their_files_in_the_label(project):
+    shutil.copy("mine.py", "old.py")
+    names = ["mine.py:nearest_first", "old.py:nearest_first"]
+    assert list(Lesson("x", project).methods("methods", [*names, sorted])) == [*names, "sorted"]
+
+
+def test_files_pair_in_any_letter_case_and_a_lone_one_is_named(tmp_path):
+    for name in "R0p.tsp", "R0d.tsp", "B_Pickup.CSV", "b_delivery.csv", "R1p.tsp", "notes.txt":
+        (tmp_path / name).touch()
+    with pytest.warns(UserWarning, match=r"left out: R1p.tsp$"):
+        pairs = Lesson("x", tmp_path).file_pairs(tmp_path)
+    assert {name: delivery.name for name, (_, delivery) in pairs.items()} == {
+        "B.CSV": "b_delivery.csv",
+        "R0": "R0d.tsp",
+    }
+
+
+@pytest.mark.parametrize("start", ["", "notebooks", "notebooks/experiments"])
+def test_results_go_to_the_same_place_wherever_the_kernel_starts(start, tmp_path, monkeypatch):
+    (tmp_path / start).mkdir(parents=True, exist_ok=True)
+    monkeypatch.chdir(tmp_path / start)
+    assert Lesson("x", 3).folder == tmp_path / "3"
