@@ -3,8 +3,6 @@
 import base64
 import io
 import re
-import sys
-import warnings
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -14,7 +12,8 @@ from matplotlib import rc_context, rcParams
 
 from .course.notebooks import shipped_course, working_folder
 from .course.outputs import publish
-from .course.parameters import Kind, as_list, checked, function_named, parse_value
+from .course.parameters import Kind, as_list, checked, method_from, parse_value, watch_for_skipped_set_up
+from .files.pairs import pairs_in
 from .files.store import encode
 from .measure.methods import METHODS, Method
 from .plots.style import STYLE, TRUE_TYPE
@@ -24,9 +23,6 @@ from .support.html import literal
 __all__ = ["Lesson"]
 
 DPI, SCREEN_DPI = 160, 100
-# What ends the names of a pair of files, before the suffix. The long words come first, as "pickup" ends in "p" too.
-PARTNERS = {"pickup": "delivery", "p": "d"}
-CITY_SUFFIXES = ".tsp", ".atsp", ".csv"
 
 
 class Lesson:
@@ -39,7 +35,7 @@ class Lesson:
         self.name, self.folder = name, working_folder() / str(out)  # papermill makes a number of "-p out 3"
         self.settings: dict[str, Any] = {}
         use_style()
-        _watch_for_skipped_set_up()
+        watch_for_skipped_set_up()
 
     def value(self, name: str, value: Any, kind: Kind) -> Any:
         """A parameter, read from papermill's text if need be, and recorded in each figure.
@@ -66,23 +62,15 @@ class Lesson:
 
     def methods(self, name: str, values: Any) -> dict[str, Method]:
         """A parameter that lists methods, by label: our names, ``module:function``, ``file.py:function``, functions."""
-        entries = list(dict.fromkeys(as_list(values)))
-        self.settings[name] = names = [getattr(entry, "__name__", str(entry)) for entry in entries]
+        entries = {getattr(entry, "__name__", str(entry)): entry for entry in as_list(values)}
         if not entries:
             raise ValueError(f"the parameter {name} needs at least one value")
-        endings = [each.rpartition(":")[2] for each in names]
-        methods = {}
-        for entry, full, ending in zip(entries, names, endings):
-            label = ending if endings.count(ending) == 1 else full
-            if label in methods:
-                raise ValueError(f"the parameter {name} has two functions called {label}: rename one")
-            if callable(entry):
-                methods[label] = entry
-            elif ":" in full:
-                methods[label] = function_named(full)
-            else:
-                methods[label] = checked(name, entry, [*METHODS, "module:function", "file.py:function"])
-        return methods
+        if len(entries) < len(as_list(values)):
+            raise ValueError(f"the parameter {name} needs methods with different names; got {values!r}")
+        self.settings[name] = list(entries)
+        endings = [full.rpartition(":")[2] for full in entries]
+        labels = [ending if endings.count(ending) == 1 else full for full, ending in zip(entries, endings)]
+        return {label: method_from(name, entry, METHODS) for label, entry in zip(labels, entries.values())}
 
     def parameters(self, **values: Any) -> list[Any]:
         """Parameters of any kind, unchecked: converted from papermill's text, and recorded in each figure."""
@@ -102,21 +90,7 @@ class Lesson:
 
         They end in .tsp, .atsp or .csv. Such a file that is in no pair gets a warning.
         """
-        root = working_folder() / Path(folder).expanduser()
-        files = [path for path in sorted(root.rglob("*")) if path.suffix.lower() in CITY_SUFFIXES]
-        in_any_case = {str(path).lower(): path for path in files}
-        pairs = {}
-        for pickup in files:
-            if (partner := _partner(pickup)) and (delivery := in_any_case.get(str(partner[1]).lower())):
-                suffix = "" if pickup.suffix == ".tsp" else pickup.suffix
-                pairs[pickup.with_name(partner[0] + suffix).relative_to(root).as_posix()] = pickup, delivery
-        if not pairs:
-            examples = "NAMEp.tsp and NAMEd.tsp, or NAME-pickup.csv and NAME-delivery.csv"
-            raise ValueError(f"the folder {root} holds no pair of files such as {examples}")
-        if alone := sorted(set(files).difference(*pairs.values())):
-            names = ", ".join(path.name for path in alone[:5]) + (", …" if len(alone) > 5 else "")
-            warnings.warn(f"these files are in no pair, and are left out: {names}", stacklevel=2)
-        return pairs
+        return pairs_in(working_folder() / Path(folder).expanduser())
 
     def figure(self, figure: Any, name: str, caption: str) -> None:
         """Show a figure with its caption under it, and save figures/NAME.pdf and .png, the same bytes on every run.
@@ -152,32 +126,6 @@ class Lesson:
 
 def _own_or_shipped(path: Path) -> Path:
     return working_folder() / path if (working_folder() / path).exists() else shipped_course() / path
-
-
-def _partner(file: Path) -> tuple[str, Path] | None:
-    """If the name is that of a pickup city: the pair's name, and the file that would hold the delivery city."""
-    for pickup, delivery in PARTNERS.items():
-        if file.stem.lower().endswith(pickup):
-            name = file.stem[: -len(pickup)]
-            return name.rstrip("-_. ") or file.parent.name, file.with_stem(name + delivery)
-    return None
-
-
-def _watch_for_skipped_set_up() -> None:
-    from IPython import get_ipython
-
-    if (shell := get_ipython()) and _warn_of_skipped_set_up not in shell.events.callbacks["pre_run_cell"]:
-        shell.events.register("pre_run_cell", _warn_of_skipped_set_up)
-
-
-def _warn_of_skipped_set_up(cell: Any) -> None:
-    """Edited parameters are neither converted nor checked until the cell that makes the Lesson runs again."""
-    from IPython import get_ipython
-
-    sources = [*get_ipython().history_manager.input_hist_raw, cell.raw_cell]
-    latest = next((source for source in reversed(sources) if re.search(r"Lesson\(|^out: str =", source, re.M)), "")
-    if latest and latest != cell.raw_cell and "Lesson(" not in latest:
-        print("The parameters have been set anew: first run the cell below them, with the imports.", file=sys.stderr)
 
 
 def use_style() -> None:

@@ -1,4 +1,5 @@
 import csv
+import gc
 import hashlib
 import os
 import shutil
@@ -10,6 +11,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("MPLBACKEND", "agg")
+# With numba, matplotlib and pandas loaded, collecting garbage takes a good part of a short process's time.
+gc.set_threshold(50_000)
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")])
+)
 # A shell makes its background jobs ignore Ctrl-C, and the tests of interrupts would then never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(

@@ -146,7 +146,16 @@ def _exact_number(value: Any) -> int | Fraction | None:
     return number.numerator if number.denominator == 1 else number
 
 
-def function_named(name: str) -> Callable[..., Any]:
+def method_from(name: str, entry: Any, ours: Collection[str]) -> str | Callable[..., Any]:
+    """An item of the parameter ``name``: a function, the place of one, or one of ``ours``."""
+    if callable(entry):
+        return entry
+    if isinstance(entry, str) and ":" in entry:
+        return _function_named(entry)
+    return checked(name, entry, [*ours, "module:function", "file.py:function"])
+
+
+def _function_named(name: str) -> Callable[..., Any]:
     """The function ``module:function`` or ``file.py:function``. A file is read anew on every call."""
     place, _, attribute = name.rpartition(":")
     is_file = place.endswith(".py")
@@ -161,3 +170,20 @@ def function_named(name: str) -> Callable[..., Any]:
     if not callable(function):
         raise ValueError(f"the method {name!r} cannot be loaded: {place} has no function {attribute!r}")
     return function
+
+
+def watch_for_skipped_set_up() -> None:
+    from IPython import get_ipython
+
+    if (shell := get_ipython()) and _warn_of_skipped_set_up not in shell.events.callbacks["pre_run_cell"]:
+        shell.events.register("pre_run_cell", _warn_of_skipped_set_up)
+
+
+def _warn_of_skipped_set_up(cell: Any) -> None:
+    """Edited parameters are neither converted nor checked until the cell that makes the Lesson runs again."""
+    from IPython import get_ipython
+
+    sources = [*get_ipython().history_manager.input_hist_raw, cell.raw_cell]
+    latest = next((source for source in reversed(sources) if re.search(r"Lesson\(|^out: str =", source, re.M)), "")
+    if latest and latest != cell.raw_cell and "Lesson(" not in latest:
+        print("The parameters have been set anew: first run the cell below them, with the imports.", file=sys.stderr)

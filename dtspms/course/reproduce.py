@@ -154,6 +154,10 @@ def _notebook(name: str, course: list[Path]) -> Path:
     if len(matches) != 1:
         fault = "several notebooks match" if matches else "no notebook matches"
         raise ValueError(f"{fault} {name!r}: {_suggestion(word, (p.stem for p in matches or course))}")
+    if matches != in_experiments and any(notebook.stem == word for notebook in in_experiments):
+        warnings.warn(
+            f"{name!r} means the lesson {matches[0].stem}; the experiment is experiments/{word}", stacklevel=1
+        )
     return matches[0]
 
 

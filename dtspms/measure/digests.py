@@ -166,6 +166,8 @@ def _is_users_code(value: Any) -> bool:
         return value.__closure__ is not None or not is_installed(value.__code__.co_filename)
     if isinstance(value, type):
         home = sys.modules.get(value.__module__)
+        if home is None:  # its file was run, and not imported
+            return True
         return value.__module__ == "__main__" or "<locals>" in value.__qualname__ or _is_users_code(home)
     if isinstance(value, ModuleType):
         place = vars(value).get("__file__") or next(iter(vars(value).get("__path__", ())), None)

@@ -24,6 +24,12 @@ def _measured_opt(family: "MetricTight | MatchingTight | DealtTight") -> Number:
     return value if two_tsp_bound(family.instance) == value else exact(family.instance).value
 
 
+def _using(tie_breaks: Mapping[str, Any]) -> str:
+    if "tsp" in tie_breaks:
+        return str(tie_breaks["tsp"].__name__)
+    return "the bad ties" if tie_breaks else "its default ties"
+
+
 def _described(instance: Instance, expected: Mapping[str, Number | None]) -> str:
     claims = ", ".join(f"{words} {number(value)}" for words, value in expected.items() if value is not None)
     return f"{instance.n} orders in {instance.stacks} stacks, to be {instance.goal}imised. By the formulas: {claims}."
@@ -53,7 +59,7 @@ class MetricTight:
         """The standard ratio of an optimal single tour, driven there and back: OPT(I_Σ)/OPT(I)."""
         single = tsp.exact(self.instance.tsp_sum, time_limit=PROOF_SECONDS, progress=False)
         found = there_and_back(self.instance, single.tour) if single.optimal else None
-        return measurement(self.method, "standard", found, self.solution, self.expected_ratio, EXACT)
+        return measurement(self.method, "an optimal tour", "standard", found, self.solution, self.expected_ratio, EXACT)
 
     def __str__(self) -> str:
         values = {"OPT(I_Σ) =": self.expected_tsp_sum, "OPT(I) =": self.expected_opt}
@@ -95,11 +101,11 @@ class MatchingTight:
     def measure(self) -> Measurement:
         """Run the method with the tie-breaks, and rate it by the ratio that this family is about."""
         found = solve(self.instance, self.method, **self.tie_breaks)
-        if not self.in_family:
-            return measurement(self.method, "standard", found, self.solution, None, OUTSIDE)
-        if self.expected_wor is None:
-            return measurement(self.method, "standard", found, self.solution, self.expected_ratio, EXACT)
-        return measurement(self.method, "differential", found, self.solution, self.expected_differential, EXACT)
+        is_differential = self.expected_wor is not None
+        ratio = "differential" if is_differential else "standard"
+        formula = self.expected_differential if is_differential else self.expected_ratio
+        claim = (formula, EXACT) if self.in_family else (None, OUTSIDE)
+        return measurement(self.method, _using(self.tie_breaks), ratio, found, self.solution, *claim)
 
     def __str__(self) -> str:
         if not self.in_family:
@@ -132,7 +138,9 @@ class ChristofidesTight:
         """Run Christofides' algorithm. Beyond 20 orders OPT is out of reach, and the ratio is a lower bound."""
         found = solve(self.instance, self.method, tsp=tsp.christofides)
         formula = self.expected_ratio_at_least
-        return measurement(self.method, "standard", found, self.solution, formula, LOWER_BOUND, try_bound=False)
+        return measurement(
+            self.method, "christofides", "standard", found, self.solution, formula, LOWER_BOUND, try_bound=False
+        )
 
     def __str__(self) -> str:
         values = {"OPT ≤": self.expected_opt_at_most, "Christofides gets at least": self.expected_apx_at_least}
@@ -162,7 +170,8 @@ class DealtTight:
     def measure(self) -> Measurement:
         """Run the method with the tie-breaks, and rate it by the standard ratio."""
         found = solve(self.instance, self.method, **self.tie_breaks)
-        return measurement(self.method, "standard", found, self.solution, self.expected_ratio_at_most, UPPER_BOUND)
+        formula = self.expected_ratio_at_most
+        return measurement(self.method, _using(self.tie_breaks), "standard", found, self.solution, formula, UPPER_BOUND)
 
     def __str__(self) -> str:
         values = {"OPT =": self.expected_opt, "the misled method gets at most": self.expected_apx_at_most}

@@ -19,12 +19,14 @@ PROOF_SECONDS = 60  # for each optimum that a measurement needs
 class Measurement:
     """A method's solution of a family's member, and its ``ratio``, which is "standard" or "differential".
 
+    ``using`` names the ties or the TSP algorithm that the method ran with. Others may do much better.
     ``measured`` comes from running the algorithms, and ``formula`` from the family. ``measured_is`` and ``formula_is``
     say whether each is the exact ratio, or only a bound on it. A value that was not proved, or not needed, is None.
     ``good`` is the family's own solution, which also stands in for ``solution`` if the method could not finish.
     """
 
     method: str
+    using: str
     ratio: str
     solution: Solution = field(repr=False)
     good: Solution = field(repr=False)
@@ -52,6 +54,7 @@ class Measurement:
 
 def measurement(
     method: str,
+    using: str,
     ratio: str,
     found: Solution | None,
     good: Solution,
@@ -65,7 +68,7 @@ def measurement(
     ``try_bound`` is false if ``good`` cannot meet the two-TSP bound, which is then not worth its time.
     """
     if found is None:
-        return Measurement(method, ratio, good, good, None, None, None, None, OUT_OF_REACH, formula, formula_is)
+        return Measurement(method, using, ratio, good, good, None, None, None, None, OUT_OF_REACH, formula, formula_is)
     instance = good.instance
     opt = _optimum(good, try_bound=try_bound)
     wor = None
@@ -82,7 +85,9 @@ def measurement(
         measured_is = LOWER_BOUND if instance.goal == "min" else UPPER_BOUND
     else:
         measured, measured_is = None, OUT_OF_REACH
-    return Measurement(method, ratio, found, good, found.value, opt, wor, measured, measured_is, formula, formula_is)
+    return Measurement(
+        method, using, ratio, found, good, found.value, opt, wor, measured, measured_is, formula, formula_is
+    )
 
 
 def _optimum(candidate: Solution, *, try_bound: bool) -> Number | None:

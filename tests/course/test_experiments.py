@@ -76,6 +76,7 @@ def test_a_grid_says_where_it_has_only_bounds(tmp_path):
     assert list(table.measured_is) == ["exact", "lower bound"]
     assert list(table.opt.isna()) == [False, True]
     assert set(table.formula_is) == {"lower bound"}
+    assert result.titles["experiment-families"].startswith("tsp-sum using christofides")
     assert "formula" not in result.titles["experiment-families"]
 
 
@@ -83,7 +84,8 @@ def test_a_grid_says_where_it_has_only_bounds(tmp_path):
     ("grid", "cause"),
     [
         ("{lam: 1, mu: 2}", "grid needs lam, mu, n for matching_tight"),
-        ("{lam: 1, mu: 2, n: 2, k: 3}", "unexpected keyword argument 'k'"),
+        ("{lam: 1, mu: 2, n: 2, k: 3}", "got .*'k': 3"),
+        ("{lam:1,mu:2,n:2}", "got {'lam:1'"),
         ("{lam: 1, mu: 1, n: 2}", "grid has no member of matching_tight"),
     ],
 )
@@ -92,7 +94,12 @@ def test_a_grid_that_does_not_fit_its_family_is_refused(grid, cause, tmp_path):
         run("families", tmp_path, {"grid": grid})
 
 
-def test_a_method_that_cannot_run_is_reported_and_the_rest_go_on(project, capsys):
+def test_an_argument_outside_the_grid_is_not_ignored(tmp_path):
+    with pytest.raises(ValueError, match="lam is no parameter of this notebook: put it into grid"):
+        run("families", tmp_path, {"lam": 2})
+
+
+def test_a_method_that_cannot_run_is_reported_and_the_rest_go_on(project, capfd):
     parameters = {"methods": "apx, mine:nearest_first", "classes": "[asymmetric, metric]", "goal": "max"}
     with pytest.warns(UserWarning, match="runs failed"):
         result = run("ratios", project, parameters | {"sizes": 5, "instances": 2, "jobs": 1})
@@ -100,11 +107,13 @@ def test_a_method_that_cannot_run_is_reported_and_the_rest_go_on(project, capsys
     summary = result.table("experiment-ratios-summary").set_index(["kind", "method"])
     assert summary.failures[summary.failures > 0].to_dict() == {("asymmetric", "apx"): 2}
     assert summary["standard mean"].dropna().between(0, 1).sum() == 3
-    assert "apx failed in 2 runs on asymmetric: ValueError: 'apx' needs symmetry" in capsys.readouterr().out
+    assert "apx failed in 2 runs on asymmetric: ValueError: 'apx' needs symmetry" in capfd.readouterr().err
 
 
 def test_a_folder_is_cut_to_size_and_resumes_until_the_method_changes(project, root, capsys):
     shutil.copytree(root / "data/instances", project / "my files")
+    with_a_class = (project / "mine.py").read_text().replace("instance.n + 1", "instance.n + Depots.count")
+    (project / "mine.py").write_text(f"class Depots:\n    count = 1\n{with_a_class}")
     parameters = {"methods": "mine.py:nearest_first", "folder": "my files", "checkpoint": "rows", "jobs": 1}
 
     def table(**more):

@@ -69,6 +69,14 @@ def test_each_parameter_is_documented_and_held_to_its_range(name, tmp_path):
                 run(name, tmp_path, {parameter: value}, SET_UP)
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_the_set_up_can_run_twice(name, tmp_path):
+    variables = run(name, tmp_path, {}, SET_UP).variables
+    settings = variables["lesson"].settings
+    exec(nbformat.read(NOTEBOOKS[name], 4).cells[2].source, variables)
+    assert variables["lesson"].settings.keys() == settings.keys()
+
+
 @pytest.mark.parametrize(
     ("name", "parameters", "cause"),
     [
@@ -81,7 +89,7 @@ def test_each_parameter_is_documented_and_held_to_its_range(name, tmp_path):
         ("04", {"sizes": "[]"}, "sizes needs at least one value"),
         ("07", {"sizes": [8, 10]}, "sizes needs one of 9, 11, …, 699; got 8"),
         ("08", {"orders": 9}, "orders needs one of 2, 4, …, 26; got 9"),
-        ("10", {"folder": "nowhere"}, "nowhere holds no pair"),
+        ("10", {"folder": "nowhere"}, "nowhere was not found"),
     ],
 )
 def test_a_wrong_value_is_refused_before_any_work(name, parameters, cause, tmp_path):

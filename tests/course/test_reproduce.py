@@ -92,4 +92,6 @@ def test_a_lesson_goes_before_an_experiment_and_out_names_the_folder(name, stem,
     monkeypatch.setattr("dtspms.course.reproduce.execute", lambda notebook, *_: ran.append(notebook.stem))
     assert main(["reproduce", name, "-p", "out", "mine"]) == 0
     assert ran == [stem]
-    assert f"under {tmp_path / 'mine'}" in capsys.readouterr().out
+    said = capsys.readouterr()
+    assert f"under {tmp_path / 'mine'}" in said.out
+    assert ("the experiment is experiments/ratios" in said.err) == (name == "ratios")

@@ -112,7 +112,7 @@ def test_the_experiments_have_pages_of_their_own(pages):
 
 def test_no_formula_or_table_of_a_lesson_is_cut_off_on_a_laptop(site, pages, page):
     blocks = "[...document.querySelectorAll('div.formula, .output, .pst-scrollable-table-container')]"
-    for name in (name for name in pages if name[0].isdigit()):
+    for name in (name for name in pages if name[0].isdigit() or name in ("families.html", "ratios.html")):
         page.goto((site / name).as_uri())
         cut_off = f"{blocks}.filter(block => block.scrollWidth > block.clientWidth + 1).map(block => block.textContent)"
         assert page.evaluate(cut_off) == [], name

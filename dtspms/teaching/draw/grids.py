@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ... import plots
-from ...measure.measurements import EXACT, LOWER_BOUND, OUTSIDE, UPPER_BOUND, Measurement
+from ...measure.measurements import EXACT, LOWER_BOUND, OUT_OF_REACH, OUTSIDE, UPPER_BOUND, Measurement
 from ...plots.charts import looks_of, name_lines
 from ...plots.style import INK, MUTED, literal, visible
 from ...problem.distances import Array, arcs, weight
@@ -25,6 +25,8 @@ MEASURED = {
     UPPER_BOUND: ("measured, an upper bound: OPT is out of reach", "v"),
 }
 FORMULA = {EXACT: "formula", LOWER_BOUND: "formula, a lower bound", UPPER_BOUND: "formula, an upper bound"}
+# The formula is known only at the grid's points, so those get rings, and the line merely leads from one to the next.
+RING: dict[str, Any] = {"fillstyle": "none", "markersize": 10, "linewidth": 1}
 MOST_DRAWN_ORDERS = 40
 
 
@@ -36,8 +38,7 @@ def family_grid(table: Any, axis: str, series: Sequence[str]) -> Figure:
     for values, rows in groups:
         colour = looks[values].colour
         rows = rows.astype({"measured": float, "formula": float}).replace(np.inf, np.nan)
-        has_gaps = len(rows) == 1 or rows.formula.isna().any()  # a point on its own would be invisible
-        ax.plot(rows[axis], rows.formula, "_-" if has_gaps else "-", color=colour, linewidth=1, markersize=14)
+        ax.plot(rows[axis], rows.formula, "o:", color=colour, **RING)
         for kind, (_, marker) in MEASURED.items():
             marked = rows[rows.measured_is == kind]
             ax.plot(marked[axis], marked.measured, marker, color=colour, markersize=5)
@@ -56,19 +57,23 @@ def family_grid(table: Any, axis: str, series: Sequence[str]) -> Figure:
 def _label_axes(ax: Axes, table: Any, axis: str) -> None:
     """Under the axis stands what the chart cannot show."""
     members, lines = table.dropna(subset="ratio"), [literal(axis)]
-    if unmarked := int((~np.isfinite(table.measured.astype(float))).sum()):
-        lines.append(f"No mark for {unmarked} of {len(table)} combinations: refused, infinite or out of reach")
-    if outside := int((table.formula_is == OUTSIDE).sum()):
-        lines.append(f"No formula for {outside} of {len(table)} combinations: outside the family")
-    ratio, goals = members.ratio.iloc[0], set(members.goal)
-    better = "1 is best" if len(goals) > 1 else "higher is better"
-    if ratio == "standard" and goals == {"min"}:
-        better = "lower is better"
-    ax.set(xlabel="\n".join(lines), ylabel=f"{ratio} ratio ({better})")
     values = np.unique(table[axis])
     if values[0] > 0 and values[-1] > 8 * values[0] and np.ptp(np.diff(values)) > values[0]:
         ax.set_xscale("log")
         ax.minorticks_off()
+        lines[0] += " (log scale)"
+    gaps = {
+        "No mark, as the family refuses the arguments": table.ratio.isna(),
+        "No mark, as the ratio is infinite": table.measured == np.inf,
+        "No measurement, as an optimum is out of reach": table.measured_is == OUT_OF_REACH,
+        "No formula, as the size is outside the family": table.formula_is == OUTSIDE,
+    }
+    lines += [f"{gap}: {rows.sum()} of {len(table)} combinations" for gap, rows in gaps.items() if rows.any()]
+    ratio, goals = members.ratio.iloc[0], set(members.goal)
+    better = "Max is below 1, Min above" if len(goals) > 1 else "higher is better"
+    if ratio == "standard" and goals == {"min"}:
+        better = "lower is better"
+    ax.set(xlabel="\n".join(lines), ylabel=f"{ratio} ratio\n({better})")
     ticks = values[:: 1 + len(values) // 12]
     ax.set_xticks(ticks, map(_spelt, ticks))
     ax.axhline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
@@ -79,7 +84,7 @@ def _key(table: Any) -> list[Line2D]:
     marks = [MEASURED[kind] for kind in MEASURED if (table.measured_is == kind).any()]
     lines = [FORMULA[kind] for kind in FORMULA if (table.formula_is == kind).any()]
     key = [Line2D([], [], marker=marker, linestyle="", color=ink, label=words) for words, marker in marks]
-    return key + [Line2D([], [], color=ink, linewidth=1, label=words) for words in lines]
+    return key + [Line2D([], [], marker="o", linestyle="", color=ink, label=words, **RING) for words in lines]
 
 
 def _spelt(value: float) -> str:
@@ -87,7 +92,7 @@ def _spelt(value: float) -> str:
     return f"{value:g}" if float(f"{value:g}") == value else str(Fraction(value).limit_denominator(10**6))
 
 
-def beside_the_best(result: Measurement) -> Figure:
+def beside_the_best(result: Measurement, member: str) -> Figure:
     """A row for each city: its distances, the method's tour, and the tour of the family's own solution."""
     instance = result.solution.instance
     own = "an optimal solution" if result.opt == result.good.value else "the family's own solution"
@@ -104,8 +109,12 @@ def beside_the_best(result: Measurement) -> Figure:
             plots.lanes(solution.plan, ax, tour=tour, **unlabelled(**{line: arcs(tour)}))
             ax.set_title(literal(f"{name}: {city} has length {number(weight(getattr(instance, city), arcs(tour)))}"))
     values = "; ".join(f"{name} has the value {number(solution.value)}" for name, solution in solutions.items())
-    title = f"To be {instance.goal}imised: {values}" if solutions else f"{instance.n} orders: too many to draw a plan"
-    figure.suptitle(literal(title), x=0.01, ha="left", weight="bold")
+    title = (
+        f"To be {instance.goal}imised: using {result.using}, {values}"
+        if solutions
+        else f"{instance.n} orders: too many to draw a plan"
+    )
+    figure.suptitle(literal(f"{member}\n{title}"), x=0.01, ha="left", weight="bold")
     return figure
 
 
