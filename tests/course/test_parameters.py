@@ -134,7 +134,7 @@ def test_lesson_4_names_the_true_winner_and_recomputes_committed_rows(root, tmp_
     medians = table.query("orders == 9 and goal == 'min'").groupby("method").differential_low.median()
     assert medians["above-mean"] == medians.max() > medians["dapx"]
     assert result.titles["ratios-differential-min"].startswith("above-mean comes closest")
-    assert result.titles["ratios-growth"].startswith("Medians of")
+    assert result.titles["ratios-growth"] == "Medians of random metric instances, minimised."
 
     def first_seeds(runs):
         runs = runs.query("orders == 7 and kind in ('euclidean', 'two_valued')").drop(columns="instance")
