@@ -1,13 +1,13 @@
-# Kept equal to pyproject.toml by a test. It has not been run through conda itself.
+# The same packages as in pyproject.toml, which a test checks. `make test-conda` tries this file.
 name: dtspms
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python>=3.11
   - ipywidgets>=8.1
   - joblib>=1.4
   - jupyterlab>=4.2
-  - latex2mathml>=3.81
   - matplotlib>=3.10
   - myst-nb>=1.4
   - networkx>=3.3
@@ -25,4 +25,5 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
-      - -e .
+      - latex2mathml>=3.81  # conda-forge has had only an older one
+      - -e .[test]

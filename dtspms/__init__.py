@@ -66,20 +66,14 @@ __all__ = [
 _LAZY_MODULES = "claims", "lesson", "plots", "teaching", "widgets"
 
 
-def _offering_public_names(module: _ModuleType) -> _ModuleType:
-    """Completion asks ``dir``, which would also list all that the module imports."""
-    vars(module)["__dir__"] = module.__all__.copy
-    return module
-
-
 _register_old_names()
 for _module in apx, completions, dapx, families, generate, insertion, reductions, tsp:
-    _offering_public_names(_module)
+    vars(_module)["__dir__"] = _module.__all__.copy  # completion asks dir, which would list a module's imports too
 
 
 def __getattr__(name: str) -> _ModuleType:
     if name in _LAZY_MODULES:
-        return _offering_public_names(_import_module(f"dtspms.{name}"))
+        return _import_module(f"dtspms.{name}")
     raise AttributeError(f"module 'dtspms' has no attribute {name!r}")
 
 

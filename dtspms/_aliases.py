@@ -4,6 +4,8 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
+from .support.compiling import OnDemand
+
 # The digests of stored checkpoints contain these old names, so each module may have only one of them.
 FIRST_RELEASE = {
     "adversary": "measure.worst_cases",
@@ -53,7 +55,8 @@ def register_old_names(folder: str = "") -> None:
     for old, new in MOVED.items():
         old_folder = old.rpartition(".")[0]
         if folder == (old_folder if old_folder in LOADED_ON_DEMAND else ""):
-            _register(f"dtspms.{old}", import_module(f"dtspms.{new}"))
+            load = OnDemand if new == "solvers.tree.simd" else import_module
+            _register(f"dtspms.{old}", load(f"dtspms.{new}"))
 
 
 def _register(name: str, module: ModuleType) -> None:

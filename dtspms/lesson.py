@@ -21,6 +21,7 @@ from .support.atomic import PathLike
 from .support.html import literal
 
 __all__ = ["Lesson"]
+__dir__ = __all__.copy  # for completion
 
 DPI, SCREEN_DPI = 160, 100
 

@@ -27,6 +27,7 @@ from .support.html import number
 from .support.sketches import HIGHLIGHT
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
+__dir__ = __all__.copy  # for completion
 
 View = tuple[Any, str]
 IMPOSSIBLE = "That is not possible"

@@ -18,8 +18,8 @@ ROOT = Path(__file__).parents[1]
 # Each folder or top-level module may import those of earlier lines. The ALGORITHMS also import each other.
 ALGORITHMS = "reductions apx dapx completions insertion lanes directed"
 LAYERS = [
-    "_aliases _version support",
-    "problem course",
+    "_version support",
+    "_aliases problem course",
     "tsp",
     f"{ALGORITHMS} solvers generate",
     "measure",
@@ -34,8 +34,11 @@ LAYERS = [
 def test_environment_and_constraints_match_the_project():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    assert packages == [f"python{project['requires-python']}", *project["dependencies"], "pip"]
-    assert pip == {"pip": ["-e ."]}
+    *from_pip, ourselves = pip["pip"]
+    assert sorted(packages + from_pip) == sorted(
+        [f"python{project['requires-python']}", *project["dependencies"], "pip"]
+    )
+    assert ourselves == "-e .[test]"
     pins = (ROOT / "constraints.txt").read_text().lower().splitlines()[1:]
     assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
     assert {re.split("[>=]", each)[0] for each in project["dependencies"]} <= {pin.split("==")[0] for pin in pins}

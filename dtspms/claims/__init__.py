@@ -9,5 +9,6 @@ from .shapes import admits_completions
 from .theorem_table import theorem_3_4
 
 __all__ = ["CASES", "admits_completions", "corrections", "ledger", "markdown", "theorem_3_4"]
+__dir__ = __all__.copy  # for completion
 
 register_old_names("claims")

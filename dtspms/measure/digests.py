@@ -1,7 +1,8 @@
 """A digest of all that decides a result, the same in every process.
 
-A user's function counts with the globals that it loads, and a user's class or module with all that it defines.
-Libraries count by name and version. Python itself and dtspms count by name.
+A user's function counts by its bytecode, which differs between versions of Python, and with the globals that it loads.
+A user's class or module counts with all that it defines. Libraries count by name and version, and Python itself and
+dtspms by name.
 """
 
 import dis
@@ -19,6 +20,8 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
 from .._aliases import FIRST_RELEASE
 from ..problem.instance import Instance
 
@@ -29,6 +32,7 @@ DYNAMIC = {"eval", "exec", "globals", "__import__", "import_module", "__main__",
 BOOKKEEPING = {
     *("__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__static_attributes__", "__slotnames__"),
     *("__annotations__", "__dataclass_fields__", "__dataclass_params__", "_abc_impl", "__orig_bases__"),
+    *("__annotate__", "__annotate_func__", "__annotations_cache__", "__conditional_annotations__", "__classdictcell__"),
     *("__builtins__", "__cached__", "__file__", "__loader__", "__path__", "__spec__", "__warningregistry__"),
 }
 
@@ -67,6 +71,8 @@ def _hash_with_first_names(value: Any) -> str:
             if isinstance(item, type | FunctionType) and item.__module__ in FIRST_NAMES and id(item) not in self.memo:
                 self.write(pickle.GLOBAL + f"{FIRST_NAMES[item.__module__]}\n{item.__qualname__}\n".encode())
                 self.memoize(item)
+            elif isinstance(item, np.dtype):  # joblib takes Python's default protocol here, which 3.14 has raised
+                self._hash.update(b"_HASHED_DTYPE" + pickle.dumps(item, protocol=4))
             else:
                 super().save(item)
 

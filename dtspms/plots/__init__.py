@@ -8,3 +8,4 @@ from .measured import ratios, trend
 from .style import panels
 
 __all__ = ["city", "container", "curves", "lanes", "panels", "ratios", "ring", "scale", "solution", "trend"]
+__dir__ = __all__.copy  # for completion

@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from numba import njit
@@ -43,3 +45,18 @@ def compiled(**options: Any) -> Callable[[Any], Any]:
             return njit(nogil=True, **options)(function)
 
     return decorate
+
+
+class OnDemand(ModuleType):
+    """A stand-in for a module that rests on numba's internals. It is imported when a loop that uses it is compiled.
+
+    So a change to those internals can break that loop, but not ``import dtspms``.
+    """
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # tools ask every module for such names
+            raise AttributeError(name)
+        return getattr(import_module(self.__name__), name)
+
+
+bits = OnDemand("numba.cpython.unsafe.numbers")

@@ -6,5 +6,6 @@ from .._aliases import register_old_names
 from . import check, draw, paper
 
 __all__ = ["check", "draw", "paper"]
+__dir__ = __all__.copy  # for completion
 
 register_old_names("teaching")

@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..problem.distances import Array
 from ..problem.instance import Tour
-from ..support.compiling import compiled
+from ..support.compiling import bits, compiled
 
 # Padded rows suit vector instructions; no wider table would fit in memory.
 WIDTH = 32
@@ -56,14 +55,14 @@ def _fill(table: Array, into: Array, infinity: Any, stop: Array) -> None:
             best[i] = infinity
         members = subset
         while members:
-            first = trailing_zeros(members)
+            first = bits.trailing_zeros(members)
             rest = table[row(table, subset), first]
             for i in range(into.shape[1]):  # with the constant WIDTH, LLVM would unroll this and not vectorise it
                 best[i] = min(best[i], narrow(into[first + 1, i] + rest))
             members &= members - 1
         others = everything ^ subset
         while others:
-            i = trailing_zeros(others)
+            i = bits.trailing_zeros(others)
             table[np.uint64(row(table, subset | 1 << i)), np.uint64(i)] = best[i]
             others &= others - 1
 

@@ -13,6 +13,7 @@ NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 EXPERIMENTS = sorted(NOTEBOOKS[0].parent.glob("experiments/*.ipynb"))
 SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 PYTHON = re.compile(r"```python\n(.*?)```", re.DOTALL)
+BASE64 = re.compile(r"[A-Za-z0-9+/]{200,}")  # in an image, any short word occurs by chance
 NUMBER = r"(?:Figure \d+|Picture \d+\.\d)"
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -49,7 +50,7 @@ def test_a_lesson_its_starters_and_its_answers_run(path, root, lesson_results, t
     assert "made with --quick" in cells[0].source
     assert sum("hide-input" in cell.metadata.get("tags", ()) for cell in cells) == 2
     assert "stderr" not in {output.get("name") for output in outputs}
-    assert tempfile.gettempdir() not in download.read_text(encoding="utf-8")
+    assert tempfile.gettempdir() not in BASE64.sub("", download.read_text(encoding="utf-8"))
     assert "That is not possible" not in shown
     assert "array([<Axes" not in shown
     page = BeautifulSoup("".join(output.get("data", {}).get("text/html", "") for output in outputs), "html.parser")

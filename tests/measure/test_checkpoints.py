@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -299,3 +301,10 @@ def test_the_digest_of_options_never_changes():
     """The value is that of the release ca71027."""
     options = {"matchings": ({(0, 1), (2, 3)}, frozenset()), "tsp": partial(dtspms.tsp.exact, time_limit=5)}
     assert Description(options).digest == "f71420ce90839bb12e1bfcff5e5b9d16"
+
+
+@pytest.mark.parametrize("protocol", [4, 5])
+def test_the_digest_of_an_array_does_not_follow_pickles_default_protocol(monkeypatch, protocol):
+    """Python 3.14 raised the default from 4 to 5. The value is that of the release be3c30d on Python 3.11."""
+    monkeypatch.setattr(pickle, "dumps", partial(pickle.dumps, protocol=protocol))
+    assert Description({"x": np.arange(4, dtype=np.int64)}).digest == "2864d5d06205acacf7d415693f62879b"

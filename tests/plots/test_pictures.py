@@ -1,4 +1,5 @@
 import io
+from importlib import import_module
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -108,7 +109,7 @@ def test_maps_of_33_orders_are_numbered_and_no_vertex_hides_another():
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
 
-@pytest.mark.parametrize("name", ["families", "generate", "tsp", "plots"])
+@pytest.mark.parametrize("name", ["families", "generate", "tsp", "claims", "lesson", "plots", "teaching", "widgets"])
 def test_completion_offers_only_public_names(name):
-    module = dtspms.__getattr__(name) if name == "plots" else getattr(dtspms, name)
+    module = import_module(f"dtspms.{name}")
     assert dir(module) == sorted(module.__all__)

@@ -58,3 +58,13 @@ for matrix in generate.euclidean(800).pickup, generate.euclidean(800, rounded=Fa
 assert signatures() == before > 0
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_package_imports_without_numbas_internals():
+    program = """
+import sys, numba.extending, numba.cpython.unsafe.numbers as numbers
+del numba.extending.register_model, numbers.leading_zeros, numbers.trailing_zeros
+import dtspms, dtspms.cli
+assert "dtspms.solvers.tree.simd" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

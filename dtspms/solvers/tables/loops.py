@@ -6,11 +6,10 @@ Orders are numbered from 0 here, as bits of a set, and tours leave the depot out
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...problem.distances import Array
 from ...problem.plans import bounded_colouring
-from ...support.compiling import compiled
+from ...support.compiling import bits, compiled
 from ...tsp.subsets import row
 
 BLOCK = 64  # tours that share one search of the other city: one bit each
@@ -74,7 +73,7 @@ def sweep_band(
             if depth >= 0:
                 left ^= 1 << path[depth]
         else:
-            v = trailing_zeros(untried[depth])
+            v = bits.trailing_zeros(untried[depth])
             untried[depth] &= untried[depth] - 1
             so_far = spent[depth] + cost[path[depth - 1] + 1 if depth else 0, v + 1]
             length = so_far + table[row(table, left), v]
@@ -132,7 +131,7 @@ def _pair_block(
             depth -= 1
             left ^= 1 << path[max(depth, 0)]
             continue
-        v = trailing_zeros(untried[depth])
+        v = bits.trailing_zeros(untried[depth])
         untried[depth] &= untried[depth] - 1
         steps += 1
         so_far = spent[depth] + cost[path[depth - 1] + 1 if depth else 0, v + 1]
@@ -145,7 +144,7 @@ def _pair_block(
             for u in range(n):
                 blocked |= conflict[v, u] & -(left >> u & 1)  # only if u is unvisited, without a branch
             live &= ~(blocked & chain[depth, k - 2, v])
-        while live and lengths[trailing_zeros(live)] >= budget:
+        while live and lengths[bits.trailing_zeros(live)] >= budget:
             live &= live - 1
         if not live:
             continue

@@ -10,12 +10,13 @@ Orders are numbered from 0 here, and the depot is n. The arc from a to b has the
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from ...problem.distances import Array
-from ...support.compiling import compiled
-from .simd import LANES, equal_lanes, filled, largest, load_row, maximum, minimum, minus, plus
+from ...support.compiling import OnDemand, bits, compiled
 
+simd = OnDemand("dtspms.solvers.tree.simd")
+
+LANES = 32  # of a vector
 MOST_ORDERS = 40
 LONGEST_ARC = 8191  # so that the sum of two detours fits in a lane
 # The cache's entry for one ordering of ``size`` orders. If ``exact``, then ``tour`` attains the bound.
@@ -118,18 +119,19 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
             return
         if free:
             # For all orders at once, the cheapest and the second cheapest detour.
-            least, second = load_row(detour, number[0]), filled(2 * LONGEST_ARC)
+            least, second = simd.load_row(detour, number[0]), simd.filled(2 * LONGEST_ARC)
             for e in range(1, count):
-                here = load_row(detour, number[U(e)])
-                least, second = minimum(least, here), minimum(second, maximum(least, here))
+                here = simd.load_row(detour, number[U(e)])
+                least, second = simd.minimum(least, here), simd.minimum(second, simd.maximum(least, here))
             # Choose the order v to insert. Those beyond the lanes of a vector go first.
             room = limit - length
             if free >> LANES:
-                v = 63 - leading_zeros(free)
+                v = 63 - bits.leading_zeros(free)
             else:
                 # A second place that does not fit under the limit is as good as none, however dear it is.
-                price = plus(least, minimum(second, filled(max(min(room, 2 * LONGEST_ARC), 0))))
-                v = trailing_zeros(equal_lanes(price, filled(largest(price))) & free)
+                too_dear = simd.filled(max(min(room, 2 * LONGEST_ARC), 0))
+                price = simd.plus(least, simd.minimum(second, too_dear))
+                v = bits.trailing_zeros(simd.equal_lanes(price, simd.filled(simd.largest(price))) & free)
             # List the arcs on which v fits under the limit, and then push those whose bound does.
             first = last = top
             for e in range(count):
@@ -138,9 +140,12 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
             for candidate in range(first, last):
                 e = pending[U(candidate)]
                 # Each order's cheapest detour off arc e: ``second`` where e is its cheapest arc, and else ``least``.
-                elsewhere = minus(plus(least, second), minimum(load_row(detour, number[U(e)]), second))
-                beside_v = minimum(load_row(detour, tail[U(e)] * width + v), load_row(detour, v * width + head[U(e)]))
-                bound = length + detour_of(detour, number[U(e)], v) + largest(minimum(elsewhere, beside_v))
+                here = simd.load_row(detour, number[U(e)])
+                elsewhere = simd.minus(simd.plus(least, second), simd.minimum(here, second))
+                before_v = simd.load_row(detour, tail[U(e)] * width + v)
+                after_v = simd.load_row(detour, v * width + head[U(e)])
+                cheapest = simd.minimum(elsewhere, simd.minimum(before_v, after_v))
+                bound = length + detour_of(detour, number[U(e)], v) + simd.largest(cheapest)
                 if bound < limit:
                     insertion, place = _pack(bound, count, v, e), top
                     while place > first and pending[U(place - 1)] < insertion:  # the best ends on top

@@ -6,10 +6,9 @@ Place i of an ordering lies before its i-th order, counting from 0. The first in
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from ...problem.distances import Array
-from ...support.compiling import compiled
+from ...support.compiling import bits, compiled
 from .bound import MOST_ORDERS, StepCounter, TreeCity, cache_entry, detour_of, exhausted, tighten
 
 # ``share`` is an estimate of how much of the tree lies below the node.
@@ -115,7 +114,7 @@ def _branch(
     for i in range(size):
         free ^= 1 << node.orderings[0, i]
     if size < rules.fixed_levels:
-        v = 63 - leading_zeros(free)
+        v = 63 - bits.leading_zeros(free)
     else:
         v = _most_constrained_order(cities, node, free, slack + rules.arc, scratch)
     _known_bounds(cities[0], pickup, free, v, floors[0] + slack, bounds[0], scratch.ordering, node.orderings[0])
@@ -185,12 +184,12 @@ def _most_constrained_order(
     for i in range(size + 1):
         partners = scratch.allowed[i]
         while partners:
-            j = trailing_zeros(partners)
+            j = bits.trailing_zeros(partners)
             partners &= partners - 1
             for v in range(len(room)):
                 left = np.float32(max(np.int32(slack - detours[0, i, v] - detours[1, j, v]), np.int32(0)))
                 room[v] += left * left
-    chosen = trailing_zeros(free)
+    chosen = bits.trailing_zeros(free)
     for v in range(n):
         if free >> v & 1 and room[v] <= room[chosen]:
             chosen = v
@@ -282,7 +281,7 @@ def _write_children(node: Any, v: int, limit: int, arc: int, children: Array, sc
     for i in range(size + 1):
         partners = scratch.allowed[i]
         while partners:
-            j = trailing_zeros(partners)
+            j = bits.trailing_zeros(partners)
             partners &= partners - 1
             slack = limit - bounds[0, i] - bounds[1, j]
             if slack > 0:

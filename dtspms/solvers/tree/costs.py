@@ -9,9 +9,8 @@ import numpy as np
 from ...problem.distances import Array, metric_closure
 from ...problem.instance import Instance
 from ...support.numeric import ceil_div, off_diagonal
-from .bound import LONGEST_ARC
+from .bound import LANES, LONGEST_ARC
 from .branching import NODE
-from .simd import LANES
 
 ABOVE_ALL_TOURS = 1 << 21
 CACHE_LINE = 64  # bytes

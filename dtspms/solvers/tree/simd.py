@@ -14,7 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 32
+from .bound import LANES
+
 _LANE = ir.IntType(16)
 _LLVM_VECTOR = ir.VectorType(_LANE, LANES)
 
