@@ -1,7 +1,8 @@
 PYTHON ?= python3
+CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: setup figures site test lab lint test-browser test-install test-oldest benchmark
+.PHONY: setup figures site test lab lint test-browser test-wheel test-install test-oldest test-conda benchmark
 
 figures: .venv/compiled
 	$(BIN)/dtspms reproduce
@@ -25,6 +26,9 @@ lint: .venv/installed
 test-browser: .venv/compiled
 	$(BIN)/pytest -m browser -n 2 --dist loadfile tests/test_widgets_in_a_browser.py tests/course/test_site_in_a_browser.py
 
+test-wheel: .venv/installed
+	$(BIN)/pytest -m install tests/test_install.py -k test_the_wheel
+
 test-install: .venv/installed
 	$(BIN)/pytest -m install tests/test_install.py
 
@@ -34,6 +38,14 @@ test-oldest:
 	grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-oldest/floors.txt
 	.venv-oldest/bin/python -m pip install --quiet -c .venv-oldest/floors.txt -e ".[test]"
 	NUMBA_CACHE_DIR="$(CURDIR)/.venv-oldest/cache" .venv-oldest/bin/pytest -n 2 --dist worksteal
+
+test-conda: IN_CONDA := $(CONDA) run --prefix "$(CURDIR)/.venv-conda"
+test-conda:
+	rm -rf .venv-conda
+	$(CONDA) env create --yes --quiet --prefix "$(CURDIR)/.venv-conda" --file environment.yml
+	$(IN_CONDA) dtspms compile
+	$(IN_CONDA) dtspms reproduce --html --out .venv-conda/results
+	$(IN_CONDA) pytest -n 2 --dist worksteal
 
 benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"

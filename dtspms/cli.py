@@ -112,8 +112,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError) as error:
         _say(error)
         return 1
-    except KeyboardInterrupt:
-        _say("interrupted")
+    except KeyboardInterrupt as interrupt:
+        note = str(interrupt).replace("time_limit=", "--time-limit ").replace("checkpoint=", "--checkpoint ")
+        _say(note or "interrupted")
         return 130
     return 0
 
@@ -196,4 +197,4 @@ def _init(arguments: Any) -> None:
     written, kept = init(arguments.folder, solutions=not arguments.no_solutions)
     remark = f", and kept {len(kept)} that were there" if kept else ""
     print(f"Wrote {len(written)} files to {arguments.folder}{remark}")
-    print("In that folder, run: jupyter lab notebooks/01-start-here.ipynb")
+    print("In that folder, run: jupyter lab notebooks/01-start-here.ipynb --ServerApp.root_dir=.")

@@ -11,15 +11,17 @@ import urllib.request
 
 import pytest
 
-from dtspms.course.reproduce import init
+from dtspms.cli import main
 
 pytestmark = pytest.mark.browser
 
 
 @pytest.fixture
-def lab(tmp_path):
-    """The address and token of a JupyterLab that serves a fresh copy of the course."""
-    init(tmp_path / "course")
+def lab(root, tmp_path, capsys):
+    """The address and token of a JupyterLab on a fresh copy of the course, started as `init` and the README say."""
+    assert main(["init", str(tmp_path / "course")]) == 0
+    advice = capsys.readouterr().out.partition("run: jupyter lab ")[2]
+    assert f"jupyter lab {advice}" in (root / "README.md").read_text(encoding="utf-8")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -30,7 +32,7 @@ def lab(tmp_path):
     options += ["--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [sys.executable, "-m", "jupyterlab", *options]
+    command = [sys.executable, "-m", "jupyterlab", *advice.split(), *options]
     server = subprocess.Popen(command, cwd=tmp_path / "course", env=environment | folders | {"JUPYTER_TOKEN": token})
     try:
         for _ in range(300):
@@ -69,3 +71,6 @@ def test_a_slider_redraws_the_family_and_its_ratio(lab, browser):
     page.locator(".widget-slider .noUi-handle").nth(1).press("ArrowRight")
     expect(sentence).to_contain_text("That is not possible", timeout=30_000)
     expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
+
+    page.locator(".jp-Notebook a[href*='docs/']:visible").first.click()
+    expect(page.locator(".lm-DockPanel-tabBar .lm-mod-current")).to_contain_text(".md", timeout=30_000)

@@ -9,7 +9,7 @@ from html import unescape
 from typing import Any
 from urllib.parse import unquote
 
-from .markdown import blank_code
+from .markdown import CODE_SPAN, blank_code
 from .notebooks import add_tag, has_tag
 
 EMPTIED = "answer-removed"
@@ -17,11 +17,11 @@ MAY_FAIL = "raises-exception"  # the tag by which Jupyter's tools let a cell fai
 DETAILS = re.compile(r"<(/?)details\b[^>]*>", re.IGNORECASE)
 CLOSED_IN_COMMENT = re.compile(r"<!--\s*</details>\s*-->", re.IGNORECASE)
 SUMMARY = re.compile(r"(?:(?!<details\b).)*?<summary\b[^>]*>(.*?)(?:</?summary|$)", re.IGNORECASE | re.DOTALL)
-# A marker stands on a line of its own, or in a comment after code.
-MARKER = r"(?:[^\w\n`]*|[^\n`]*##[ \t]*)"
-BEGIN = rf"^(?P<indent>[ \t]*){MARKER}BEGIN (?P<kind>SOLUTION|HIDDEN TESTS|MARK SCHEME)\b"
-MARKED = re.compile(rf"{BEGIN}.*?^{MARKER}END (?P=kind)\b[^\n]*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
-UNPAIRED = re.compile(rf"^{MARKER}((?:BEGIN|END) (?:SOLUTION|HIDDEN TESTS|MARK SCHEME))\b", re.MULTILINE)
+# For nbgrader a marker is these words in capitals, anywhere in a line. We also take other cases, after symbols alone.
+MARKER = re.compile(r"(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
+MARKER_IN_ANY_CASE = re.compile(rf"(?:[^\w`]*|[^`]*##\s*){MARKER.pattern}\b", re.IGNORECASE)
+LIKE_A_MARKER = re.compile(r"\b(BEGIN|END)[ _-]+(SOLUTION|HIDDEN[ _-]+TEST|MARK[ _-]+SCHEME)", re.IGNORECASE)
+BLANK_STARTER = re.compile(r"(def .*:\n +raise NotImplementedError|\w+ = None( +#.*)?)\s+check\..*\s*")
 PLACEHOLDERS = {"code": "raise NotImplementedError", "markdown": "*Your answer here.*", "raw": ""}
 
 
@@ -33,8 +33,8 @@ def remove_answers(notebook: Any, name: str) -> int:
     total, follows_an_answer = 0, False
     for number, cell in enumerate(notebook.cells, 1):
         place = f"{name}, cell {number}"
-        is_marked = has_tag(cell, EMPTIED) or "BEGIN SOLUTION" in cell.source.upper()
-        if cell.metadata.get("nbgrader", {}).get("solution") and not is_marked:
+        has_region = "SOLUTION" in _without_regions(cell.source, cell.cell_type)[1]
+        if cell.metadata.get("nbgrader", {}).get("solution") and not has_region and not has_tag(cell, EMPTIED):
             cell.source, count = PLACEHOLDERS[cell.cell_type], 1
         else:
             cell.source, count = without_answers(cell.source, place, cell.cell_type)
@@ -50,6 +50,16 @@ def remove_answers(notebook: Any, name: str) -> int:
     return total
 
 
+def warn_of_typed_answers(notebook: Any, name: str) -> None:
+    """Someone may have done an exercise in the very notebook that is handed out."""
+    for cell in notebook.cells:
+        checked = re.search(r"^check\.\w+", cell.source, re.MULTILINE)
+        is_exercise = cell.cell_type == "code" and (checked or has_tag(cell, "starter"))
+        if is_exercise and not BLANK_STARTER.fullmatch(cell.source):
+            label = checked[0] if checked else cell.source.splitlines()[0]
+            warnings.warn(f"{name}: the starter with {label} is not blank, and may hold an answer", stacklevel=1)
+
+
 def clear_failures(executed: Any, name: str) -> None:
     """A cell that cannot run without an answer shows no output."""
     failed = [cell for cell in executed.cells if any("ename" in output for output in cell.get("outputs", ()))]
@@ -62,17 +72,36 @@ def clear_failures(executed: Any, name: str) -> None:
 
 def without_answers(text: str, place: str, kind: str = "markdown") -> tuple[str, int]:
     """The text of a cell of that ``kind``, or of a page, and how many answers it had."""
-
-    def placeholder(marked: re.Match[str]) -> str:
-        return marked["indent"] + (PLACEHOLDERS[kind] if marked["kind"].upper() == "SOLUTION" else "")
-
     blocks = folded_answers(text, place, kind)
     for start, end in reversed(blocks):
         text = text[:start] + text[end:]
-    text, marked = MARKED.subn(placeholder, text)
-    if marker := UNPAIRED.search(text):
-        raise ValueError(f"{place}: {marker[1]} has no partner, so the answer's start or end is unknown")
-    return text, len(blocks) + marked
+    text, regions = _without_regions(text, kind)
+    if marker := MARKER.search(re.sub(CODE_SPAN, "", text)):
+        raise ValueError(f"{place}: {marker[0]} has no partner, so the answer's start or end is unknown")
+    without_quotes_in_sentences = re.sub(rf"(?<=\w ){CODE_SPAN}", "", text)
+    if marker := LIKE_A_MARKER.search(without_quotes_in_sentences):
+        warnings.warn(f'{place}: "{marker[0]}" is not one of a pair of markers, so what it marks stays', stacklevel=1)
+    return text, len(blocks) + len(regions)
+
+
+def _without_regions(text: str, kind: str) -> tuple[str, list[str]]:
+    """The text less the lines from each BEGIN to its END, and the names of those regions. A lone marker stays."""
+    kept: list[str] = []
+    starts: dict[str, int] = {}  # of the regions that are open, in ``kept``
+    removed = []
+    for line in text.split("\n"):
+        marker = MARKER.search(line) or MARKER_IN_ANY_CASE.match(line)
+        word, region = map(str.upper, marker.groups()) if marker else ("", "")
+        kept.append(line)
+        if word == "BEGIN":
+            starts[region] = len(kept) - 1
+        elif word == "END" and region in starts:
+            start = starts[region]
+            indent = kept[start].removesuffix(kept[start].lstrip())
+            kept[start:] = [indent + (PLACEHOLDERS[kind] if region == "SOLUTION" else "")]
+            starts = {other: place for other, place in starts.items() if place < start}
+            removed.append(region)
+    return "\n".join(kept), removed
 
 
 def folded_answers(text: str, place: str, kind: str = "markdown") -> list[tuple[int, int]]:
@@ -88,7 +117,7 @@ def folded_answers(text: str, place: str, kind: str = "markdown") -> list[tuple[
             summary = _summary(text[tag.end() :])
             if re.match(r"[\W\d_]*solution", summary, re.IGNORECASE):
                 start, depth = tag.start(), 1
-            elif re.search("solution|answer", summary, re.IGNORECASE) and "hint" not in summary.lower():
+            elif re.search("solution|answer", summary, re.IGNORECASE):
                 warnings.warn(f'{place}: the block "{summary}" stays: it does not begin with Solution', stacklevel=1)
     if depth:
         raise ValueError(f"{place}: a folded Solution has no </details>, so the answer's end is unknown")

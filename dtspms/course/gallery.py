@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from .markdown import literal
 from .outputs import publish
-from .unrecorded import GALLERY_MARK
+from .unrecorded import GALLERY, GALLERY_MARK
 
 GALLERY_INTRO = """# Gallery
 
@@ -52,7 +52,7 @@ def write_gallery(out: Path) -> None:
         entries.append(f"\n## {literal(caption)}\n\n![{literal(path.stem)}]({quote(path.name)})\n\n{links}\n")
     if entries:
         with suppress(ValueError):
-            publish(out, {"figures/README.md": "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode()})
+            publish(out, {GALLERY: "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode()})
 
 
 def gallery_page(figures: Sequence[Saved], titles: Mapping[str, str]) -> str:

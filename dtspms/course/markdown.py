@@ -2,6 +2,7 @@
 
 import base64
 import mimetypes
+import os
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -21,6 +22,7 @@ IMAGES = (
     r"^\[[^\]]+\]:[ \t]*(?P<address>\S+\.(?:png|jpe?g|gif|svg|webp))\b",  # for ![text][label]
 )
 UNQUOTED_IMAGE = r"""<img\b[^>]*?\ssrc=(?P<address>[^\s"'>]+)"""
+REMOTE = r"""(?:<(?!img\b)\w+\b[^>]*?\s(?:src|data)\s*=|url\(|@import)\s*["']?((?:https?:)?//[^\s"')>]+)"""
 SVG = re.compile(r"!\[([^\]]*)\]\(\s*(data:image/svg[^\s)]+)[^)]*\)")
 
 
@@ -66,12 +68,14 @@ def embed_images(text: str, source: str, folders: Sequence[Path], attachments: M
             warnings.warn(f"{source}: the image {name} shows only with a network", stacklevel=1)
             return address
         kind = mimetypes.guess_type(name)[0] or ""
-        for file in (folder / name for folder in folders):
+        for file in (Path(os.path.normpath(folder / name)) for folder in folders):  # a folder may not exist
             if kind.startswith("image/") and file.is_file():
                 return f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}"
-        warnings.warn(f"{source}: there is no image {name} in {folders[0]}", stacklevel=1)
+        warnings.warn(f"{source}: there is no image {name} beside it", stacklevel=1)
         return "data:image/png;base64,"
 
+    for address in re.findall(REMOTE, blank_code(text), re.IGNORECASE):  # a film or a frame, say
+        warnings.warn(f"{source}: {address} shows only with a network", stacklevel=1)
     text = replace_in_prose(UNQUOTED_IMAGE, '"{}"'.format, text, "address")
     for pattern in IMAGES:
         text = replace_in_prose(pattern, embedded, text, "address")

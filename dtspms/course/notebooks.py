@@ -46,6 +46,13 @@ def add_tag(cell: Any, tag: str) -> None:
         cell["metadata"].setdefault("tags", []).append(tag)
 
 
+def clear_outputs(notebook: Any) -> None:
+    notebook.metadata.pop("widgets", None)  # their saved state
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+
+
 def is_lesson(notebook: Path) -> bool:
     """Whether it is called NN-name, and has the parameter ``out`` of a lesson."""
     if not re.match(r"\d\d(?!\d)", notebook.name):

@@ -1,18 +1,18 @@
 """Writing a lesson's results, all or none, and only over what dtspms wrote itself.
 
-A file is ours if the *record* in the output folder has its digest. For a file that the record does not list,
-``unrecorded.py`` decides. The site has a record of its own, as it stays out of version control.
+A file is ours if the *record* in the output folder has its digest. A file that the record does not list is ours only
+by a mark inside it (``unrecorded.py``). The site has a record of its own, as it stays out of version control.
 """
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from ..support.atomic import locked, write_atomically
 from ..support.json_text import to_json
-from .unrecorded import PAGE_MARK, looks_like_ours, short_digest
+from .unrecorded import PAGE_MARK, bears_our_mark, first_releases_results, short_digest
 
 RECORD, VERSION = ".dtspms-written.json", 1
 SITE = "html"
@@ -25,10 +25,18 @@ def publish(folder: Path, files: Mapping[str, bytes], site: Mapping[str, bytes] 
     The ``site`` goes to its own folder. The last site's other images and downloads are deleted: they may show answers.
     """
     with locked(folder / RECORD):  # another lesson may be writing to the same folder
-        changes = _changes(folder, files)
-        if site:
-            changes |= _changes(folder / SITE, site) | dict.fromkeys(_outdated(folder / SITE, site))
-        _write_all_or_none(changes)
+        _write_all_or_none(_changes(folder, files) | _changes_to_site(folder / SITE, site))
+
+
+def publish_with_site(folder: Path, files: Mapping[str, bytes], build: Callable[[], Mapping[str, bytes]]) -> None:
+    """The same, for a site that builds on the pages that are there. If those change meanwhile, it is built again."""
+    while True:
+        with locked(folder / RECORD):
+            built_on = _read_record(folder / SITE)
+        site = build()
+        with locked(folder / RECORD):
+            if _read_record(folder / SITE) == built_on:
+                return _write_all_or_none(_changes(folder, files) | _changes_to_site(folder / SITE, site))
 
 
 def require_replaceable(folder: Path, name: str, new: bytes | None = None) -> None:
@@ -37,17 +45,22 @@ def require_replaceable(folder: Path, name: str, new: bytes | None = None) -> No
     if not os.path.lexists(target):
         return
     old = target.read_bytes() if target.is_file() else b""
-    if old != new and not is_ours(folder, name, new or b""):
-        was_ours = name in _read_record(folder) or PAGE_MARK.encode() in old
-        fault = "has changed since dtspms wrote it" if was_ours else "was not written by dtspms"
-        raise ValueError(f"{target} {fault}, and is left as it is: move it, or choose another --out")
+    if old == new or is_ours(folder, name):
+        return
+    record = _record_unless_damaged(folder)
+    if record is None:
+        fault = f"may hold your work, since the record {RECORD} is damaged"
+    elif name in record or PAGE_MARK.encode() in old:
+        fault = "has changed since dtspms wrote it"
+    else:
+        fault = "was not written by dtspms"
+    raise ValueError(f"{target} {fault}, and is left as it is: move it, or choose another --out")
 
 
-def is_ours(folder: Path, name: str, new: bytes = b"") -> bool:
+def is_ours(folder: Path, name: str) -> bool:
     """Whether dtspms wrote that file, and nobody has edited it since."""
-    old = (folder / name).read_bytes() if (folder / name).is_file() else b""
-    recorded = _read_record(folder).get(name)
-    return short_digest(old) in recorded if recorded else looks_like_ours(name, old, new)
+    file, recorded = folder / name, _read_record(folder).get(name)
+    return file.is_file() and (short_digest(file.read_bytes()) in recorded if recorded else bears_our_mark(file))
 
 
 def _changes(folder: Path, files: Mapping[str, bytes]) -> dict[Path, bytes | None]:
@@ -61,17 +74,26 @@ def _changes(folder: Path, files: Mapping[str, bytes]) -> dict[Path, bytes | Non
     return {folder / name: data for name, data in {RECORD: text.encode(), **files}.items()}
 
 
-def _outdated(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+def _changes_to_site(folder: Path, files: Mapping[str, bytes] | None) -> dict[Path, bytes | None]:
+    if not files:
+        return {}
     present = {path.relative_to(folder).as_posix() for path in folder.glob("*/**/*")}
     unused = (present & _read_record(folder).keys()) - files.keys()
-    return [folder / name for name in unused if is_ours(folder, name)]
+    return _changes(folder, files) | {folder / name: None for name in unused if is_ours(folder, name)}
 
 
 def _read_record(folder: Path) -> dict[str, list[str]]:
+    return _record_unless_damaged(folder) or {}
+
+
+def _record_unless_damaged(folder: Path) -> dict[str, list[str]] | None:
+    """A folder that has no record yet starts with the first release's results."""
     try:
         return dict(json.loads((folder / RECORD).read_bytes())["files"])
+    except FileNotFoundError:
+        return {name: [short_digest(data)] for name, data in first_releases_results(folder).items()}
     except (OSError, ValueError, KeyError, TypeError):
-        return {}
+        return None
 
 
 def _write_all_or_none(changes: Mapping[Path, bytes | None]) -> None:

@@ -1,6 +1,7 @@
 """A lesson as the site holds it: an executed notebook that is both the source of its page and its download."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from .notebooks import add_tag, has_tag, read
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 LIVE_ONLY = "<p><i>This widget is live in JupyterLab, and has no picture for this page.</i></p>"
-SCRIPT = r"<script\b(?s:.*?)</script\s*>"
+SCRIPT_OR_STYLESHEET = r"<script\b(?s:.*?)</script\s*>|<link\b[^>]*>"
+IMAGE_WITHOUT_SOURCE = r"<img\b(?![^>]*\ssrc\s*=)"
 
 
 def make_page(notebook: Any, source: Path, notice: str) -> None:
@@ -21,19 +23,38 @@ def make_page(notebook: Any, source: Path, notice: str) -> None:
     notebook.metadata = {"kernelspec": kernel, "language_info": notebook.metadata.language_info}
     # The injected cell names a temporary folder; the notice gives the values that it set.
     notebook.cells = [cell for cell in notebook.cells if not has_tag(cell, "injected-parameters")]
+    remove_hidden(notebook)
     for cell in notebook.cells:
         for timing in "papermill", "execution":
             cell.metadata.pop(timing, None)
         if cell.cell_type == "code":
             cell.outputs = [_static(output, source) for output in cell.outputs if not _is_progress(output)]
         else:
-            text = replace_in_prose(SCRIPT, lambda _: "", protect_formulas(cell.source))
+            text = replace_in_prose(SCRIPT_OR_STYLESHEET, lambda _: "", protect_formulas(cell.source))
             cell.source = embed_images(text, source.name, [source.parent], cell.pop("attachments", {}))
     _fold_set_up(notebook.cells)
     opening = {"notice": f'<div class="notice">\n\n{literal(notice)}\n\n</div>'} if notice else {}
     if not title_of(notebook):
         opening["title"] = f"# {literal(source.stem)}"
     notebook.cells[:0] = [nbformat.v4.new_markdown_cell(text, id=f"dtspms-{name}") for name, text in opening.items()]
+
+
+def remove_hidden(notebook: Any) -> None:
+    """Delete what myst-nb would leave out of the page, so that the download lacks it too."""
+    for cell in list(notebook.cells):
+        parts = hidden_parts(cell)
+        if "cell" in parts or (cell.cell_type == "raw" and not cell.metadata.get("format")):
+            notebook.cells.remove(cell)
+        elif cell.cell_type == "code":
+            cell.source = "" if "input" in parts else cell.source
+            cell.outputs = [] if "output" in parts else [each for each in cell.outputs if each.get("name") not in parts]
+
+
+def hidden_parts(cell: Any) -> set[str]:
+    """Those of cell, input, output, stdout and stderr that have a tag such as remove-input, or the like setting."""
+    settings = {"remove_code_source": "input", "remove_code_outputs": "output"}
+    tagged = {match[1] for tag in cell.metadata.get("tags", ()) if (match := re.fullmatch("remove[-_](.*)", tag))}
+    return tagged | {part for setting, part in settings.items() if cell.metadata.get("mystnb", {}).get(setting)}
 
 
 def title_of(notebook: Any) -> str:
@@ -74,6 +95,9 @@ def _static(output: Any, source: Path) -> Any:
     if "$" in data.get("text/latex", ""):  # it may be a sentence with formulas in it
         data.setdefault("text/markdown", data.pop("text/latex"))
     if "text/html" in data:
-        html = re.sub(SCRIPT, "", data["text/html"], flags=re.IGNORECASE)
+        html, left_out = re.subn(SCRIPT_OR_STYLESHEET, "", data["text/html"], flags=re.IGNORECASE)
+        if left_out:
+            warnings.warn(f"{source.name}: an output needs a script or a stylesheet, which pages lack", stacklevel=1)
+            html = LIVE_ONLY if re.search(IMAGE_WITHOUT_SOURCE, html) else html  # as in matplotlib's animations
         data["text/html"] = embed_images(html, source.name, [source.parent], {})
     return output

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ..support.atomic import write_atomically
-from .answers import remove_answers
+from .answers import remove_answers, warn_of_typed_answers
 from .gallery import write_gallery
 from .kernel import execute, own_kernel
 from .notebooks import (
     EXPERIMENTS,
+    clear_outputs,
     defaults,
     experiments,
     is_lesson,
@@ -24,9 +25,12 @@ from .notebooks import (
     working_folder,
     writes_as_a_lesson,
 )
-from .outputs import RECORD, SITE, publish
+from .outputs import RECORD, SITE, publish, publish_with_site
+from .pages import hidden_parts
 from .parameters import like
 from .site import Site
+
+LESSON_RESULTS = "docs/ledger.md", "figures/five-orders.pdf", "figures/five-orders.png"  # those that init copies
 
 
 def reproduce(
@@ -70,23 +74,27 @@ def reproduce(
             if site:
                 site.add(notebook, executed, _notice(settings[notebook], quick=quick) if altered else "")
             print(f"{label}: {time.monotonic() - started:.0f} s", flush=True)
-        _publish(staged, out, site.build([out, staged], Path(temporary, "site")) if site else {})
+        _publish(staged, out, site)
     write_gallery(out)
     if site and not solutions:
-        _report_removed(site.answers_removed)
+        _report_removed(site.answers_removed.total())
     return out
 
 
-def _publish(staged: Path, out: Path, site: Mapping[str, bytes]) -> None:
-    files = sorted(path for path in staged.rglob("*") if path.is_file() and path.name != RECORD)
+def _publish(staged: Path, out: Path, site: Site | None) -> None:
+    paths = sorted(path for path in staged.rglob("*") if path.is_file() and path.name != RECORD)
+    files = {path.relative_to(staged).as_posix(): path.read_bytes() for path in paths}
     try:
-        publish(out, {file.relative_to(staged).as_posix(): file.read_bytes() for file in files}, site)
+        if site:
+            publish_with_site(out, files, lambda: site.build([out, staged]))
+        else:
+            publish(out, files)
     except (ValueError, OSError) as error:
         try:
             kept = tempfile.mkdtemp(prefix="dtspms-results-", dir=out)
         except OSError:
             kept = tempfile.mkdtemp(prefix="dtspms-results-")
-        publish(staged, {}, site)
+        publish(staged, {}, site.files if site else None)
         shutil.copytree(staged, kept, dirs_exist_ok=True)
         raise ValueError(f"{error}. No file was replaced, and the results of this run are in {kept}") from None
 
@@ -115,6 +123,9 @@ def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     copies = {target: _copy(source, solutions=solutions) for target, source in targets.items() if target not in kept}
     for target, (data, _) in copies.items():
         write_atomically(target, data, overwrite=False)
+    # A lesson may replace these, so they go into the record.
+    if recorded := {name: copies[folder / name][0] for name in LESSON_RESULTS if folder / name in copies}:
+        publish(folder, recorded)
     if not solutions:
         _report_removed(sum(answers for _, answers in copies.values()))
         if any(target.suffix == ".ipynb" for target in kept):
@@ -130,6 +141,12 @@ def _copy(source: Path, *, solutions: bool) -> tuple[bytes, int]:
         return source.read_bytes(), 0
     notebook = read(source)
     answers = remove_answers(notebook, source.name)
+    warn_of_typed_answers(notebook, source.name)
+    if not is_lesson(source) and not source.parent.match(EXPERIMENTS):
+        warnings.warn(f"{source.name} is no lesson, but is copied too: it may hold answers", stacklevel=1)
+    if any(map(hidden_parts, notebook.cells)):
+        warnings.warn(f"{source.name}: what its remove tags hide on a page stays in this copy", stacklevel=1)
+    clear_outputs(notebook)
     return nbformat.writes(notebook).encode(), answers
 
 

@@ -7,19 +7,21 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from ..support.atomic import write_atomically
-from .answers import clear_failures, folded_answers, remove_answers, without_answers
+from .answers import clear_failures, folded_answers, remove_answers, warn_of_typed_answers, without_answers
 from .gallery import gallery_page, saved_figures
 from .markdown import embed_images, literal
 from .notebooks import EXPERIMENTS, read, shipped_course
 from .outputs import is_ours, require_replaceable
-from .pages import make_page, title_of
+from .pages import make_page, remove_hidden, title_of
 
 BOOK = Path(__file__).with_name("book")
 DOWNLOADS = "notebooks"
@@ -46,17 +48,14 @@ class Site:
         self.lessons = {lesson.stem: lesson for lesson in lessons}
         self.experiments = {path.stem for path in lessons if path.parent.match(EXPERIMENTS)}
         self.running = {_page_name(notebook) for notebook in running}
-        self.answers_removed = 0
+        self.executed: dict[str, Any] = {}
+        self.files: dict[str, bytes] = {}  # of the last build
+        self.answers_removed: Counter[str] = Counter()  # by file
         if len(self.running) < len(running):
             raise ValueError("two of these notebooks have the same name, and would need the same page: rename one")
         for name in sorted(OWN_PAGES | self.running):
             require_replaceable(folder, f"{name}.html")
-        others = {page.stem for page in folder.glob("*.html")} - OWN_PAGES - self.running
-        self.notebooks = self._earlier_notebooks(others)
-        # A page of an earlier release has no download. It stays as it is, and the sidebar leads to it.
-        self.old_pages = (others & self.lessons.keys()) - self.notebooks.keys()
-        for name in () if solutions else sorted(others):
-            self._require_no_answers(name)
+        self._read_other_pages()
 
     def runnable(self, path: Path, folder: Path) -> Path:
         """The notebook to run. Homework runs without its answers, so that no output or figure can give them away."""
@@ -65,30 +64,35 @@ class Site:
         if self.solutions:
             return path
         notebook = read(path)
-        self.answers_removed += remove_answers(notebook, path.name)
+        self.answers_removed[path.name] = remove_answers(notebook, path.name)
+        warn_of_typed_answers(notebook, path.name)
         write_atomically(folder / path.name, nbformat.writes(notebook).encode(), overwrite=True)
         return folder / path.name
 
     def add(self, path: Path, executed: Any, notice: str) -> None:
         if not self.solutions:
-            self.answers_removed += remove_answers(executed, path.name)  # now from its outputs
+            self.answers_removed[path.name] += remove_answers(executed, path.name)  # now from its outputs
             clear_failures(executed, path.name)
         make_page(executed, path, notice)
         executed.metadata.dtspms = {"in_course": path.stem in self.lessons}
-        self.notebooks[_page_name(path)] = executed
+        self.executed[_page_name(path)] = executed
 
-    def build(self, results: Sequence[Path], scratch: Path) -> dict[str, bytes]:
-        """The files of the site. Its gallery has the figures in the folders of ``results``."""
+    def build(self, results: Sequence[Path]) -> dict[str, bytes]:
+        """The files of the site. Its figures and ledger come from the folders of ``results``, the last one first."""
         import nbformat
 
+        self._read_other_pages()  # another run may have changed them
         figures = [figure for figure in saved_figures(*results) if self.solutions or self._shows(figure.caption)]
         titles = {name: title_of(notebook) for name, notebook in self.notebooks.items()}
         titles |= {name: title_of(read(self.lessons[name])) or literal(name) for name in self.old_pages}
         notebooks = {f"{name}.ipynb": nbformat.writes(each).encode() for name, each in self.notebooks.items()}
-        documents = self._documents(dict(sorted(titles.items()))) | {"gallery": gallery_page(figures, titles)}
+        documents = self._documents(dict(sorted(titles.items())), results)
+        documents["gallery"] = gallery_page(figures, titles)
         documents |= {name: f"# {titles[name]}" for name in self.old_pages}
 
-        files = _sphinx(notebooks | {f"{name}.md": text.encode() for name, text in documents.items()}, scratch)
+        sources = notebooks | {f"{name}.md": text.encode() for name, text in documents.items()}
+        with tempfile.TemporaryDirectory() as scratch:
+            self.files = files = _sphinx(sources, Path(scratch))
         files |= {f"{DOWNLOADS}/{name}": data for name, data in notebooks.items()}
         pictures = [figure.png.with_suffix(kind) for figure in figures for kind in (".png", ".pdf")]
         files |= {f"figures/{path.name}": path.read_bytes() for path in pictures if path.is_file()}
@@ -98,6 +102,16 @@ class Site:
                 if name in self.old_pages or not is_ours(self.folder, file):
                     files.pop(file, None)
         return files
+
+    def _read_other_pages(self) -> None:
+        others = {page.stem for page in self.folder.glob("*.html")} - OWN_PAGES - self.running
+        self.notebooks = self._earlier_notebooks(others) | self.executed
+        # A page of an earlier release has no download. It stays as it is, and the sidebar leads to it.
+        self.old_pages = (others & self.lessons.keys()) - self.notebooks.keys()
+        for name in sorted(others & self.notebooks.keys()):
+            remove_hidden(self.notebooks[name])  # earlier releases left that in
+        for name in () if self.solutions else sorted(others):
+            self._require_no_answers(name)
 
     def _earlier_notebooks(self, names: Iterable[str]) -> dict[str, Any]:
         """The notebooks of these pages, except for lessons that have since left the course."""
@@ -110,11 +124,9 @@ class Site:
         page = self.folder / f"{name}.html"
         if name in self.notebooks:
             has_answers = bool(remove_answers(self.notebooks[name], page.name))
-        elif name in self.old_pages or is_ours(self.folder, page.name):
+        else:
             html = page.read_text(encoding="utf-8", errors="replace")
             has_answers = "BEGIN SOLUTION" in html or bool(folded_answers(html, page.name, "raw"))
-        else:
-            return
         if has_answers:
             advice = "delete it, choose another --out, or if it is a lesson, run that too"
             raise ValueError(f"{page}, from an earlier run, has solutions: {advice}")
@@ -125,10 +137,10 @@ class Site:
         outputs = [output for cell in cells for output in cell.get("outputs", ())]
         return any(output.get("data", {}).get("text/plain") == caption for output in outputs)
 
-    def _documents(self, titles: dict[str, str]) -> dict[str, str]:
+    def _documents(self, titles: dict[str, str], results: Sequence[Path]) -> dict[str, str]:
         """The Markdown of the first page, the manual, the reference, and the user's docs that a lesson links to."""
         readme = self.course / "notebooks" / "README.md"
-        index = self._document(readme) if readme.is_file() else "# The course\n"
+        index = self._document(readme, results) if readme.is_file() else "# The course\n"
         unlisted = [name for name in titles if f"{name}.ipynb" not in index]
         index += "\n" + "".join(f"\n- [{titles[name]}]({quote(name)}.ipynb)" for name in unlisted)
 
@@ -136,24 +148,26 @@ class Site:
         linked = set(re.findall(r"\]\(\.\./docs/([\w-]+)\.md", prose)) - OWN_PAGES - titles.keys()
         manual = {}
         for name in (*MANUAL, *sorted(linked)):
-            candidates = [course / "docs" / f"{name}.md" for course in (self.course, shipped_course())]
+            page = f"docs/{name}.md"
+            written_by_a_lesson = [folder for folder in reversed(results) if is_ours(folder, page)]
+            candidates = [folder / page for folder in (*written_by_a_lesson, self.course, shipped_course())]
             if source := next(filter(Path.is_file, candidates), None):
-                manual[name] = self._document(source)
+                manual[name] = self._document(source, results)
 
         experiments = [name for name in titles if name in self.experiments]
         parts = {"Lessons": [name for name in titles if name not in experiments], "Experiments": experiments}
         parts |= {"Figures": ["gallery"], "Manual": [*manual], "Reference": [*REFERENCE]}
         for caption, names in parts.items():
             index += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", "", *names, "```"])
-        reference = {name: self._document(BOOK / "reference" / f"{name}.md") for name in REFERENCE}
+        reference = {name: self._document(BOOK / "reference" / f"{name}.md", ()) for name in REFERENCE}
         return {"index": index, **manual, **reference}
 
-    def _document(self, path: Path) -> str:
+    def _document(self, path: Path, results: Sequence[Path]) -> str:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
         if not self.solutions:
-            text, answers = without_answers(text, path.name)
-            self.answers_removed += answers
-        return embed_images(text, path.name, [path.parent, shipped_course() / path.parent.name], {})
+            text, self.answers_removed[path.name] = without_answers(text, path.name)
+        beside_results = [folder / path.parent.name for folder in reversed(results)]
+        return embed_images(text, path.name, [*beside_results, path.parent, shipped_course() / path.parent.name], {})
 
 
 def _page_name(notebook: Path) -> str:
@@ -169,7 +183,7 @@ def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:
     command = [sys.executable, "-X", "utf8", "-m", "sphinx", *map(str, [*options, source, target])]
     built = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
     if built.returncode:
-        raise ValueError(f"Sphinx could not build the site, and no file was changed: {built.stderr[-1500:]}")
+        raise ValueError(f"Sphinx could not build the site: {built.stderr[-1500:]}")
     for line in built.stderr.splitlines():
         if line and not MISPLACED_RULE.search(line):
             message = line.removeprefix(f"{source.resolve()}{os.sep}")

@@ -13,6 +13,7 @@ from latex2mathml.converter import Converter
 from sphinx.util import logging
 
 from .formulas import to_mathml
+from .notebooks import clear_outputs
 
 logger = logging.getLogger(__name__)
 FORMULA_IN_HTML = re.compile(r"(?<!\\)(\$\$?)((?:(?!</)[^$])+)\1")
@@ -88,8 +89,7 @@ def embed_download(app: Any, name: str, _template: str, context: dict[str, Any],
     """From a folder, a browser would show the notebook's file and not save it. So the page holds a small copy."""
     if context.get("page_source_suffix") == ".ipynb":
         notebook = nbformat.read(app.env.doc2path(name), 4)
-        for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-            cell.outputs, cell.execution_count = [], None
+        clear_outputs(notebook)
         context["notebook_in_base64"] = b64encode(nbformat.writes(notebook).encode()).decode()
 
 

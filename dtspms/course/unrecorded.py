@@ -1,14 +1,20 @@
-"""Knowing a file of ours that no record lists: what earlier releases wrote."""
+"""Knowing a file of ours that no record lists: by a mark inside it, or as a result of the first release."""
 
 import hashlib
-import io
 import re
+from contextlib import suppress
 from pathlib import Path
 
 PAGE_MARK = '<meta name="generator" content="dtspms">'
 GALLERY_MARK = "<!-- Written by dtspms reproduce, from the notes inside the PNG files. -->"
-# The digest of the opening of each table and document of the releases without a record.
+# The first release kept no record. These are the digests of how its results begin.
 RELEASED = {
+    "data/instances/worst-algorithm-1-4.json": "89cad1942144",
+    "data/instances/worst-algorithm-1-6.json": "cf39746898bb",
+    "data/instances/worst-algorithm-1-differential-4.json": "efdf204ebcdc",
+    "data/instances/worst-algorithm-1-differential-6.json": "d1a21eda547a",
+    "data/instances/worst-algorithm-1-metric-4.json": "7a766060d957",
+    "data/instances/worst-algorithm-1-metric-6.json": "77cb43c20b84",
     "data/results/affine-invariance.csv": "848926910d6b",
     "data/results/differential-family.csv": "121c19157363",
     "data/results/empirical-ratios.csv": "afc21808ced0",
@@ -27,31 +33,24 @@ RELEASED = {
     "data/results/worst-cases.csv": "a7a79eb100b8",
     "docs/ledger.md": "b73cba72a316",
 }
-# Today's openings, where a table has more columns than in those releases.
-WIDENED = {
-    "data/results/empirical-ratios.csv": "f2ff3fa96a2b",
-    "data/results/theorem-3-4.csv": "c63e2c9567f5",
-    "data/results/worst-cases.csv": "8fd933e78ffa",
-}
+GALLERY = "figures/README.md"
 
 
-def looks_like_ours(name: str, old: bytes, new: bytes) -> bool:
-    """Whether the file ``name``, which holds ``old`` and is to get ``new``, is ours and seems unedited."""
-    if name in RELEASED:
-        return _opening(name, old) in (RELEASED[name], WIDENED.get(name))
-    match Path(name).suffix:
+def first_releases_results(folder: Path) -> dict[str, bytes]:
+    """The files that look like that release's, by name. An edit may not show, so a record always goes before this."""
+    present = {name: (folder / name).read_bytes() for name in (*RELEASED, GALLERY) if (folder / name).is_file()}
+    return {name: data for name, data in present.items() if _is_known(name, data)}
+
+
+def bears_our_mark(file: Path) -> bool:
+    """Whether the file itself shows that dtspms wrote it, and that no editor has saved it since."""
+    match file.suffix:
         case ".png":
-            return _is_our_png(old)
+            return _caption_of_our_png(file) is not None
         case ".pdf":
-            return _is_our_pdf(old)
+            return _is_our_pdf(file)
         case ".html":
-            return _is_our_page(Path(name).stem, old)
-        case ".md":
-            return _is_our_gallery(old.decode(errors="replace").replace("\r\n", "\n"))
-        case ".json":
-            return _is_same_kind_of_saved_file(old, new)
-        case ".csv":
-            return bool(old) and _opening(name, old) == _opening(name, new)
+            return _is_sealed_page(file.read_bytes())
     return False
 
 
@@ -59,39 +58,38 @@ def short_digest(data: bytes) -> str:
     return hashlib.sha256(data.replace(b"\r\n", b"\n")).hexdigest()[:12]  # git may change the line ends
 
 
-def _is_our_png(data: bytes) -> bool:
+def _caption_of_our_png(file: Path) -> str | None:
     from PIL import Image
 
-    try:
-        return Image.open(io.BytesIO(data)).info.keys() - {"dpi"} == {"Title", "Source", "Description"}
-    except OSError:
-        return False
+    with suppress(OSError), Image.open(file) as image:
+        if image.info.keys() - {"dpi"} == {"Title", "Source", "Description"}:
+            return str(image.info["Title"])
+    return None
 
 
-def _is_our_pdf(data: bytes) -> bool:
-    """Ours have no date, and an editor adds one, or appends to the file."""
-    is_dated = b"/CreationDate" in data or b"/ModDate" in data
-    return b"/Creator (Matplotlib" in data and b"/Title" in data and not is_dated and data.count(b"%%EOF") == 1
+def _is_our_pdf(file: Path) -> bool:
+    """Ours have the caption of their PNG, and no date. An editor adds a date, or appends to the file."""
+    from matplotlib.backends.backend_pdf import pdfRepr
+
+    data, caption = file.read_bytes(), _caption_of_our_png(file.with_suffix(".png"))
+    is_edited = b"/CreationDate" in data or b"/ModDate" in data or data.count(b"%%EOF") > 1
+    return caption is not None and b"/Title " + pdfRepr(caption) in data and not is_edited
 
 
-def _is_our_page(title: str, data: bytes) -> bool:
-    if PAGE_MARK.encode() not in data:  # the first hand-outs were Jupyter's export, less its scripts
-        return f"<title>{title}</title>".encode() in data and b"jp-Notebook" in data and b"<script" not in data
-    seal = re.search(rb'<meta name="digest" content="(\w+)">', data)  # the next ones had no seal yet
-    return not seal or seal[1].decode() == short_digest(data.replace(seal[0], b"", 1))
+def _is_sealed_page(data: bytes) -> bool:
+    """The pages from before the site had a record hold their own digest."""
+    seal = re.search(rb'<meta name="digest" content="(\w+)">', data)
+    return seal is not None and seal[1].decode() == short_digest(data.replace(seal[0], b"", 1))
+
+
+def _is_known(name: str, data: bytes) -> bool:
+    if name == GALLERY:
+        return _is_our_gallery(data.decode(errors="replace").replace("\r\n", "\n"))
+    opening_lines = {".csv": 1, ".md": 3}.get(Path(name).suffix)  # a header; a title and a sentence; or else all
+    return short_digest(b"\n".join(data.splitlines()[:opening_lines])) == RELEASED[name]
 
 
 def _is_our_gallery(text: str) -> bool:
     intro, *entries = text.split("\n## ")
     is_our_intro = intro.startswith(GALLERY_MARK) and intro.count("\n\n") == 1 and intro.endswith("NAME VALUE`.\n")
     return is_our_intro and all(re.fullmatch(r".*\n\n!\[.*\)\n\nNotebook `.*\.pdf\)\n", entry) for entry in entries)
-
-
-def _is_same_kind_of_saved_file(old: bytes, new: bytes) -> bool:
-    is_saved = old.replace(b"\r", b"").startswith(b'{\n "format": "dtspms"')
-    return is_saved and all((part in old) == (part in new) for part in (b'"solution"', b'"worst_case"'))
-
-
-def _opening(name: str, data: bytes) -> str:
-    """The digest of a table's header, or of a document's title and first sentence."""
-    return short_digest(b"\n".join(data.splitlines()[: 1 if name.endswith(".csv") else 3]))

@@ -1,6 +1,7 @@
 """An instance from two road networks: its distances are shortest paths between the stops."""
 
 import math
+import warnings
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -12,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from ..problem.distances import Array, Edge, Number, as_number
 from ..problem.instance import Instance
 from ..problem.limits import require_orders
+from .csv.columns import side_of
 
 EXACT_IN_A_FLOAT = 2**53
 
@@ -33,6 +35,8 @@ def edge_length(attributes: dict[str, Any], weight: str, edge: str) -> Number:
     if weight not in attributes:
         cause = f"{edge} has no {weight!r}, but the attributes {list(attributes)}"
         raise ValueError(f"{cause}: name the one that is its distance with weight=")
+    if isinstance(attributes[weight], str):
+        raise ValueError(f"the {weight!r} of {edge} is the text {attributes[weight]!r}: convert it to a number")
     return as_number(attributes[weight], edge)
 
 
@@ -47,13 +51,31 @@ def _both_cities(stops: Any) -> tuple[list[Hashable], list[Hashable]]:
             raise ValueError(f"{expected}, but stop {number} is {pair!r}")
     if len(pairs) < 2:
         raise ValueError(f"{expected}, and at least one order")
-    return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    firsts, seconds = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    headers = stops.columns if hasattr(stops, "itertuples") else getattr(pairs[0], "_fields", (0, 1))
+    first_side, second_side = (side_of(str(header)) for header in headers)
+    if first_side != second_side:
+        return (seconds, firsts) if first_side == "delivery" or second_side == "pickup" else (firsts, seconds)
+    if all(isinstance(header, str) for header in headers):
+        doubt = f"the headers {list(headers)} of stops do not say which is pickup and which delivery"
+        warnings.warn(f"{doubt}, so the first is taken as pickup", stacklevel=4)
+    return firsts, seconds
+
+
+def _check_stops(graph: Any, stops: Sequence[Hashable], city: str) -> None:
+    for number, node in enumerate(stops):
+        if node not in graph:
+            alike = [other for other in graph if str(other) == str(node)]
+            hint = f": it has {alike[0]!r}, but text never equals a number" if alike else ""
+            raise ValueError(f"stop {number} is at {node!r}, which is no node of the {city} graph{hint}")
+    orders = stops[1:]
+    if len(set(orders if len(orders) > 1 else stops)) == 1:
+        cause = "if osmnx's nearest_nodes found it, the addresses may be in degrees and the graph in metres"
+        warnings.warn(f"every order is at the node {orders[0]!r} of the {city} graph: {cause}", stacklevel=5)
 
 
 def _shortest_paths(graph: Any, stops: Sequence[Hashable], weight: str, city: str) -> Array:
-    for number, node in enumerate(stops):
-        if node not in graph:
-            raise ValueError(f"stop {number} is at {node!r}, which is no node of the {city} graph")
+    _check_stops(graph, stops, city)
     index = {node: place for place, node in enumerate(graph)}
     shortest: dict[Edge, Number] = {}  # of parallel roads only the shortest counts
     for u, v, attributes in graph.edges(data=True):

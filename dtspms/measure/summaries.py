@@ -1,6 +1,7 @@
 """A sweep's table, reduced to a row for each method."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RATIOS = "standard", "differential"
+NO_NAME = "(no name)"
 Grouping = str | Sequence[str] | None
 
 
@@ -25,6 +27,7 @@ def summary(table: "pd.DataFrame", by: Grouping = None) -> "pd.DataFrame":
     """
     import pandas as pd
 
+    table = tidied(table, RATIOS)
     keys = [*group_columns(table, by), "method"]
     with_ends = {ratio for ratio in RATIOS if has_intervals(table, ratio)}
     labels, rows = [], []
@@ -43,18 +46,34 @@ def summary(table: "pd.DataFrame", by: Grouping = None) -> "pd.DataFrame":
     return pd.DataFrame(rows, index, pd.MultiIndex.from_tuples(rows[0]))
 
 
-def group_columns(table: Any, by: Grouping) -> list[str]:
-    """The columns that keep a method's runs apart: ``by``, and the goal if there are two. It checks the table too."""
-    columns = [] if by is None else [by] if isinstance(by, str) else list(by)
-    needed = ["method", "goal", *(f"{ratio}_{end}" for ratio in RATIOS for end in ("low", "high"))]
-    needed += [f"guaranteed_{ratio}" for ratio in RATIOS]
-    present = list(getattr(table, "columns", []))
-    if missing := [name for name in needed if name not in present]:
+def tidied(table: Any, ratios: Sequence[str]) -> Any:
+    """A copy of a sweep's table that may have been trimmed to these ``ratios``, converted, or read from a file."""
+    needed = ["method", *(f"{ratio}_{end}" for ratio in ratios for end in ("low", "high"))]
+    if missing := [name for name in needed if name not in getattr(table, "columns", [])]:
         raise ValueError(f"this needs the table of a sweep with ratios, but there is no column {missing[0]!r}")
-    if unknown := [name for name in columns if name not in present]:
-        raise ValueError(f"by={unknown[0]!r} is not a column of the table: choose from {', '.join(map(str, present))}")
     if table.empty:
         raise ValueError("the table has no rows")
+    table = table.copy()
+    for ratio in RATIOS:
+        for name in f"{ratio}_low", f"{ratio}_high", f"guaranteed_{ratio}":
+            table[name] = table[name].to_numpy(float, na_value=math.nan) if name in table else math.nan
+    if table["method"].isna().any():
+        cause = "pandas reads names such as None and NA as missing, unless given keep_default_na=False, na_values=['']"
+        warnings.warn(f"the runs without a method's name are pooled as {NO_NAME}: {cause}", stacklevel=3)
+        table["method"] = table["method"].astype(object).where(table["method"].notna(), NO_NAME)
+    if "goal" not in table:  # only a maximisation has standard ratios under 1, and only a minimisation over 1
+        standard = table[["standard_low", "standard_high", "guaranteed_standard"]].to_numpy()
+        if "standard" in ratios and (standard < 1).any() and (standard > 1).any():
+            raise ValueError("the table has standard ratios on both sides of 1, so it needs its column 'goal'")
+        table["goal"] = "max" if (standard < 1).any() else "min"
+    return table
+
+
+def group_columns(table: Any, by: Grouping) -> list[str]:
+    """The columns that keep a method's runs apart: ``by``, and the goal if there are two."""
+    columns = [] if by is None else [by] if isinstance(by, str) else list(by)
+    if unknown := [name for name in columns if name not in table]:
+        raise ValueError(f"by={unknown[0]!r} is not a column of the table: choose from {', '.join(map(str, table))}")
     if table["goal"].nunique() > 1:
         columns.insert(0, "goal")
     return [name for name in dict.fromkeys(columns) if name != "method"]
@@ -62,7 +81,7 @@ def group_columns(table: Any, by: Grouping) -> list[str]:
 
 def successful(runs: Any) -> Any:
     """A run that failed has no ratios."""
-    return runs.dropna(subset="standard_low")
+    return runs.dropna(subset=[f"{ratio}_low" for ratio in RATIOS], how="all")
 
 
 def has_intervals(runs: Any, ratio: str) -> bool:

@@ -10,7 +10,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
-from ..measure.summaries import RATIOS, group_columns, has_intervals, lower_is_better, successful, weakest_guarantee
+from ..measure.summaries import (
+    RATIOS,
+    group_columns,
+    has_intervals,
+    lower_is_better,
+    successful,
+    tidied,
+    weakest_guarantee,
+)
 from .charts import Look, as_line, key_below, looks_of, name_lines
 from .style import INK, MUTED, axes_or_new, literal, visible
 
@@ -38,7 +46,8 @@ def ratios(
     guarantee rules out. Failed runs are counted beside the name. Each value of the column ``by`` gets its own block of
     rows, and so does each goal; ``by=None`` pools the runs. ``legend`` adds a key to the marks.
     """
-    rows, headings = _rows(table, ratio, _groups(table, ratio, by))
+    table = tidied(table, [_known(ratio)])
+    rows, headings = _rows(table, ratio, group_columns(table, by))
     ax = axes_or_new(ax, (6.4, ROW_INCHES * (rows[-1].height + 1) + MARGIN_INCHES))
     has_guarantees = successful(table)[f"guaranteed_{ratio}"].notna().any()
     ax.set(xlim=_span(rows, ratio, with_words=has_guarantees), ylim=(rows[-1].height + 0.6, -0.6))
@@ -68,10 +77,12 @@ def trend(table: Any, ratio: str = "standard", by: str = "orders", ax: Axes | No
     """Each method's median ratio in a ``sweep`` table against the numeric column ``by``, named at the end of its line.
 
     Where ratios are known only as intervals, so is their median, and the line widens to a band. A guarantee that
-    holds for all runs of a method is a dashed line.
+    holds for all runs of a method is a dashed line. A median that may be infinite is an arrow above the chart.
     """
-    if _groups(table, ratio, by) != [by] or table[by].dtype.kind not in "iuf":
-        raise ValueError(f"plots.trend needs runs with one goal, and numbers in the column {by!r}")
+    table = tidied(table, [_known(ratio)])
+    if group_columns(table, by) != [by] or table[by].dtype.kind not in "iuf" or table[by].isna().any():
+        raise ValueError(f"plots.trend needs runs with one goal, and a number for each in the column {by!r}")
+    table[by] = table[by].to_numpy(float)
     ax, looks = axes_or_new(ax, (6.4, 3.6)), looks_of(table["method"])
     ends: list[tuple[str, float, Any]] = []
     for method, runs in table.groupby("method", sort=False, observed=True):
@@ -113,10 +124,10 @@ def key_to_marks(axes: Any) -> list[Line2D]:
     return [Line2D([], [], label=kind, **style) for kind, style in styles.items() if kind in drawn]
 
 
-def _groups(table: Any, ratio: str, by: str | None) -> list[str]:
+def _known(ratio: str) -> str:
     if ratio not in RATIOS:
         raise ValueError(f"the table has no {ratio!r} ratio: use 'standard' or 'differential', from a sweep")
-    return group_columns(table, by)
+    return ratio
 
 
 def _rows(table: Any, ratio: str, columns: list[str]) -> tuple[list[Row], dict[float, str]]:
@@ -227,6 +238,18 @@ def draw_band(ax: Axes, low: Any, high: Any, look: Look) -> None:
     ax.plot(low.index[~wide], low[~wide], marker=look.marker, linestyle="", color=look.colour, markersize=5)
     for x in low.index[wide]:
         ax.plot([x, x], [low[x], high[x]], "_-", color=look.colour, markersize=8, markeredgewidth=1.5)
+    for x in high.index[np.isinf(high)]:
+        words = "∞" if np.isinf(low[x]) else "up to ∞"
+        _mark_above(ax, x, words, look.colour)
+
+
+def _mark_above(ax: Axes, x: float, words: str, colour: Any) -> None:
+    """An arrow above the chart, and above any others that stand at ``x``."""
+    ax.update_datalim([(x, 1)])
+    ax.autoscale_view()
+    earlier = sum(text.get_gid() == f"infinite at {x}" for text in ax.texts)
+    place: dict[str, Any] = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
+    ax.annotate(f"↑ {words}", (x, 1), (0, 8 + 14 * earlier), ha="center", color=colour, gid=f"infinite at {x}", **place)
 
 
 def _name(method: Hashable, runs: Any) -> str:

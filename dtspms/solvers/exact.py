@@ -79,12 +79,20 @@ def exact(
     proof = Proof(instance, clock, checkpoint if n <= MOST_ORDERS else None)
     if proof.complete:
         return proof.result()
+    try:
+        return _prove(proof, seed, start, jobs, progress=progress)
+    except KeyboardInterrupt:
+        raise _interrupt_with_note(proof) from None
+
+
+def _prove(proof: Proof, seed: int, start: Solution | None, jobs: int | None, *, progress: bool) -> Solution:
+    instance, clock, n = proof.instance, proof.clock, proof.instance.n
     choice = choose_methods(instance, clock)
     if choice.root is None and not choice.use_tables:
         return _search_and_bound(proof, seed, start, progress=progress)
     _find_first_solution(proof, choice, seed, start, progress=progress)
     # The tables may not be ready in time, and the tree's coarse costs may give less than the two TSPs do.
-    if n > QUICK_TSP_ORDERS and time_limit is not None:
+    if n > QUICK_TSP_ORDERS and clock.limit < math.inf:
         _raise_to_two_tsp_bound(proof)
     proof.save()
     with status_line("exact", clock, shown=progress) as show:
@@ -98,6 +106,15 @@ def exact(
         proof.raise_bound_to_value(two_tsp_bound(instance))
     proof.save()
     return proof.result()
+
+
+def _interrupt_with_note(proof: Proof) -> KeyboardInterrupt:
+    reached = f"with {proof}" if proof.tours else "before its first solution"
+    resume = "the same call resumes it" if proof.file else "checkpoint=FOLDER lets a later call go on"
+    note = f"'exact' was interrupted {reached}. Its option time_limit=SECONDS returns the best solution, and {resume}."
+    interrupt = KeyboardInterrupt(note)
+    vars(interrupt)["_render_traceback_"] = lambda: [note]  # IPython shows this in place of a traceback
+    return interrupt
 
 
 def _find_first_solution(proof: Proof, choice: Choice, seed: int, start: Solution | None, *, progress: bool) -> None:

@@ -81,8 +81,11 @@ class Proof:
         return certified(solution, solution.value if self.complete else unscale(self.bound, self.instance._costs.scale))
 
     def __str__(self) -> str:
-        best, bound = (unscale(cost, self.instance._costs.scale) for cost in (self.best, self.bound))
-        return f"best {best:.6g}, bound {bound:.6g}" if isinstance(best, float) else f"best {best}, bound {bound}"
+        def shown(cost: Any) -> str:
+            value = unscale(cost, self.instance._costs.scale)
+            return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+        return f"best {shown(self.best)}, bound {'unknown' if self.bound is None else shown(self.bound)}"
 
     def save_if_due(self, method: str, state: Callable[[], Any], *, now: bool = False) -> None:
         """Write the checkpoint with a method's ``state``, if there is one and it is time to."""

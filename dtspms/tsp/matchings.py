@@ -1,5 +1,6 @@
 """Optimal matchings and 2-factors, exact for ints, Fractions and floats alike."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -16,6 +17,11 @@ from .highs import in_fresh_thread
 Matching = tuple[Edge, ...]
 # rustworkx computes in 128 bits; wider weights go to networkx, which is slow but unbounded.
 RUSTWORKX_BITS = 110
+SLOW_VERTICES = 30  # beyond so many, the user is told
+TOO_WIDE = (
+    "the distances span too many digits for the fast matching, so this takes some 30 times as long. Give a forbidden "
+    "road at most a million times a usual distance, and write 0 for any distance under a millionth of that usual one"
+)
 POTENTIAL_PASSES = 3  # enough for floats of like sizes
 # For the matchings without each vertex.
 DENSE_VERTICES = 150  # up to so many, all are found on the complete graph
@@ -167,6 +173,8 @@ def _cheapest_perfect(graph: rx.PyGraph) -> Matching:
         return normalised(rx.max_weight_matching(graph, max_cardinality=True, weight_fn=int))
     import networkx as nx
 
+    if graph.num_nodes() > SLOW_VERTICES:
+        warnings.warn(TOO_WIDE, stacklevel=1)
     wide = nx.Graph()
     wide.add_weighted_edges_from(graph.weighted_edge_list())
     return normalised(nx.max_weight_matching(wide, maxcardinality=True))

@@ -6,14 +6,17 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import nbformat
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from nbconvert.filters.markdown_mistune import markdown2html_mistune
 from PIL import Image
 
+import dtspms
 from dtspms.cli import main
 from dtspms.course import outputs, unrecorded
 from dtspms.course.gallery import write_gallery
@@ -81,12 +84,69 @@ def test_the_record_lists_every_committed_result(root):
         assert unrecorded.short_digest((root / name).read_bytes()) in record[name], name
 
 
-def test_the_results_of_a_release_without_a_record_are_known_as_ours(root):
-    for name in committed_results(root):
-        if name.endswith(".tex"):  # no release wrote it without a record
-            continue
-        data = (root / name).read_bytes()
-        assert unrecorded.looks_like_ours(name, data, data), name
+FIRST_RELEASE = json.loads(Path(__file__).with_name("first-release-openings.json").read_text(encoding="utf-8"))
+
+
+def test_the_first_releases_results_stay_ours_after_other_lessons_have_run(root, tmp_path):
+    for name, opening in FIRST_RELEASE.items():
+        write(tmp_path / name, (opening if name.endswith(".json") else opening + "1,2\n").encode())
+    for name in FIRST_RELEASE:
+        outputs.publish(tmp_path, {name: (root / name).read_bytes()})
+        assert (tmp_path / name).read_bytes() == (root / name).read_bytes()
+
+
+@pytest.mark.parametrize("name", FIRST_RELEASE)
+def test_beside_a_record_a_known_opening_proves_nothing(tmp_path, name):
+    outputs.publish(tmp_path, {"other.txt": b"other"})
+    write(tmp_path / name, FIRST_RELEASE[name].encode())
+    with pytest.raises(ValueError, match="not written by dtspms"):
+        outputs.publish(tmp_path, {name: b"new"})
+
+
+def test_a_users_file_that_resembles_ours_is_kept(root, tmp_path):
+    lesson = Lesson("01-mine", tmp_path)
+    write(tmp_path / "data/results/ratios.csv", b"n,ratio\n33,1.49\n")
+    dtspms.save(dtspms.generate.euclidean(3), tmp_path / "data/instances/mine.json")
+    shutil.copytree(root / "figures", tmp_path / "figures", ignore=lambda _, names: {*names} - {"figure-01.png"})
+    plt.figure().savefig(tmp_path / "figures/figure-01.pdf", metadata={"Title": "Mine", "CreationDate": None})
+    before = tree(tmp_path)
+    for save in (
+        lambda: lesson.table(pd.DataFrame({"n": [5], "ratio": [1.1]}), "ratios"),
+        lambda: lesson.instance(dtspms.generate.euclidean(4), "mine"),
+        lambda: lesson.figure(plt.figure(), "figure-01", "Ours"),
+    ):
+        with pytest.raises(ValueError, match="not written by dtspms"):
+            save()
+    assert tree(tmp_path) == before
+
+
+def test_every_committed_figure_bears_our_mark(root):
+    assert [path.name for path in root.glob("figures/*.p*") if not unrecorded.bears_our_mark(path)] == []
+
+
+@pytest.mark.parametrize("damage", ["<<<<<<< HEAD\n{}=======\n", "", "[]", '{{"version": 1}}'])
+def test_a_damaged_record_proves_nothing(tmp_path, damage):
+    name, record = "data/results/metric-family.csv", tmp_path / outputs.RECORD
+    outputs.publish(tmp_path, {name: FIRST_RELEASE[name].encode()})
+    write(tmp_path / name, (FIRST_RELEASE[name] + "my row\n").encode())
+    record.write_text(damage.format(record.read_text()))
+    before = tree(tmp_path)
+    with pytest.raises(ValueError, match=r"the record .* is damaged"):
+        outputs.publish(tmp_path, {name: b"new"})
+    assert tree(tmp_path) == before
+    outputs.publish(tmp_path, {"other.txt": b"other"})
+    with pytest.raises(ValueError, match="left as it is"):
+        outputs.publish(tmp_path, {name: b"new"})
+
+
+def test_a_lesson_replaces_the_ledger_that_init_copied_unless_it_is_edited(tmp_path):
+    for folder in "kept", "edited":
+        assert main(["init", str(tmp_path / folder)]) == 0
+    Lesson("09-x", tmp_path / "kept").text("new", "docs/ledger.md")
+    with (tmp_path / "edited/docs/ledger.md").open("a") as ledger:
+        ledger.write("My note.")
+    with pytest.raises(ValueError, match="has changed since"):
+        Lesson("09-x", tmp_path / "edited").text("new", "docs/ledger.md")
 
 
 def test_a_recorded_figure_that_was_changed_is_the_users(root, tmp_path):

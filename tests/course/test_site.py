@@ -14,6 +14,8 @@ from PIL import Image
 from dtspms.cli import main
 from dtspms.course import site
 from dtspms.course.answers import without_answers
+from dtspms.course.outputs import publish
+from dtspms.course.pages import LIVE_ONLY
 from dtspms.course.unrecorded import PAGE_MARK, short_digest
 
 PROSE = """# {title}
@@ -246,3 +248,67 @@ def test_the_site_has_the_whole_manual_and_homework_cuts_nothing_from_it(root):
     manual = {path.stem: path.read_text(encoding="utf-8") for path in root.glob("docs/*.md")}
     assert sorted(site.MANUAL) == sorted(manual)
     assert all(without_answers(text, name) == (text, 0) for name, text in manual.items())
+
+
+@pytest.mark.usefixtures("without_sphinx")
+def test_a_run_that_ends_while_another_builds_its_site_stays_whole(course, monkeypatch):
+    sphinx, waiting = site._sphinx, [["reproduce", "02", "--html"]]
+
+    def build_slowly(*arguments):
+        if waiting:
+            assert main(waiting.pop()) == 0
+        return sphinx(*arguments)
+
+    monkeypatch.setattr(site, "_sphinx", build_slowly)
+    assert main(["reproduce", "01", "--html"]) == 0
+    assert files_in(course / "html/notebooks").keys() == {"01-a.ipynb", "02-b.ipynb"}
+    assert b"\n01-a\n02-b\n" in (course / "html/index.html").read_bytes()
+
+
+ANIMATION = """import matplotlib.animation, matplotlib.pyplot as plt
+film = matplotlib.animation.FuncAnimation(plt.figure(figsize=(1, 1)), lambda step: None, frames=2)
+plt.close()
+HTML(film.to_jshtml())"""
+
+
+@pytest.mark.usefixtures("without_sphinx")
+def test_a_download_holds_nothing_hidden_and_nothing_from_elsewhere_comes_unannounced(course, capsys):
+    def tagged(tag):
+        return {"metadata": {"tags": [tag]}}
+
+    write_lesson(
+        course / "notebooks/01-a.ipynb",
+        new_markdown_cell("secret", **tagged("remove-cell")),
+        nbformat.v4.new_raw_cell("secret"),
+        new_code_cell("import sys; from IPython.display import HTML; s = 'secret'", **tagged("remove_cell")),
+        new_code_cell("print('secret' and 6 * 7)", **tagged("remove-input")),
+        new_code_cell("s", **tagged("remove-output")),
+        new_code_cell("s", metadata={"mystnb": {"remove_code_outputs": True}}),
+        new_code_cell("print(s, file=sys.stderr); print(7 * 8)", **tagged("remove-stderr")),
+        new_code_cell(ANIMATION),
+        new_markdown_cell('<iframe src="https://example.invalid/film"></iframe>'),
+    )
+    assert main(["reproduce", "01", "--html"]) == 0
+    download = nbformat.read(course / "html/notebooks/01-a.ipynb", 4)
+    outputs = [output for cell in download.cells for output in cell.get("outputs", ())]
+    assert "secret" not in nbformat.writes(download)
+    assert [output.get("text") or output.data["text/html"] for output in outputs] == ["42\n", "56\n", LIVE_ONLY]
+    script, frame = capsys.readouterr().err.splitlines()
+    assert "01-a.ipynb: an output needs a script" in script
+    assert "example.invalid/film shows only with a network" in frame
+
+
+@pytest.mark.usefixtures("without_sphinx")
+@pytest.mark.parametrize("out", [".", "elsewhere"])
+def test_the_site_shows_the_picture_and_the_ledger_of_this_run(root, course, monkeypatch, out):
+    monkeypatch.setattr(site, "MANUAL", ("ledger",))
+    shutil.copy(root / "notebooks/README.md", course / "notebooks")
+    publish(course, {"docs/ledger.md": b"# An old ledger"})
+    code = f"""import base64, pathlib
+from dtspms.course.outputs import publish
+publish(pathlib.Path(out), {{"docs/ledger.md": b"# New", "figures/five-orders.png": base64.b64decode("{png(9)}")}})"""
+    write_lesson(course / "notebooks/01-a.ipynb", new_markdown_cell("# First"), new_code_cell(code))
+    for lesson in "01", "02":
+        assert main(["reproduce", lesson, "--html", "--out", out]) == 0
+        assert png(9) in (course / out / "html/index.html").read_text(encoding="utf-8")
+        assert (course / out / "html/ledger.html").read_text() == "# New"

@@ -1,5 +1,6 @@
 """Instances from road networks, against networkx's own shortest paths."""
 
+from collections import namedtuple
 from fractions import Fraction
 
 import networkx as nx
@@ -89,9 +90,53 @@ def test_wrong_stops_and_weights_are_refused(options, cause):
 
 
 @pytest.mark.parametrize(
-    ("length", "cause"), [(-1, "edge 0–1"), (np.nan, "edge 0–1"), ("12", "edge 0–1"), (2**53, "as floats")]
+    ("length", "cause"),
+    [
+        (-1, "edge 0–1"),
+        (np.nan, "edge 0–1"),
+        ("12", "the 'weight' of the pickup edge 0–1 is the text '12'"),
+        (2**53, "as floats"),
+    ],
 )
 def test_a_wrong_length_is_refused(length, cause):
     road = nx.Graph([(0, 1, {"weight": length})])
     with pytest.raises(ValueError, match=cause):
         dtspms.from_graphs(road, road, stops=[(0, 0), (1, 1)])
+
+
+def test_lengths_are_refused_if_only_their_sum_is_too_large():
+    road = nx.Graph([(0, 1, {"weight": 2**52}), (1, 2, {"weight": 2**52 + 1})])
+    with pytest.raises(ValueError, match="as floats"):
+        dtspms.from_graphs(road, road, stops=[(0, 0), (2, 2)])
+
+
+@pytest.mark.parametrize(
+    ("nodes", "stop", "twin"), [(["7001", "7002"], 7001, "'7001'"), ([7001, 7002], "7001", "7001")]
+)
+def test_a_node_that_differs_only_in_being_text_is_named(nodes, stop, twin):
+    road = nx.Graph([(*nodes, {"weight": 1})])
+    with pytest.raises(ValueError, match=f"it has {twin}, but text never equals a number"):
+        dtspms.from_graphs(road, road, stops=[(stop, stop), (stop, stop)])
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("names", [("pickup", "delivery"), ("From", "To"), ("node", "drop_off"), ("origin", "node")])
+def test_the_headers_of_stops_say_which_city_is_which(names):
+    frame = pd.DataFrame([("Yard", "C"), ("A", "Yard")], columns=names)
+    backwards = namedtuple("Stop", names[::-1])
+    for stops in frame, frame.iloc[:, ::-1], [backwards("C", "Yard"), backwards("Yard", "A")]:
+        assert dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length").places == (("Yard", "A"), ("C", "Yard"))
+
+
+@pytest.mark.parametrize(
+    ("stops", "doubt"),
+    [
+        (pd.DataFrame({"customer": ["A", "B"], "supplier": ["B", "C"]}), "the first is taken as pickup"),
+        ([("A", "A"), ("A", "B"), ("A", "C")], "every order is at the node 'A' of the pickup graph"),
+        ([("A", "Yard"), ("B", "C"), ("C", "C")], "every order is at the node 'C' of the delivery graph"),
+    ],
+)
+def test_doubtful_stops_get_a_warning(stops, doubt):
+    with pytest.warns(UserWarning, match=doubt) as caught:
+        dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length")
+    assert [warning.filename for warning in caught] == [__file__]

@@ -5,6 +5,7 @@ import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.text import Text
@@ -143,3 +144,35 @@ def test_no_pdf_of_ours_has_type_3_fonts(table, tmp_path, root):
     assert b"/Type3" in (tmp_path / "plain.pdf").read_bytes()
     for path in tmp_path / "figures/chart.pdf", tmp_path / "solution.pdf", *root.glob("figures/*.pdf"):
         assert b"/Type3" not in path.read_bytes(), path.name
+
+
+def drawn(ax):
+    picture = io.BytesIO()
+    ax.figure.savefig(picture, format="raw")
+    return picture.getvalue()
+
+
+@pytest.mark.parametrize("chart", [plots.ratios, plots.trend])
+@pytest.mark.parametrize(("ratio", "goal"), [("standard", "min"), ("standard", "max"), ("differential", "min")])
+def test_a_trimmed_or_converted_table_gives_the_same_chart(chart, ratio, goal):
+    cases = [generate.symmetric(n, goal=goal) for n in (4, 6)]
+    with pytest.warns(UserWarning, match="2 of 4 runs failed"):
+        whole = dtspms.sweep({"dapx": "dapx", "broken": lambda instance: 1 / 0}, cases, progress=False)
+    trimmed = whole[["method", "orders", f"{ratio}_low", f"{ratio}_high", f"guaranteed_{ratio}"]]
+    assert len({drawn(chart(each, ratio)) for each in (whole, trimmed, whole.convert_dtypes())}) == 1
+    pd.testing.assert_frame_equal(dtspms.summary(whole.convert_dtypes()), dtspms.summary(whole), check_index_type=False)
+
+
+def test_runs_whose_name_pandas_took_for_missing_are_drawn(table):
+    read_back = pd.read_csv(io.StringIO(table.replace({"method": {"random": "None"}}).to_csv()))
+    with pytest.warns(UserWarning, match="keep_default_na=False"):
+        assert names(plots.ratios(read_back, by=None)) == ["exact", "apx", "(no name)"]
+    with pytest.warns(UserWarning, match="keep_default_na=False"):
+        assert "(no name)" in [text.get_text() for text in plots.trend(read_back).texts]
+
+
+def test_an_infinite_median_is_marked():
+    ring = np.array([[int(abs(u - v) not in (0, 1, 5)) for v in range(6)] for u in range(6)])
+    ax = plots.trend(dtspms.sweep(["dapx"], [generate.symmetric(4), dtspms.Instance(ring, ring)], progress=False))
+    (mark,) = [text for text in ax.texts if "∞" in text.get_text()]
+    assert mark.xy[0] == 5 < ax.get_xlim()[1]

@@ -3,6 +3,7 @@
 import errno
 import itertools
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -204,3 +205,22 @@ def test_a_failed_write_costs_one_warning_and_not_the_result(tmp_path, monkeypat
         solution = dtspms.solve(instance, checkpoint=tmp_path)
     assert len(caught) == 1
     assert (solution.value, solution.optimal) == (dtspms.solve(instance).value, True)
+
+
+@pytest.mark.parametrize("step", ["_find_first_solution", "_take_turns"])
+def test_an_interrupt_says_how_far_the_proof_came_and_what_to_do(monkeypatch, capsys, tmp_path, step):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    instance = generate.euclidean(16)
+    opt = dtspms.solve(instance).value
+    monkeypatch.setattr(f"dtspms.solvers.exact.{step}", interrupt)
+    with pytest.raises(KeyboardInterrupt, match=r"time_limit=.*checkpoint=") as caught:
+        dtspms.solve(instance)
+    assert caught.value._render_traceback_() == [str(caught.value)]
+    if step == "_take_turns":
+        best, bound = map(int, re.findall(r"\d+", str(caught.value)))
+        assert 0 < bound <= opt <= best
+    dtspms.save(instance, tmp_path / "instance.json")
+    assert cli.main(["solve", str(tmp_path / "instance.json"), "--checkpoint", str(tmp_path)]) == 130
+    assert "--time-limit SECONDS returns the best solution, and the same call resumes" in capsys.readouterr().err

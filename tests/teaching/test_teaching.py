@@ -217,3 +217,10 @@ def test_no_colour_has_two_meanings():
     colours = [PICKUP, DELIVERY, HIGHLIGHT, *TINTS, *(colour for colour, _ in LOOKS.values())]
     assert len(set(colours)) == len(colours)
     assert len({marker for _, marker in LOOKS.values()}) == len(LOOKS)
+
+
+def test_a_worst_solution_is_told_which_instance_it_belongs_to():
+    instance = dtspms.generate.euclidean(4)
+    worst = dtspms.worst(instance)
+    assert "belongs to a maximisation" in repr(check.ratios_disagree(worst))
+    assert "so the standard ratio is only" in repr(check.ratios_disagree(worst.on(instance)))

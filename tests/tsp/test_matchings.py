@@ -1,5 +1,6 @@
 """Matchings and 2-factors, against networkx and an integer program."""
 
+import warnings
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, product
@@ -107,3 +108,22 @@ def test_two_factor_agrees_with_an_integer_program(make, orders, seed, sign):
     assert sorted(v for cycle in cycles for v in cycle) == list(range(orders + 1))
     assert min(map(len, cycles)) >= 3
     assert sum(matrix[arc] for cycle in cycles for arc in arcs(cycle)) == round(sign * best.fun)
+
+
+def test_no_total_of_preferences_outweighs_one_unit_of_cost():
+    cheapest, dearer = [(0, 1), (2, 3), (4, 5)], [(1, 2), (3, 4), (0, 5)]
+    cost, preference = np.full((6, 6), 9), np.zeros((6, 6), int)
+    for u, v in cheapest + dearer:
+        cost[u, v] = cost[v, u] = (u, v) == (0, 5)
+        preference[u, v] = preference[v, u] = (u, v) in cheapest
+    assert list(optimal_matching(cost, preference)) == cheapest
+
+
+def test_distances_too_wide_for_the_fast_matching_get_advice_that_works():
+    distances = generate.euclidean(40, rounded=False).pickup.copy()
+    distances[1, 2] = distances[2, 1] = 1e25
+    with pytest.warns(UserWarning, match="forbidden road at most a million times"):
+        slow = optimal_matching(distances)
+    distances[1, 2] = distances[2, 1] = 1e6 * np.median(distances)
+    with warnings.catch_warnings(action="error"):
+        assert optimal_matching(distances) == slow

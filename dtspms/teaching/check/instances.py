@@ -58,7 +58,9 @@ def baseline_fails(instance: Instance) -> str:
 @checker
 def ratios_disagree(solution: Solution) -> str:
     require(isinstance(solution, Solution), "the answer must be a dtspms.Solution")
-    require_class(solution.instance, 10, "min")
+    moved = 'one from dtspms.worst(instance) does, until you add ".on(instance)"'
+    require(solution.instance.goal == "min", f"your solution belongs to a maximisation, not a minimisation; {moved}")
+    require_class(solution.instance, 10)
     require_positive(solution.instance)
     report = ratios(solution.instance, solution.on(solution.instance))
     values = f"the value is {number(report.value)}, OPT = {report.opt} and WOR = {report.wor}"
