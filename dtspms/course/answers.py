@@ -46,7 +46,7 @@ def remove_answers(notebook: Any, name: str) -> int:
             cell.outputs, follows_an_answer = [], True
             add_tag(cell, MAY_FAIL)
         total += count + sum(_remove_from_output(output, place) for output in cell.get("outputs", ()))
-    notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]
+    notebook.cells = [cell for cell in notebook.cells if cell.source.strip() or cell.get("outputs")]
     return total
 
 

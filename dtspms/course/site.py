@@ -92,7 +92,7 @@ class Site:
 
         sources = notebooks | {f"{name}.md": text.encode() for name, text in documents.items()}
         with tempfile.TemporaryDirectory() as scratch:
-            self.files = files = _sphinx(sources, Path(scratch))
+            files = _sphinx(sources, Path(scratch))
         files |= {f"{DOWNLOADS}/{name}": data for name, data in notebooks.items()}
         pictures = [figure.png.with_suffix(kind) for figure in figures for kind in (".png", ".pdf")]
         files |= {f"figures/{path.name}": path.read_bytes() for path in pictures if path.is_file()}
@@ -101,6 +101,7 @@ class Site:
             for file in f"{name}.html", f"{DOWNLOADS}/{name}.ipynb":
                 if name in self.old_pages or not is_ours(self.folder, file):
                     files.pop(file, None)
+        self.files = files
         return files
 
     def _read_other_pages(self) -> None:

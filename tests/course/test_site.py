@@ -296,6 +296,8 @@ def test_a_download_holds_nothing_hidden_and_nothing_from_elsewhere_comes_unanno
     script, frame = capsys.readouterr().err.splitlines()
     assert "01-a.ipynb: an output needs a script" in script
     assert "example.invalid/film shows only with a network" in frame
+    assert main(["reproduce", "02", "--html", "--no-solutions"]) == 0
+    assert nbformat.read(course / "html/notebooks/01-a.ipynb", 4) == download
 
 
 @pytest.mark.usefixtures("without_sphinx")
