@@ -2,7 +2,6 @@
 name: dtspms
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11
   - ipywidgets>=8.1
