@@ -11,8 +11,8 @@ from dtspms.measure.methods import METHODS
 from dtspms.measure.ratios import differential_of, standard_of
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
-SETS = (33, 3), (66, 3), (132, 3), (33, 2)  # orders and stacks
-EFFORT = 20  # of the tree, where no optimum is stored
+SETS = (33, 3), (66, 3), (132, 3), (33, 2), (66, 2), (132, 2)  # orders and stacks
+EFFORT = 20  # for the bound on OPT, where no optimum is stored
 # Only "exact" has a time limit, so only its rows may differ between two runs.
 COMPARED: dict[str, Any] = {name: name for name in METHODS} | {
     "exact": ("exact", {"time_limit": 10}),

@@ -114,6 +114,17 @@ def intervals() -> None:
     print(f"extremes takes {mean(seconds):.1f} s on average, and at most {max(seconds):.1f} s")
 
 
+def prices() -> None:
+    for orders, stacks in product((66, 132), (2, 3)):
+        for effort in 0, 20:
+            options = {"effort": effort, "time_limit": None, "progress": False}
+            runs = [timed(dtspms.extremes, instance, **options) for _, instance, _ in public(orders, stacks)]
+            widths = [known.opt.high / known.opt.low - 1 for known, _ in runs]
+            spread = f"{mean(widths):.1%} on average, from {min(widths):.1%} to {max(widths):.1%}"
+            seconds = mean(seconds for _, seconds in runs)
+            print(f"{orders} orders, {stacks} stacks, effort {effort}: width {spread}, in {seconds:.1f} s")
+
+
 def proofs() -> None:
     """Prove the ten 33-order optima. The checkpoints let a killed run go on: delete them to measure anew."""
     lines = ["instance,orders,value_2009,value,nodes,seconds,plan,pickup,delivery"]
@@ -271,7 +282,7 @@ def worst_cases() -> None:
 
 if __name__ == "__main__":
     on_generated = apx, compilation, classes, dapx, double_covers, roads, site, worst_cases
-    on_public = cp_sat, reach, intervals, search, proofs, ratios
+    on_public = cp_sat, reach, intervals, prices, search, proofs, ratios
     parts = {part.__name__: part for part in (*on_generated, *on_public)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default: all")

@@ -16,7 +16,7 @@ from .files.sources import read_with_account
 from .files.store import solution_fields
 from .measure.methods import METHODS, solve
 from .problem.solution import Solution
-from .solvers.exact import fits_in_memory, two_tsp_bound
+from .solvers.exact import fits_in_memory, quick_bound
 from .solvers.precompile import compile_loops
 from .support.atomic import write_atomically
 from .support.html import vertex_names
@@ -137,7 +137,7 @@ def _solve(arguments: Any) -> None:
     solution = solve(instance, method, seed=arguments.seed, time_limit=arguments.time_limit, **proving)
     if solution.bound is None:
         limit = BOUND_SECONDS if arguments.time_limit is None else min(BOUND_SECONDS, arguments.time_limit)
-        solution = replace(solution, bound=two_tsp_bound(instance, limit))
+        solution = replace(solution, bound=quick_bound(instance, limit, progress=True))
     names = {name: found for name in ("labels", "places") if (found := getattr(instance, name))}
     fields = {"method": method} | solution_fields(solution) | names
     print(to_json(fields) if arguments.json else _describe(solution, method))

@@ -102,6 +102,8 @@ CLAIMS = (
           "tsp.above_average", STEPS, measured.mean_tour),
     Claim("Ours: one-way metric minimisation", "Double cycle covers give a tour within (2/3)·log₂|V| of the shortest, and so the ratio of Theorem 3.4.",
           "tsp.double_cycle_covers", STEPS, measured.one_way_metric),
+    Claim("Ours: the bound by prices", "For any prices, a minimum is at least the two TSPs of the rests plus the cheapest plan of legs.",
+          "extremes", "the proof's inequality for random prices, and the tuned bound against exact optima", measured.price_theorem),
 )
 # fmt: on
 

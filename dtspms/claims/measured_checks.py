@@ -19,6 +19,7 @@ from ..problem.instance import TSP, Instance, Tour, goal_sign, reverse
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, there_and_back, violation
 from ..problem.tours import best_tours
+from ..solvers.prices.ascent import City, price_bound
 from ..support.numeric import ceil_div
 from ..tsp import double_covers
 from .samples import ANY, HARD, HARD_ONE_WAY, METRIC, SYMMETRIC, all_tours, random_double_covers, sample
@@ -250,3 +251,17 @@ def one_way_metric(count: int) -> Margins:
     g = double_covers.allowance
     for size in range(15, 15 + count):
         yield all(2 + g(c) + g(size - 2 * c) <= 2 * g(size) + FLOAT_TOLERANCE for c in range(1, size // 3 + 1))
+
+
+def price_theorem(count: int) -> Margins:
+    """With random prices, a tour costs at least its rests and legs. With tuned ones, the bound is at most OPT."""
+    instances = sample(count, (*ANY, *HARD_ONE_WAY), stacks=(1, 2, 3, 4), goals=["min"])
+    for seed, instance in enumerate(instances):
+        best, size = solve(instance), instance.n + 1
+        stacks = [stack for stack in best.plan if stack]
+        cities = zip(instance._costs[:2], (best.pickup, reverse(best.delivery)))
+        for cost, tour in cities:
+            city = City(cost, len(stacks), np.random.default_rng(seed).integers(20, 30, (size, size, size)))
+            legs = sum(weight(city.legs, arcs((0, *stack))) for stack in stacks)
+            yield weight(city.rest, arcs(tour)) + legs <= weight(cost, arcs(tour))
+        yield price_bound(solve(instance, "random"), 0.01, progress=False) <= best.value

@@ -12,6 +12,7 @@ from ..problem.instance import Instance, goal_sign, require_instance
 from ..problem.solution import Solution, best_of, is_certified, require_solution
 from ..solvers.exact import exact as solve_exactly
 from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, two_tsp_bound
+from ..solvers.prices.ascent import price_bound
 from ..solvers.search.annealing import default_iterations, search
 from ..support import html
 from ..support.clock import Clock, seconds
@@ -124,9 +125,9 @@ def extremes(
     """Bounds on OPT and WOR. Up to 20 orders the exact solver tries for both, unless ``exact`` is false.
 
     Beyond, or past about ``time_limit`` seconds, one end of each interval is a solution found by search and
-    the other the tightest of the two-TSP bound and Lemmas 3.1 and 5.1. Up to 40 orders on nearly metric
-    distances, the exact solver then raises the bound on the least value, with a fixed amount of work that takes
-    about ``effort`` seconds on two cores. So the result repeats, unless the time limit cuts it.
+    the other the tightest of the two-TSP bound and Lemmas 3.1 and 5.1. ``effort`` then raises the bound on the least
+    value: by prices up to 300 orders, and by the exact solver up to 40 orders on nearly metric distances. It is a fixed
+    amount of work, of up to about so many seconds on two cores. So the result repeats, unless the time limit cuts it.
 
     ``start`` is a solution already known. Its ``optimal`` and ``bound`` count only if the exact solver made
     them in this process.
@@ -138,6 +139,8 @@ def extremes(
     # All values lie between ``floor`` and ``ceiling``. The solutions ``least`` and ``most`` come closest to them.
     least, floor = _extreme(minimised, effort, Clock(clock.share(0.4)), start, exact=exact, progress=progress)
     most, ceiling = _extreme(maximised, effort, Clock(clock.share(0.7)), start, exact=exact, progress=progress)
+    if floor < least.value:
+        floor = max(floor, price_bound(least, effort, clock.share(0.9), progress=progress))
 
     @cache
     def metric() -> bool:

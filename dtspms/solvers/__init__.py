@@ -1,3 +1,3 @@
-"""The methods "exact" and "search". exact.py chooses between tree/ and tables/, and proof.py holds what they prove.
+"""The methods "exact" (exact.py, which chooses between tree/ and tables/) and "search", and a bound by prices/.
 It may import problem/, tsp/ and support/.
 """

@@ -12,6 +12,7 @@ from ..problem.solution import Solution, best_of, certified, there_and_back
 from ..support.atomic import PathLike
 from ..support.clock import Clock
 from ..support.progress import Show, status_line
+from .prices.ascent import price_bound, suits_prices
 from .proof import Proof, solution_along
 from .search.annealing import first_solution, search
 from .tables.bands import Tables, bytes_needed
@@ -92,8 +93,11 @@ def _prove(proof: Proof, seed: int, start: Solution | None, jobs: int | None, *,
         return _search_and_bound(proof, seed, start, progress=progress)
     _find_first_solution(proof, choice, seed, start, progress=progress)
     # The tables may not be ready in time, and the tree's coarse costs may give less than the two TSPs do.
+    by_prices: Number = 0
     if n > QUICK_TSP_ORDERS and clock.limit < math.inf:
         _raise_to_two_tsp_bound(proof)
+        if suits_prices(instance) and not proof.complete:
+            by_prices = _price_bound_in(clock.left / 4, proof.solution(), progress=progress)
     proof.save()
     with status_line("exact", clock, shown=progress) as show:
         tables = Tables(proof) if choice.use_tables else None
@@ -104,6 +108,8 @@ def _prove(proof: Proof, seed: int, start: Solution | None, jobs: int | None, *,
             tables.close_gap(math.inf, show)
     if n <= QUICK_TSP_ORDERS and not proof.complete:
         proof.raise_bound_to_value(two_tsp_bound(instance))
+    if by_prices:  # only now, as the tree would aim its first round above it, and might never finish one
+        proof.raise_bound_to_value(by_prices)
     proof.save()
     return proof.result()
 
@@ -180,6 +186,20 @@ def two_tsp_bound(instance: Instance, time_limit: float | None = None) -> Number
     return sum(result.bound or 0 for result in _solve_cities(instance, Clock(time_limit), progress=False))
 
 
+def quick_bound(instance: Instance, time_limit: float, *, progress: bool) -> Number:
+    """The two-TSP bound, or the bound by prices if that is better. Those get half of the time that is left."""
+    clock = Clock(time_limit)
+    bound = two_tsp_bound(instance, time_limit)
+    if not (suits_prices(instance) and clock.left):
+        return bound
+    rough = search(instance, iterations=10 * instance.n, time_limit=clock.share(0.1), progress=False)
+    return max(bound, _price_bound_in(clock.left / 2, rough, progress=progress))
+
+
+def _price_bound_in(time_limit: float, solution: Solution, *, progress: bool) -> Number:
+    return price_bound(solution, 0.75 * time_limit, time_limit, progress=progress)
+
+
 def is_plain_tsp(instance: Instance) -> bool:
     """With one stack the problem is the TSP I_Σ, and with a stack for each order it is two separate TSPs."""
     return instance.stacks == 1 or instance.stacks >= instance.n
@@ -190,7 +210,7 @@ def fits_in_memory(instance: Instance) -> bool:
 
 
 def _search_and_bound(proof: Proof, seed: int, start: Solution | None, *, progress: bool) -> Solution:
-    """Where neither method suits: the search's solution and the two-TSP bound, unless the checkpoint has better."""
+    """Where neither method suits: the search's solution and a quick bound, unless the checkpoint has better."""
     instance, clock = proof.instance, proof.clock
     if clock.limit == math.inf:
         instead = (
@@ -198,7 +218,7 @@ def _search_and_bound(proof: Proof, seed: int, start: Solution | None, *, progre
             "use the method 'search', or give a time_limit to get a solution and a bound"
         )
         require_memory(bytes_needed(instance), f"'exact' on {instance.n} orders", instead)
-    bound = two_tsp_bound(instance, clock.share(0.5))
+    bound = quick_bound(instance, clock.left / 2, progress=progress)
     found = search(instance, seed=seed, time_limit=clock.left, start=start, progress=progress)
     if not proof.tours:  # keep the search's plan: finding one for given tours is hard with many stacks
         return certified(found, bound)

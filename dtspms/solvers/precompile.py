@@ -9,7 +9,7 @@ from ..problem.instance import Instance
 from ..problem.plans import find_plan
 from ..problem.tours import best_tours
 from ..tsp.assignment import UNINTERRUPTED_VERTICES, optimal_cycle_cover
-from .exact import TABLE_ORDERS, exact
+from .exact import TABLE_ORDERS, exact, quick_bound
 
 
 def compile_loops() -> None:
@@ -20,6 +20,7 @@ def compile_loops() -> None:
         instance = Instance(distances[0] * pickup_scale, distances[1] * delivery_scale)
         best_tours(instance, exact(instance, progress=False).plan)
     exact(Instance.from_coordinates(*np.random.default_rng(0).random((2, TABLE_ORDERS + 2, 2))), progress=False)
+    quick_bound(instance, 1, progress=False)
     # First fit would overfill a stack for these tours, and only then does find_plan use its compiled search.
     find_plan(instance, range(12), (0, 10, 11, *range(9, 0, -1)))
     # Our own assignment solver takes integers too wide for scipy's, and large matrices.

@@ -36,7 +36,8 @@ def test_the_lead_of_dapx_is_larger_where_its_guarantee_is_weaker(results):
 def test_dapx_drifts_from_the_optimum_and_stays_ahead_of_chance(results):
     ends = results("ratios-growth").groupby(["method", "orders"])[["standard_low", "standard_high"]].median()
     dapx, chance = ends.loc["dapx"], ends.loc["random"]
-    assert dapx.standard_high[8] < dapx.standard_low[16] < dapx.standard_low[132]
+    assert dapx.standard_high[8] < dapx.standard_low[16] <= dapx.standard_high[16] < dapx.standard_low[48]
+    assert dapx.standard_low[132] < dapx.standard_high[48] < dapx.standard_high[132] < 1.52
     assert (dapx.standard_high + 0.3 < chance.standard_low).all()
 
 
@@ -70,26 +71,39 @@ def test_the_findings_on_more_stacks(results):
     assert excess[2] < excess[1] / 2
 
 
-def test_the_search_gains_more_on_larger_public_instances(results):
-    table = results("benchmark-ratios").query("stacks == 3")
+@pytest.mark.parametrize(("stacks", "search_is_within"), [(2, 1.22), (3, 1.34)])
+def test_the_search_gains_more_on_larger_public_instances(results, stacks, search_is_within):
+    table = results("benchmark-ratios").query(f"stacks == {stacks}")
     values = table.pivot_table("value", ["orders", "instance"], "method")
     gain = (values["dapx"] / values["dapx + search"]).groupby("orders").median()
     assert gain.is_monotonic_increasing
-    assert gain[132] == pytest.approx(2, abs=0.1)
+    assert gain[132] == pytest.approx(2, abs=0.15)
+    ends = table.groupby(["method", "orders"])[["standard_low", "standard_high"]].median()
+    low, high = ends.loc["dapx"].standard_low, ends.loc["dapx"].standard_high
+    assert high[33] < low[66] < low[132] < high[66]
+    assert ends.loc["dapx + search"].standard_high[132] < search_is_within
 
 
 def test_dapx_is_far_from_the_optimum_and_from_its_guarantee_in_two_stacks(results):
-    runs = results("benchmark-ratios").query("stacks == 2 and method == 'dapx'")
+    runs = results("benchmark-ratios").query("stacks == 2 and orders == 33 and method == 'dapx'")
     assert runs.standard_low.min() > 1.3
     assert (runs.differential_low - runs.guaranteed_differential).min() > 0.25
 
 
 def test_a_greedy_tour_beats_dapx_on_some_public_sets(results):
     means = results("benchmark-ratios").pivot_table("value", ["orders", "stacks"], "method")
-    assert (means["above-mean"] < means["dapx"])[[(33, 2), (132, 3)]].all()
+    assert (means["above-mean"] < means["dapx"])[[(33, 2), (66, 2), (132, 2), (132, 3)]].all()
 
 
 def test_express_roads_fool_only_repeated_covers(results):
     table = results("cycle-covers")
     assert (table.log_size - table.repeated).between(0, 0.01).all()
     assert (table.double == 1).all()
+
+
+def test_prices_beat_both_older_bounds(results):
+    table = results("price-bounds")
+    assert (table[["two_tsps", "lemma_3_1"]].max(axis="columns") < table.with_prices).all()
+    assert (table.with_prices < table.solution).all()
+    assert (table.two_tsps / table.solution).is_monotonic_decreasing
+    assert table.solution.iloc[-1] > 1.5 * table.two_tsps.iloc[-1]

@@ -30,6 +30,7 @@ OTHERS = {
     "13": {"budget": 3, "sizes": 3, "members": 1, "seed": 1},
     "14": {"orders": 4, "stacks": 3, "instances": 1},
     "15": {"rounds": "[3,2]", "instances": 1},
+    "16": {"orders": 2, "seed": 4, "steps": 1, "sizes": 3, "stacks": 5},
 }
 # What the figures must say with those values, where the default finding would be false.
 SAID = {
@@ -39,6 +40,7 @@ SAID = {
     "10": {"real-instances": "1 instances in 2 stacks"},
     "11": {"own-algorithm": "6 random Euclidean instances"},
     "12": {"more-stacks": "Proved and measured", "more-stacks-differential": "Medians of", "price-of-lifo": "Mean and"},
+    "16": {"held-karp": "bound in one random city of 2 orders", "price-bounds": "One random map"},
 }
 
 
@@ -134,7 +136,7 @@ def test_lesson_4_names_the_true_winner_and_recomputes_committed_rows(root, tmp_
     medians = table.query("orders == 9 and goal == 'min'").groupby("method").differential_low.median()
     assert medians["above-mean"] == medians.max() > medians["dapx"]
     assert result.titles["ratios-differential-min"].startswith("above-mean comes closest")
-    assert result.titles["ratios-growth"] == "Medians of random metric instances, minimised."
+    assert result.titles["ratios-growth"] == "Medians of random metric instances, minimised: 10 of each size."
 
     def first_seeds(runs):
         runs = runs.query("orders == 7 and kind in ('euclidean', 'two_valued')").drop(columns="instance")

@@ -41,12 +41,12 @@ def test_intervals_contain_the_truth_without_the_exact_solver(iterations, instan
 def test_lemma_3_1_tightens_the_two_tsp_bound():
     instance = generate.metric(9, stacks=1)
     two_tsps = dtspms.solve(instance.replace(stacks=9)).value
-    assert dtspms.extremes(instance, exact=False).opt.low == dtspms.solve(instance).value > two_tsps
+    assert dtspms.extremes(instance, exact=False, effort=0).opt.low == dtspms.solve(instance).value > two_tsps
 
 
 def test_lemma_3_1_is_not_used_without_the_triangle_inequality():
     instance = generate.symmetric(9, stacks=1)
-    assert dtspms.extremes(instance, exact=False).opt.low == dtspms.solve(instance.replace(stacks=9)).value
+    assert dtspms.extremes(instance, exact=False, effort=0).opt.low == dtspms.solve(instance.replace(stacks=9)).value
 
 
 @pytest.mark.parametrize("goal", ["min", "max"])

@@ -50,7 +50,7 @@ def test_the_stored_ratios_cover_every_method_and_instance(stored_ratios):
     assert list(stored_ratios) == list(a_sweep)
     assert set(stored_ratios.method) >= set(METHODS)
     counts = stored_ratios.groupby(["orders", "stacks", "method"]).instance.nunique().unstack()
-    assert list(counts.index) == [(33, 2), (33, 3), (66, 3), (132, 3)]
+    assert list(counts.index) == [(orders, stacks) for orders in (33, 66, 132) for stacks in (2, 3)]
     assert (counts == 10).all(axis=None)
     assert stored_ratios.error.isna().all()
 
@@ -67,7 +67,7 @@ def test_the_stored_ratios_follow_from_their_values(stored_ratios, root):
     assert list(proved.opt_low) == list(proved.opt_high) == list(optima[proved.instance])
 
 
-@pytest.mark.parametrize(("orders", "stacks", "name"), [(33, 3, "R00"), (33, 2, "R07"), (66, 3, "R03")])
+@pytest.mark.parametrize(("orders", "stacks", "name"), [(33, 3, "R00"), (33, 2, "R07"), (66, 3, "R03"), (66, 2, "R05")])
 def test_stored_rows_are_what_the_methods_give(orders, stacks, name, stored_ratios, benchmarks, published):
     (source,) = [
         row for row in published if name in row["pickup_file"] and (row["orders"], row["stacks"]) == (str(orders), "3")

@@ -33,13 +33,14 @@ def test_nothing_is_left_to_compile_after_the_compile_command():
 import dtspms
 from dtspms import cli, generate
 from dtspms.problem import plans, tours
+from dtspms.solvers.prices import loops as price_loops
 from dtspms.solvers.search import loops as search_loops
 from dtspms.solvers.tables import loops as table_loops
 from dtspms.solvers.tree import bound, branching
 from dtspms.tsp import assignment, subsets
 
 def signatures():
-    modules = plans, tours, table_loops, search_loops, bound, branching, subsets, assignment
+    modules = plans, tours, table_loops, search_loops, price_loops, bound, branching, subsets, assignment
     loops = [each for module in modules for each in vars(module).values()]
     return sum(len(getattr(each, "signatures", ())) for each in loops)
 

@@ -85,6 +85,10 @@ WRONG = [
     ("relaxation_is_weak", [[[1 + 99 * (u // 2 != v // 2) for v in range(4)] for u in range(4)]], "not more than ten"),
     ("relaxation_is_weak", [[[1 + 27 * (u // 3 != v // 3) for v in range(6)] for u in range(6)]], "OPT = 60, which"),
     ("relaxation_is_weak", [generate.asymmetric(5).pickup], "must be metric"),
+    ("most_paid", [lambda p, u, v, k: sum(sorted(p)[-k:])], "dearest possible tops"),
+    ("most_paid", [lambda p, u, v, k: k * p[0] if u == 0 else p[u] + (k - 1) * max(p)], "dearest possible tops"),
+    ("one_tree_is_weak", [[[abs(u - v) for v in range(5)] for u in range(5)]], "length 6, and the shortest tour 8"),
+    ("one_tree_is_weak", [generate.symmetric(5).pickup], "symmetric and metric"),
     ("baseline_fails", [ZERO.opposite()], "below a quarter"),
     ("least_toll", [lambda d: d.max()], "the least toll is"),
     ("least_toll", [lambda d: (d - one_stop_only(d + 999 * np.eye(len(d), dtype=int))).max() - 1], "the least toll"),
@@ -141,7 +145,7 @@ def test_a_checker_says_what_is_wrong(name, answer, fault):
     assert fault in repr(verdict)
 
 
-@pytest.mark.parametrize("name", check.__all__)
+@pytest.mark.parametrize("name", sorted({*check.__all__, *(name for name, _, _ in WRONG)}))
 def test_no_checker_passes_or_raises_on_nonsense(name):
     example = next(answer for wrong, answer, _ in WRONG if wrong == name)
     for nonsense in None, ..., 3, "text", [], print, lambda *_: float("nan"), lambda *_: [], lambda *_: 1 / 0:

@@ -1,5 +1,7 @@
 """The checkers of the exercises, by the kind of answer. Each returns a ``Verdict``."""
 
+from .bounds import most_paid as most_paid
+from .bounds import one_tree_is_weak as one_tree_is_weak
 from .instances import (
     baseline_fails,
     fools,
@@ -29,6 +31,7 @@ from .plans import (
 )
 from .ratios import closure, differential_interval, is_certificate, least_toll, second_link, worst_ratio
 
+# Newer checkers stay out of __all__, so that they may change with their lessons.
 __all__ = [
     "baseline_fails",
     "capacity_matters",

@@ -1,5 +1,9 @@
 """The lessons' own pictures and charts. Each function takes computed objects and returns a figure."""
 
+from .bounds import legs as legs
+from .bounds import lower_bounds as lower_bounds
+from .bounds import one_trees as one_trees
+from .bounds import rising_bound as rising_bound
 from .charts import (
     covers_family,
     differential_family,
@@ -30,6 +34,7 @@ from .experiments import (
     titled,
     typical_worst_proved,
 )
+from .experiments import trends_by_stacks as trends_by_stacks
 from .grids import beside_the_best as beside_the_best
 from .grids import family_grid as family_grid
 from .proofs import (

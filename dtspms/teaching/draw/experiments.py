@@ -81,6 +81,17 @@ def both_trends(table: Any) -> Figure:
     return figure
 
 
+def trends_by_stacks(table: Any) -> Figure:
+    """A sweep's standard ratios against the size, in a panel for each number of stacks."""
+    groups = list(table.groupby("stacks"))
+    highest = table.groupby(["stacks", "method", "orders"]).standard_high.median().max()
+    figure, axes = plots.panels(1, len(groups), (4.4, 3.5), squeeze=False)
+    for ax, (stacks, runs) in zip(axes.flat, groups):
+        ax.set_ylim(0.95, 1.03 * highest)
+        plots.trend(runs, ax=ax).set_title(f"{stacks} stacks", loc="left", weight="bold")
+    return figure
+
+
 def typical_worst_proved(runs: Any, families: Any, ratio_of: Mapping[str, str]) -> Figure:
     """For each method and its ratio: the median on ``runs``, the ratio on ``families``, and the guarantee.
 

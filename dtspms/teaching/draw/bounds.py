@@ -1,0 +1,83 @@
+"""Lesson 16's pictures of lower bounds."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ... import plots
+from ...plots.charts import name_lines
+from ...plots.drawings import Stacks, city_points, vertices
+from ...plots.style import INK, MUTED, line_style, visible
+from ...problem.distances import Edge
+from ...problem.instance import Instance, Tour
+from ...support.sketches import HIGHLIGHT, TINTS
+from ..panels import arrow
+
+
+def one_trees(instance: Instance, first: tuple[float, Any], best: tuple[float, Any]) -> Figure:
+    """Two 1-trees of the pickup city, each as its bound and its graph."""
+    figure, axes = plots.panels(1, 2, (3.8, 3.8))
+    for ax, name, (bound, tree) in zip(axes, ("without multipliers", "with multipliers"), (first, best)):
+        points = city_points(ax, instance, delivery=False)
+        for edge in tree.edges:
+            ax.plot(*points[list(edge)].T, **line_style("solid"))
+        wrong = [v for v, degree in tree.degree if degree != 2]
+        vertices(ax, dict(enumerate(points)), (), highlight=wrong)
+        shape = f"{len(wrong)} degrees are not 2" if wrong else "it is a tour"
+        ax.set_title(f"{name}: the bound is {bound:.1f}\n{shape}")
+    return figure
+
+
+def rising_bound(bounds: Sequence[float], shortest: float) -> Figure:
+    figure, ax = plots.panels(size=(6.4, 3))
+    best = np.maximum.accumulate(bounds)
+    ax.axhline(shortest, color=visible(INK), linestyle="--", linewidth=1)
+    ax.plot(bounds, ".", color=visible(MUTED), markersize=4, label="the bound at that step")
+    ax.plot(best, color=HIGHLIGHT, drawstyle="steps-post", label="the best so far")
+    ax.set(xlabel="step", ylabel="length")
+    ax.legend(loc="lower right", frameon=False)
+    name_lines(ax, [(f" shortest tour: {shortest}", shortest, visible(INK))])
+    return figure
+
+
+def legs(plan: Stacks, tour: Tour, marked: Edge) -> Figure:
+    """A tour as a line, and under it the legs of each stack."""
+    figure, ax = plots.panels(size=(7, 0.75 * len(plan) + 0.9))
+    stops = [*tour, -1]  # the depot is drawn at both ends
+    points = {v: np.array([place, 0]) for place, v in enumerate(stops)}
+    for u, v in pairwise(stops):
+        arrow(ax, points[u], points[v], "solid")
+    ax.axvspan(points[marked[0]][0], points[marked[1]][0], color=HIGHLIGHT, alpha=0.25, linewidth=0, zorder=0)
+    vertices(ax, points, plan)
+    ax.text(-0.35, 0, "the tour", ha="right", va="center")
+    for s, stack in enumerate(plan):
+        height = -0.6 * (s + 1)
+        ax.text(-0.35, height, f"legs of stack {s + 1}", ha="right", va="center")
+        for i, j in pairwise([0, *stack, -1]):
+            start, end = points[i][0], points[j][0]
+            ax.barh(height, end - start - 0.08, 0.36, start + 0.04, color=TINTS[s], edgecolor="0.25", linewidth=0.7)
+            ax.text((start + end) / 2, height, f"{i} to {max(j, 0)}", ha="center", va="center", color="black")
+    ax.set(xlim=(-0.3, len(tour) + 0.3), ylim=(-0.6 * len(plan) - 0.3, 0.3))
+    return figure
+
+
+def lower_bounds(table: Any) -> Figure:
+    """Each bound as a share of the best solution found, against the number of orders."""
+    figure, ax = plots.panels(size=(6.8, 3.3))
+    series = {
+        "with_prices": ("bound with prices", HIGHLIGHT, "o-"),
+        "two_tsps": ("two-TSP bound", visible(MUTED), "s-"),
+        "lemma_3_1": ("Lemma 3.1", visible(MUTED), "^:"),
+    }
+    ax.axhline(100, color=visible(INK), linestyle="--", linewidth=1)
+    ends = [(" best solution found", 100, visible(INK))]
+    for column, (name, colour, style) in series.items():
+        shares = 100 * table[column] / table.solution
+        ax.plot(table.orders, shares, style, color=colour)
+        ends.append((f" {name}", shares.iloc[-1], colour))
+    ax.set(xticks=table.orders, xlabel="orders", ylabel="% of the best solution found")
+    name_lines(ax, ends)
+    return figure
