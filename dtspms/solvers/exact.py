@@ -187,13 +187,12 @@ def two_tsp_bound(instance: Instance, time_limit: float | None = None) -> Number
 
 
 def quick_bound(instance: Instance, time_limit: float, *, progress: bool) -> Number:
-    """The two-TSP bound, or the bound by prices if that is better. Those get half of the time that is left."""
-    clock = Clock(time_limit)
-    bound = two_tsp_bound(instance, time_limit)
-    if not (suits_prices(instance) and clock.left):
-        return bound
+    """The two-TSP bound, or the bound by prices if that suits and is better. Each then gets half of the time."""
+    if not (suits_prices(instance) and time_limit):
+        return two_tsp_bound(instance, time_limit)
+    bound, clock = two_tsp_bound(instance, time_limit / 2), Clock(time_limit / 2)
     rough = search(instance, iterations=10 * instance.n, time_limit=clock.share(0.1), progress=False)
-    return max(bound, _price_bound_in(clock.left / 2, rough, progress=progress))
+    return max(bound, _price_bound_in(clock.left, rough, progress=progress))
 
 
 def _price_bound_in(time_limit: float, solution: Solution, *, progress: bool) -> Number:

@@ -38,6 +38,7 @@ def rising_bound(bounds: Sequence[float], shortest: float) -> Figure:
     ax.plot(bounds, ".", color=visible(MUTED), markersize=4, label="the bound at that step")
     ax.plot(best, color=HIGHLIGHT, drawstyle="steps-post", label="the best so far")
     ax.set(xlabel="step", ylabel="length")
+    ax.locator_params(axis="x", integer=True)
     ax.legend(loc="lower right", frameon=False)
     name_lines(ax, [(f" shortest tour: {shortest}", shortest, visible(INK))])
     return figure
