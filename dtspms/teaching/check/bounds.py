@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from ... import tsp
 from ...solvers.prices.loops import dearest_tops
 from ...support.html import number
-from .verdicts import Function, attempt, checker, require
+from .verdicts import Function, attempt, checker, require, require_metric
 
 
 @checker
@@ -35,7 +35,7 @@ def one_tree_is_weak(distances: Any) -> str:
     city = tsp.TSP(distances)
     require(3 <= city.size <= 13, f"your city has {city.size} vertices; use 3 to 13")
     require(np.count_nonzero(city.distances) == city.size * (city.size - 1), "make every distance positive")
-    require(city.symmetric and city.metric, "your distances must be symmetric and metric")
+    require_metric(symmetric=True, distances=city.distances)
     d = city.distances.astype(float)
     tree, opt = minimum_spanning_tree(csr_array(d[1:, 1:])).sum() + np.sort(d[0, 1:])[:2].sum(), tsp.exact(city).value
     values = f"the cheapest 1-tree has the length {tree:g}, and the shortest tour {number(opt)}"

@@ -18,7 +18,7 @@ from ...solvers.exact import two_tsp_bound
 from ...support.html import number
 from ...tsp.approximate import average_share
 from ...tsp.double_covers import UNITS, double_cover
-from .verdicts import checker, require, require_class, require_positive
+from .verdicts import checker, require, require_class, require_metric, require_positive
 
 
 @checker
@@ -123,7 +123,7 @@ def third_stack_hurts(instance: Instance) -> str:
 @checker
 def returns_the_worst(instance: Instance) -> str:
     require_class(instance, 10, "min", 2)
-    require(instance.symmetric and instance.metric, "your distances must be symmetric and metric")
+    require_metric(symmetric=True, pickup=instance.pickup, delivery=instance.delivery)
     found = solve(instance, "apx")
     report = ratios(instance, found)
     values = f"the plan {found.plan} costs {number(found.value)}, OPT = {report.opt} and WOR = {report.wor}"
@@ -135,7 +135,7 @@ def returns_the_worst(instance: Instance) -> str:
 def mean_is_least(instance: Instance) -> str:
     require_class(instance, 10, "max")
     require(instance.n >= 5, f"your instance has {instance.n} orders; use at least 5")
-    require(instance.metric, "your distances must be metric")
+    require_metric(pickup=instance.pickup, delivery=instance.delivery)
     mean, opt = divide(sum(instance.tsp_sum.distances.ravel().tolist()), instance.n), solve(instance).value
     values, share = f"the mean tour is worth {number(mean)}, and OPT = {number(opt)}", average_share(instance.n + 1)
     require(opt > 0 and math.isclose(mean, share * opt), f"{values}; their quotient must be {share}")
@@ -147,7 +147,7 @@ def relaxation_is_weak(distances: Any) -> str:
     city = tsp.TSP(distances)
     require(3 <= city.size <= 8, f"your city has {city.size} vertices; use 3 to 8")
     require(np.count_nonzero(city.distances) == city.size * (city.size - 1), "make every distance positive")
-    require(city.metric, "your distances must be metric")
+    require_metric(distances=city.distances)
     unit = float(city.distances.max()) / UNITS
     relaxed, opt = unit * double_cover((city.distances / unit).astype(int))[1], tsp.exact(city).value
     values = f"the linear program has the value {relaxed:.4g}, and OPT = {number(opt)}"

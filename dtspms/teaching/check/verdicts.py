@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.distances import arcs
+from ...problem.distances import Array, arcs, asymmetry, broken_triangle
 from ...problem.instance import Instance
 from ...support.html import number
 from ...tsp.matchings import normalised
@@ -63,6 +63,13 @@ def require_class(instance: Any, most_orders: int, goal: str | None = None, stac
     require(instance.n <= most_orders, f"your instance has {instance.n} orders; use at most {most_orders}")
     require(goal in (None, instance.goal), f"your instance needs goal={goal!r}")
     require(stacks in (None, instance.stacks), f"your instance needs stacks={stacks}")
+
+
+def require_metric(*, symmetric: bool = False, **cities: Array) -> None:
+    """The fault names the entries that break the triangle inequality, or symmetry if that is asked for."""
+    for name, matrix in cities.items():
+        fault = (asymmetry(matrix, name) if symmetric else None) or broken_triangle(matrix, name)
+        require(not fault, f"your answer {fault}")
 
 
 def require_same(expected: Any, name: str, got: Any) -> None:
