@@ -26,7 +26,7 @@ def one_trees(instance: Instance, first: tuple[float, Any], best: tuple[float, A
             ax.plot(*points[list(edge)].T, **line_style("solid"))
         wrong = [v for v, degree in tree.degree if degree != 2]
         vertices(ax, dict(enumerate(points)), (), highlight=wrong)
-        shape = f"{len(wrong)} degrees are not 2" if wrong else "it is a tour"
+        shape = f"{len(wrong)} vertices have a degree other than 2" if wrong else "it is a tour"
         ax.set_title(f"{name}: the bound is {bound:.1f}\n{shape}")
     return figure
 
@@ -74,11 +74,11 @@ def lower_bounds(table: Any) -> Figure:
         "lemma_3_1": ("Lemma 3.1", visible(MUTED), "^:"),
     }
     ax.axhline(100, color=visible(INK), linestyle="--", linewidth=1)
-    ends = [(" best solution found", 100, visible(INK))]
+    ends = []
     for column, (name, colour, style) in series.items():
-        shares = 100 * table[column] / table.solution
+        shares = (100 * table[column] / table.solution).round(6)
         ax.plot(table.orders, shares, style, color=colour)
         ends.append((f" {name}", shares.iloc[-1], colour))
     ax.set(xticks=table.orders, xlabel="orders", ylabel="% of the best solution found")
-    name_lines(ax, ends)
+    name_lines(ax, [*ends, (" best solution found", 100, visible(INK))])  # last, so that it stays on top in a tie
     return figure
