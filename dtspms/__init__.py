@@ -1,7 +1,12 @@
-"""The Double TSP with Multiple Stacks: an executable companion to Alfandari & Toulouse (2020)."""
+"""The Double TSP with Multiple Stacks: an executable companion to Alfandari & Toulouse (2020).
+
+Make an `Instance`, or get one from `read`, `generate` or `families`. Then `solve` it, and rate the solution with
+`ratios`. To compare methods on many instances, use `sweep`.
+"""
 
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
+from typing import TYPE_CHECKING
 
 from . import apx, completions, dapx, families, generate, insertion, reductions, tsp
 from ._aliases import register_old_names as _register_old_names
@@ -71,10 +76,18 @@ for _module in apx, completions, dapx, families, generate, insertion, reductions
     vars(_module)["__dir__"] = _module.__all__.copy  # completion asks dir, which would list a module's imports too
 
 
-def __getattr__(name: str) -> _ModuleType:
-    if name in _LAZY_MODULES:
-        return _import_module(f"dtspms.{name}")
-    raise AttributeError(f"module 'dtspms' has no attribute {name!r}")
+if TYPE_CHECKING:  # with __getattr__ in sight, a type checker would accept any name
+    from . import claims as claims
+    from . import lesson as lesson
+    from . import plots as plots
+    from . import teaching as teaching
+    from . import widgets as widgets
+else:
+
+    def __getattr__(name: str) -> _ModuleType:
+        if name in _LAZY_MODULES:
+            return _import_module(f"dtspms.{name}")
+        raise AttributeError(f"module 'dtspms' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

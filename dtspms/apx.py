@@ -1,4 +1,9 @@
-"""Algorithm 1: load the container along two optimal matchings (section 4)."""
+"""Algorithm 1: load the container along two optimal matchings (section 4).
+
+`apx` is the method "apx" of `solve`. The other names are its steps.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +15,7 @@ import numpy as np
 
 from .lanes import Lanes, best_loading, require_two_lanes
 from .problem.distances import Array, Edge, Number, arcs, weight
-from .problem.instance import Instance, Tour, as_vertices
+from .problem.instance import Goal, Instance, Tour, TourLike, as_vertices, require_instance
 from .problem.limits import whole_number
 from .problem.solution import NOT_TWO_VALUED, Guarantee, Solution, at_least_trivial, standard_from_share
 from .tsp.matchings import Matching, normalised, optimal_matching
@@ -18,6 +23,7 @@ from .tsp.matchings import Matching, normalised, optimal_matching
 __all__ = [
     "Construction",
     "Ties",
+    "apx",
     "components_of",
     "consecutive_cycles",
     "construct",
@@ -28,14 +34,19 @@ __all__ = [
 ]
 
 Component = tuple[int, ...]
+MatchingsLike = Iterable[Iterable[TourLike]]  # for each city, its pairs of vertices
 
 
 @dataclass(frozen=True, eq=False)
 class Ties:
     """A way to make every choice that the paper leaves free. Low numbers win.
 
-    ``edges[city, i, j]``, for i < j, chooses among optimal matchings. ``vertices[v]`` orders the components,
-    and picks where each starts and which way it runs.
+    Attributes
+    ----------
+    edges : array
+        ``edges[city, i, j]``, for i < j, chooses among optimal matchings.
+    vertices : array
+        ``vertices[v]`` orders the components, and picks where each starts and which way it runs.
     """
 
     edges: Array
@@ -43,14 +54,16 @@ class Ties:
 
     @classmethod
     def random(cls, instance: Instance, seed: int = 0) -> Self:
-        rng, size = np.random.default_rng(whole_number(seed, "seed", 0)), instance.n + 1
+        """Random ties for the vertices of ``instance``; the same for the same ``seed``."""
+        size = require_instance(instance).n + 1
+        rng = np.random.default_rng(whole_number(seed, "seed", 0))
         edges = np.triu(rng.integers(100, size=(2, size, size)), 1)
         return cls(edges + edges.transpose(0, 2, 1), rng.permutation(size))
 
     @classmethod
-    def favouring(cls, instance: Instance, matchings: Any) -> Self:
+    def favouring(cls, instance: Instance, matchings: MatchingsLike) -> Self:
         """Ties that choose ``matchings`` = (M_P, M_D) if they are optimal, and take the vertices by number."""
-        size = instance.n + 1
+        size = require_instance(instance).n + 1
         edges = np.ones((2, size, size), int)
         for city, matching in zip(edges, _as_matchings(matchings, size)):
             for u, v in matching:
@@ -60,7 +73,21 @@ class Ties:
 
 @dataclass(frozen=True)
 class Construction:
-    """The steps of Algorithm 1. With two stacks, ``lanes`` is the plan."""
+    """The steps of Algorithm 1.
+
+    Attributes
+    ----------
+    matchings : pair of tuples of edges
+        M_P and M_D.
+    components : tuple of tuples of int
+        The cycles and the chain of M_P ∪ M_D, in the order of loading.
+    lanes : pair of tuples of int
+        The two stacks that they are folded into. With k = 2 this is the plan.
+    solution : Solution
+        The plan with its tours.
+    optimal_matchings : bool
+        False if the caller gave matchings that are not the best.
+    """
 
     matchings: tuple[Matching, Matching]
     components: tuple[Component, ...]
@@ -70,26 +97,36 @@ class Construction:
 
 
 def construct(
-    instance: Instance, *, matchings: Any = None, components: Any = None, ties: Ties | None = None
+    instance: Instance,
+    *,
+    matchings: MatchingsLike | None = None,
+    components: Iterable[TourLike] | None = None,
+    ties: Ties | None = None,
 ) -> Construction:
-    """Algorithm 1, with the standard ratios of ``standard_ratio``; symmetric distances, k ≥ 2, O(|V|³).
+    """Algorithm 1, with the result of each step.
 
-    ``matchings`` fixes (M_P, M_D). ``components`` fixes the order and orientation of the components of
-    M_P ∪ M_D, each a sequence of vertices, the depot's starting with 0. ``ties`` decides whatever is left.
+    Parameters
+    ----------
+    instance, matchings, components, ties
+        As for `apx`.
 
+    Returns
+    -------
+    Construction
+
+    Examples
+    --------
+    >>> import dtspms
     >>> d = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]
-    >>> steps = construct(Instance(d, d))
+    >>> steps = dtspms.apx.construct(dtspms.Instance(d, d))
     >>> steps.components, steps.solution.plan
     (((0, 1), (2, 3)), ((1, 2), (3,)))
-
-    Reference: Algorithm 1 and Theorem 4.1.
     """
     require_two_lanes(instance, "apx")
     size = instance.n + 1
     preferences, rank = unpack_ties(ties, size)
-    used = best = tuple(map(optimal_matching, instance._costs[:2], preferences))
-    if matchings is not None:
-        used = _as_matchings(matchings, size)
+    best = tuple(map(optimal_matching, instance._costs[:2], preferences))
+    used = best if matchings is None else _as_matchings(matchings, size)
     found = components_of(used, range(size), rank)
     if components is not None:
         found = _as_components(components, found, used)
@@ -101,7 +138,51 @@ def construct(
     return Construction((used[0], used[1]), found, lanes, solution, optimal)
 
 
-def apx(instance: Instance, *, matchings: Any = None, components: Any = None, ties: Ties | None = None) -> Solution:
+def apx(
+    instance: Instance,
+    *,
+    matchings: MatchingsLike | None = None,
+    components: Iterable[TourLike] | None = None,
+    ties: Ties | None = None,
+) -> Solution:
+    """Algorithm 1: standard ratio ⌊|V|/2⌋/|V| for maximisation; symmetric distances, k ≥ 2, O(|V|³).
+
+    That is 1/2 for even |V|. `standard_ratio` also has the ratios for two-valued distances.
+
+    1. Find a best matching M_P of the pickup city, and M_D of the delivery city.
+    2. Their union falls into cycles and at most one chain. Fold each of these components in two, and load its
+       halves on the two stacks. With more stacks, cut those two into k.
+    3. Return the best tours for that plan. They are as good as two that contain both matchings.
+
+    Parameters
+    ----------
+    instance : Instance
+        Either goal.
+    matchings : pair of sequences of edges, optional
+        (M_P, M_D), in place of the best ones. Unless they are as good, there is no guarantee.
+    components : sequence of sequences of int, optional
+        The components of M_P ∪ M_D in the order of loading, each in walking order. The depot's starts with 0.
+    ties : Ties, optional
+        It decides whatever those two leave free.
+
+    Returns
+    -------
+    Solution
+
+    See Also
+    --------
+    construct : The same, with the result of each step.
+
+    References
+    ----------
+    Algorithm 1 and Theorem 4.1, which lesson 3 proves. The cut for k > 2 is ours: see docs/more-stacks.md.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.solve(dtspms.generate.symmetric(8, goal="max"), "apx").guarantee.standard
+    Fraction(4, 9)
+    """
     return construct(instance, matchings=matchings, components=components, ties=ties).solution
 
 
@@ -123,20 +204,26 @@ def components_of(
         neighbours[u].add(v)
         neighbours[v].add(u)
 
-    def walk(v: int) -> list[int]:
-        path = []
-        while onward := neighbours.pop(v) & neighbours.keys():
-            path.append(v := min(onward, key=key))
-        return path
+    unvisited = dict.fromkeys(neighbours)  # a set that keeps its order
+
+    def walk(start: int) -> list[int]:
+        """The path from ``start`` through unvisited vertices, as far as it goes."""
+        path = [start]
+        while True:
+            del unvisited[path[-1]]
+            onward = [v for v in neighbours[path[-1]] if v in unvisited]
+            if not onward:
+                return path
+            path.append(min(onward, key=key))
 
     components = []
-    while neighbours:
-        start = next(iter(neighbours))
-        around = neighbours[start]
+    while unvisited:
+        start = next(iter(unvisited))
         forward = walk(start)
-        # A chain entered in the middle has a second half.
-        backward = [v for other in around & neighbours.keys() for v in (other, *walk(other))][::-1]
-        components.append((0, *forward, *backward) if start == 0 else (*backward, start, *forward))
+        # A chain that was entered in the middle has a second half.
+        other_side = [v for v in neighbours[start] if v in unvisited]
+        backward = walk(other_side[0])[::-1] if other_side else []
+        components.append((*forward, *backward) if start == 0 else (*backward, *forward))
     return tuple(components)
 
 
@@ -174,7 +261,7 @@ def tour_through(lanes: Lanes, matching: Iterable[Edge]) -> Tour:
     return tuple(v for block in blocks for v in block)
 
 
-def standard_ratio(vertices: int, goal: str, values: tuple[Number, Number] | None = None) -> Number | None:
+def standard_ratio(vertices: int, goal: Goal, values: tuple[Number, Number] | None = None) -> Number | None:
     """What Theorem 4.1's proof gives for |V| = ``vertices`` and, if two-valued, the distances ``values`` = (a, b).
 
     For even |V| that is better than the theorem states, by its term in 1/(2|V|).

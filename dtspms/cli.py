@@ -14,7 +14,7 @@ from .course.parameters import from_yaml
 from .course.reproduce import init, reproduce
 from .files.sources import read_with_account
 from .files.store import solution_fields
-from .measure.methods import METHODS, solve
+from .measure.methods import METHODS, MethodName, solve
 from .problem.solution import Solution
 from .solvers.exact import fits_in_memory, quick_bound
 from .solvers.precompile import compile_loops
@@ -130,7 +130,7 @@ def _solve(arguments: Any) -> None:
     instance, account = read_with_account(arguments.pickup, arguments.delivery, container, needs_stacks=True, **options)
     small = instance.n <= EXACT_BY_DEFAULT and fits_in_memory(instance)
     proving = {name: value for name in ("jobs", "checkpoint") if (value := getattr(arguments, name)) is not None}
-    method = arguments.method or ("exact" if small or proving else "search")
+    method: MethodName = arguments.method or ("exact" if small or proving else "search")
     if proving and method != "exact":
         raise ValueError(f"--{min(proving)} is for --method exact, not {method}")
     _say(account)

@@ -3,6 +3,8 @@
 As in the paper, lane 1 is (i₁, i₂, …) and lane 2 is (j₁, j₂, …). Cycle positions count from 0.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 
 from .lanes import Lanes
@@ -48,7 +50,11 @@ def A_prime(lanes: Lanes) -> list[Edge]:
     [(1, 2), (3, 4), (0, 5)]
     """
     i, j = lanes
-    return list(zip((i[0], *i[2:], 0), (*i[1:2], *j) or (0,)))
+    if len(i) == 1 and not j:  # a single order
+        return [(i[0], 0)]
+    starts = (i[0], *i[2:], 0)  # lane 1 without i₂, and then the depot
+    ends = (*i[1:2], *j)  # i₂ if there is one, and then lane 2
+    return list(zip(starts, ends))
 
 
 def B(lanes: Lanes, m: int) -> list[Edge]:
@@ -95,9 +101,12 @@ def plan_Q(cycle: Sequence[int], i: int) -> Lanes:
     m = len(cycle)
     if m < 6:
         raise ValueError(f"Q(i) needs a cycle of at least 6 vertices, got {m}")
-    first, second = ([t for t in range(-1, m - 1) if t % 4 // 2 == lane] for lane in (0, 1))
+    offsets = range(-1, m - 1)
+    first = [t for t in offsets if t % 4 in (0, 1)]
+    second = [t for t in offsets if t % 4 in (2, 3)]
     if m % 4 == 0:
-        first[-2:], second[-1] = [m - 2, m - 3], m - 4
+        first[-2:] = [m - 2, m - 3]
+        second[-1] = m - 4
     return _at(cycle, i, first), _at(cycle, i, second)
 
 

@@ -1,44 +1,74 @@
-"""Algorithms 2 and 3: differential approximation (section 5.3 and the appendix)."""
+"""Algorithms 2 and 3: differential approximation (section 5.3 and the appendix).
 
-from collections.abc import Iterator, Sequence
+`dapx` is the method "dapx" of `solve`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from .apx import Component, Ties, components_of, construct, matching_guarantee, unpack_ties
+from .apx import Component, MatchingsLike, Ties, components_of, construct, matching_guarantee, unpack_ties
 from .completions import exchange
 from .insertion import allowed_edges, allowed_ends, candidate_plans
 from .lanes import Lanes, best_loading, require_two_lanes, ways_to_cut
 from .problem.distances import Array, Edge
-from .problem.instance import Instance
+from .problem.instance import Instance, TourLike, require_instance
 from .problem.solution import Guarantee, Solution, best_of
 from .support.clock import Clock
 from .support.progress import Show, counted, show_nothing, status_line
 from .tsp.matchings import matchings_without_each_vertex
 
-__all__ = ["differential_ratio", "odd_candidates"]
+__all__ = ["dapx", "differential_ratio", "odd_candidates"]
 
 
 def dapx(
     instance: Instance,
     *,
-    matchings: Any = None,
-    components: Any = None,
+    matchings: MatchingsLike | None = None,
+    components: Iterable[TourLike] | None = None,
     ties: Ties | None = None,
     progress: bool = True,
 ) -> Solution:
-    """Differential ratio 1/2 for even |V|, in O(|V|³), and 1/2 − 1/|V| for odd |V|, in O(|V|⁴).
+    """Algorithms 2 and 3: differential ratio 1/2 for even |V|, in O(|V|³), and 1/2 − 1/|V| for odd |V|, in O(|V|⁴).
 
-    It has the standard ratios of Algorithm 1 too. Needs symmetric distances and k ≥ 2.
-    A long run shows its ``progress``. The other arguments are those of ``apx.construct``.
+    It needs symmetric distances and k ≥ 2, and has the standard ratios of Algorithm 1 too.
 
-    >>> d = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]
-    >>> dapx(Instance(d, d)).guarantee.differential
+    For even |V|, Algorithm 2 takes the plan P of Algorithm 1, and the plan P′ with its two bottom orders exchanged.
+    It finds the best tours of each, and returns the better solution.
+
+    For odd |V|, Algorithm 3 does the following for each vertex x, and returns the best solution of all.
+
+    1. Find a best matching of the other vertices in each city.
+    2. Among the allowed edges F_x, take the one on which x makes the best detour.
+    3. Load one or two plans that have room for x on that edge, and find their best tours.
+
+    Parameters
+    ----------
+    instance : Instance
+        Either goal.
+    matchings, components, ties
+        As for `apx.apx`. For odd |V| only ``ties`` can be given.
+    progress : bool
+        Whether a long run shows its progress.
+
+    Returns
+    -------
+    Solution
+
+    References
+    ----------
+    Algorithm 2 and Theorem 5.5, which lesson 7 proves. Algorithm 3 and Theorem A.3, with our proof in lesson 8.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.solve(dtspms.generate.symmetric(7), "dapx").guarantee.differential
     Fraction(1, 2)
-
-    Reference: Algorithm 2 and Theorem 5.5; Algorithm 3 and Theorem A.3, with our proof from lesson 8.
     """
     require_two_lanes(instance, "dapx")
     if instance.n % 2:
@@ -77,7 +107,7 @@ def even_candidates(lanes: Lanes) -> list[Lanes]:
 
 def odd_candidates(instance: Instance, ties: Ties | None = None) -> Iterator[Lanes]:
     """The plans that Algorithm 3 evaluates: for each x, those for the best edge e_x of F_x."""
-    return _odd_candidates(instance, ties, show_nothing)
+    return _odd_candidates(require_instance(instance), ties, show_nothing)
 
 
 def _odd_candidates(instance: Instance, ties: Ties | None, show: Show) -> Iterator[Lanes]:

@@ -33,10 +33,33 @@ def directed(instance: Instance, *, ties: Ties | None = None) -> Solution:
     """Standard ratio 3/8 for maximisation in two stacks, and 1/2 in more; asymmetric too, in O(|V|³).
 
     With the distances 1 and 2 that gives 13/8 and 3/2 for minimisation. Odd |V| costs a term in 1/|V|.
-    ``ties`` decides the free choices, as for ``apx.construct``.
 
-    >>> d = [[0, 5, 0, 0], [0, 0, 5, 0], [0, 0, 0, 5], [5, 0, 0, 0]]
-    >>> directed(Instance(d, d, goal="max")).guarantee.standard
+    1. Find a best matching of arcs in each city.
+    2. Put the orders in a line in which the two ends of each arc stand close together. In two stacks, each cycle
+       of the matchings first gives up its worst arc.
+    3. Deal the line out to the stacks in turn, and find the tours.
+
+    It does that twice, with arcs that may only leave the depot or only enter it, and keeps the better solution.
+
+    Parameters
+    ----------
+    instance : Instance
+        It needs k ≥ 2.
+    ties : apx.Ties, optional
+        It decides the free choices.
+
+    Returns
+    -------
+    Solution
+
+    References
+    ----------
+    This is ours, not the paper's. The proofs are in lesson 14.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.solve(dtspms.generate.asymmetric(7, goal="max"), "directed").guarantee.standard
     Fraction(3, 8)
     """
     require_two_stacks(instance, "directed")
@@ -44,7 +67,7 @@ def directed(instance: Instance, *, ties: Ties | None = None) -> Solution:
     # With every arc reversed, the arcs that enter the depot leave it.
     mirrored = _leaving_the_depot(instance.replace(pickup=instance.pickup.T, delivery=instance.delivery.T), ties)
     plan = [stack[::-1] for stack in mirrored.plan]
-    entering = Solution(instance, plan, reverse(mirrored.pickup), reverse(mirrored.delivery))  # type: ignore[arg-type]
+    entering = Solution(instance, plan, reverse(mirrored.pickup), reverse(mirrored.delivery))
     return replace(best_of([leaving, entering]), guarantee=_guarantee(instance))
 
 
@@ -85,9 +108,14 @@ def line_of_paths(paths: Sequence[Component]) -> list[int]:
     first, *others = paths
     depot = first.index(0)
     short, long = sorted((first[:depot][::-1], first[depot + 1 :]), key=len)
-    # The last pair ends on the long branch, so that the rest of it follows on.
-    pairs = [pair if (len(short) - level) % 2 == 0 else pair[::-1] for level, pair in enumerate(zip(short, long), 1)]
-    return [v for part in (*pairs, long[len(short) :], *others) for v in part]
+    line: list[int] = []
+    for level, pair in enumerate(zip(short, long), 1):
+        # The last pair ends on the long branch, so that the rest of it follows on.
+        pairs_to_come = len(short) - level
+        line += pair[::-1] if pairs_to_come % 2 else pair
+    for path in long[len(short) :], *others:
+        line += path
+    return line
 
 
 def line_of_cycles(components: Iterable[Component]) -> list[int]:

@@ -8,6 +8,8 @@ and Fractions, and the comparison is exact. ``measure()`` makes it, in the same 
 ('apx', 64, 42, True)
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +20,7 @@ from scipy.sparse.csgraph import dijkstra
 from . import tsp
 from .apx import Ties, consecutive_cycles, matchings_of
 from .measure.family_members import ChristofidesTight, DealtTight, MatchingTight, MetricTight
+from .measure.measurements import Measurement
 from .problem.distances import Array, Number, arcs, as_number
 from .problem.instance import Instance
 from .problem.limits import require_orders, whole_number
@@ -28,6 +31,7 @@ __all__ = [
     "ChristofidesTight",
     "DealtTight",
     "MatchingTight",
+    "Measurement",
     "MetricTight",
     "christofides_tight",
     "cycle_covers_tight",
@@ -48,6 +52,21 @@ def metric_tight(lam: Number, k: int, c: int) -> MetricTight:
     Both cities are undirected cycles on kc+1 vertices, with shortest-path distances: the pickup cycle
     takes steps of 1 that cost λ, the delivery cycle steps of c that cost 1.
 
+    Parameters
+    ----------
+    lam : number
+        λ, the cost of a step in the pickup city.
+    k : int
+        The number of stacks.
+    c : int
+        Their capacity. There are kc orders.
+
+    Returns
+    -------
+    MetricTight
+
+    Examples
+    --------
     >>> family = metric_tight(1, 2, 3)
     >>> family.solution.plan, family.solution.value, family.expected_ratio
     (((1, 2, 3), (4, 5, 6)), 14, Fraction(3, 2))
@@ -61,7 +80,7 @@ def metric_tight(lam: Number, k: int, c: int) -> MetricTight:
     steps = _steps(pickup).astype(object if isinstance(lam, int) and lam > 2**31 else int)
     ring = circle(size)
     instance = Instance(steps * lam, _steps(delivery), k, c, coordinates=(ring, ring[delivery.argsort()]))
-    solution = Solution(instance, pickup[1:].reshape(k, c), pickup, delivery)  # type: ignore[arg-type]
+    solution = Solution(instance, pickup[1:].reshape(k, c), pickup, delivery)
     return MetricTight(instance, solution, size * (lam + 1), size * min(lam + k, lam * c + 1))
 
 
@@ -71,6 +90,20 @@ def matching_tight(lam: Number, mu: Number, n: int) -> MatchingTight:
     The goal is to maximise if λ > μ. ``expected_apx`` is what Algorithm 1 returns only for n ≥ 2: for n = 1
     the paper's plan is optimal.
 
+    Parameters
+    ----------
+    lam, mu : number
+        The distances λ and μ, which must differ.
+    n : int
+        A quarter of the number of orders. The course calls it q.
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "apx".
+
+    Examples
+    --------
     >>> matching_tight(1, 0, 2).expected_ratio
     Fraction(4, 9)
     """
@@ -89,6 +122,18 @@ def differential_tight(orders: int) -> MatchingTight:
     Distance 1 along one cycle and 0 elsewhere, to be maximised, so WOR = 0. Both matchings are
     {01, 23, …}. Every other edge of the cycle joins two orders of one stack that are not neighbours there.
 
+    Parameters
+    ----------
+    orders : int
+        9, 11, 13, …
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "dapx".
+
+    Examples
+    --------
     >>> differential_tight(9).expected_ratio
     Fraction(1, 2)
     """
@@ -107,12 +152,25 @@ def odd_differential_tight(orders: int) -> MatchingTight:
     Distance 1 along one cycle and 0 elsewhere, to be maximised. The numbers go first to the cycle's positions
     0, 4, 8, …, then to the odd ones, and then to the rest. Lesson 13 proves the limit 1/2; the exact value is measured.
 
+    Parameters
+    ----------
+    orders : int
+        16, 20, 24, …
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "dapx".
+
+    Examples
+    --------
     >>> odd_differential_tight(16).expected_differential
     Fraction(10, 17)
     """
     size = _multiple_of_four(orders, 16) + 1
-    positions = np.r_[0:size:4, 1:size:2, 2:size:4]
-    return replace(_misleading(positions.argsort().tolist(), ((), ()), size + 3), expected_wor=0, method="dapx")
+    positions = [*range(0, size, 4), *range(1, size, 2), *range(2, size, 4)]  # of each vertex
+    cycle = np.argsort(positions).tolist()
+    return replace(_misleading(cycle, matchings=((), ()), apx=size + 3), expected_wor=0, method="dapx")
 
 
 def differential_zero(orders: int) -> MatchingTight:
@@ -120,6 +178,18 @@ def differential_zero(orders: int) -> MatchingTight:
 
     Distance 2 between orders and 0 to the depot, except 1 from the depot to order 3, which the plan buries.
 
+    Parameters
+    ----------
+    orders : int
+        6, 8, 10, …
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "apx".
+
+    Examples
+    --------
     >>> differential_zero(6).expected_differential
     Fraction(0, 1)
     """
@@ -127,7 +197,8 @@ def differential_zero(orders: int) -> MatchingTight:
         raise ValueError(f"this family needs an even number of orders, got {orders}")
     require_orders(orders)
     distances = np.full((orders + 1, orders + 1), 2)
-    distances[0] = distances[:, 0] = np.arange(orders + 1) == 3
+    distances[0, :] = distances[:, 0] = 0
+    distances[0, 3] = distances[3, 0] = 1
     instance = Instance(distances, distances, goal="max")
     ties = Ties.favouring(instance, matchings_of(consecutive_cycles([2] * (orders // 2), first=1)))
     best, worst = there_and_back(instance, (0, 3, 2, 1, *range(4, orders + 1))), 4 * (orders - 1)
@@ -135,11 +206,25 @@ def differential_zero(orders: int) -> MatchingTight:
 
 
 def metric_unbounded(orders: int, far: Number) -> MatchingTight:
-    """Ours: on metric minimisation Algorithm 1's ratio tends to ⌊(|V| + 1)/4⌋ as ``far`` grows. Needs 3 orders.
+    """Ours: on metric minimisation Algorithm 1's ratio tends to ⌊(|V| + 1)/4⌋ as ``far`` grows.
 
     The vertices stand in pairs, at distance 0, and the pairs on two sides in turn. The distance is 1 within a side,
     and ``far`` ≥ 1 across. For odd |V| the depot stands alone, 1 further from everything.
 
+    Parameters
+    ----------
+    orders : int
+        At least 3.
+    far : number
+        The distance between the two sides.
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "apx".
+
+    Examples
+    --------
     >>> metric_unbounded(7, 100).expected_ratio
     Fraction(200, 101)
     """
@@ -149,12 +234,15 @@ def metric_unbounded(orders: int, far: Number) -> MatchingTight:
     require_orders(orders)
     alone, pairs = size % 2, (size + 1) // 2
     pair = (np.arange(size) + alone) // 2
-    apart = (pair[:, None] != pair).astype(int) + (pair[:, None] % 2 != pair % 2)
-    distances = np.array([0, 1, far], object)[apart]
-    distances[0] = distances[:, 0] = distances[0] + alone
+    side = pair % 2
+    distances = _two_valued(side[:, None] == side, 1, far).astype(object)
+    distances[pair[:, None] == pair] = 0
+    distances[0, 1:] += alone
+    distances[1:, 0] += alone
     instance = Instance(distances, distances)
-    side_by_side = there_and_back(instance, tuple(np.argsort(pair % 2, kind="stable").tolist()))
-    opt, apx = 2 * far + pairs - 2 + 2 * alone, pairs // 2 * 2 * far + pairs % 2 + 2 * alone
+    side_by_side = there_and_back(instance, tuple(np.argsort(side, kind="stable").tolist()))
+    opt = 2 * far + pairs - 2 + 2 * alone  # in one city
+    apx = pairs // 2 * 2 * far + pairs % 2 + 2 * alone
     return MatchingTight(instance, side_by_side, 2 * opt, {}, 2 * apx)
 
 
@@ -163,6 +251,18 @@ def directed_tight(orders: int) -> MatchingTight:
 
     Distance 1 on two matchings that make cycles of four, and on one tour whose edges the plan cannot use.
 
+    Parameters
+    ----------
+    orders : int
+        12, 16, 20, …
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "directed".
+
+    Examples
+    --------
     >>> directed_tight(12).expected_ratio
     Fraction(9, 26)
     """
@@ -180,6 +280,19 @@ def dealt_tight(k: int, height: int) -> DealtTight:
 
     Distance 1 on the pairs 1–2, 3–4, …, and on one tour that takes each stack by its even and then its odd levels.
 
+    Parameters
+    ----------
+    k : int
+        The number of stacks, at least 3.
+    height : int
+        The orders in each stack: 4, 6, 8, …
+
+    Returns
+    -------
+    DealtTight
+
+    Examples
+    --------
     >>> dealt_tight(3, 10).expected_ratio_at_most
     Fraction(17, 31)
     """
@@ -202,6 +315,18 @@ def cycle_covers_tight(rounds: int) -> MatchingTight:
     an express road leads from a to a + p, for 100p − 1. Distances are shortest paths, and the delivery city is the same
     with every road reversed.
 
+    Parameters
+    ----------
+    rounds : int
+        How many rounds the algorithm takes, at least 2.
+
+    Returns
+    -------
+    MatchingTight
+        Its method is "tsp-sum", with `tsp.repeated_cycle_covers`.
+
+    Examples
+    --------
     >>> cycle_covers_tight(4).expected_ratio
     Fraction(1277, 320)
     """
@@ -227,6 +352,23 @@ def christofides_tight(k: int, legs: int, length: int, step: int = 100) -> Chris
     only 1 more. The orders are k coloured copies of the spider, and the depot is one more copy of the first hub.
     Delivery sees only the spider. Pickup sees only the colours, which lie further apart than any two of its points.
 
+    Parameters
+    ----------
+    k : int
+        The number of stacks and of colours, at least 2.
+    legs : int
+        At least 3.
+    length : int
+        The points on each leg, at least 2.
+    step : int
+        The distance between neighbours on a leg, at least 2.
+
+    Returns
+    -------
+    ChristofidesTight
+
+    Examples
+    --------
     >>> christofides_tight(2, 10, 10).expected_ratio_at_least
     Fraction(800, 469)
     """
@@ -234,20 +376,39 @@ def christofides_tight(k: int, legs: int, length: int, step: int = 100) -> Chris
     length, step = whole_number(length, "length", 2), whole_number(step, "step", 2)
     points = legs * length + 1
     require_orders(k * points)
-    along = np.array([j // 2 * (step + 1) + j % 2 * step for j in range(length + 1)], object)
-    leg, depth = np.r_[0, np.arange(legs).repeat(length)], np.r_[0, np.tile(np.arange(1, length + 1), legs)]
-    spider = np.where(leg[:, None] == leg, along[abs(depth[:, None] - depth)], along[depth][:, None] + along[depth])
+    spider = _spider(legs, length, step)
     across = spider.max() + 1
-    colour, point = np.r_[0, np.arange(k).repeat(points)], np.r_[0, np.tile(np.arange(points), k)]
-    instance = Instance(np.array([0, across])[(colour[:, None] != colour).astype(int)], spider[np.ix_(point, point)], k)
+    colour = np.array([0, *np.repeat(range(k), points)])  # of each vertex
+    point = np.array([0, *np.tile(range(points), k)])
+    same_colour = colour[:, None] == colour
+    pickup = _two_valued(same_colour, 0, across)
+    delivery = spider[np.ix_(point, point)]
+    instance = Instance(pickup, delivery, k)
 
     out_and_back = [*range(2, length + 1, 2), *reversed(range(1, length + 1, 2))]
     round_trip = [0, *(first + d for first in range(0, legs * length, length) for d in out_and_back)]
-    plan = 1 + points * np.arange(k)[:, None] + round_trip
-    solution = Solution(instance, plan, (0, *plan.flat), (0, *plan.T.ravel()[::-1]))  # type: ignore[arg-type]
+    plan = 1 + points * np.arange(k)[:, None] + round_trip  # a stack for each colour
+    stack_by_stack, level_by_level = plan.ravel(), plan.T.ravel()
+    solution = Solution(instance, plan, (0, *stack_by_stack), (0, *level_by_level[::-1]))
     joined_legs = (k * legs - 3 * k + 2) // 2  # the pairs whose tips the matching joins within one colour
     opt_at_most = k * across + legs * (length + 1) * (step + 1)
     return ChristofidesTight(instance, solution, opt_at_most, joined_legs * (3 * length - 2) * step)
+
+
+def _spider(legs: int, length: int, step: int) -> Array:
+    """The distances between the hub 0 and the points of the legs, which are numbered leg by leg."""
+    cost_of_steps = np.array([j // 2 * (step + 1) + j % 2 * step for j in range(length + 1)], object)
+    leg = np.array([0, *np.repeat(range(legs), length)])  # of each point
+    depth = np.array([0, *np.tile(range(1, length + 1), legs)])
+    along_one_leg = cost_of_steps[abs(depth[:, None] - depth)]
+    through_the_hub = cost_of_steps[depth][:, None] + cost_of_steps[depth]
+    return np.where(leg[:, None] == leg, along_one_leg, through_the_hub)
+
+
+def _two_valued(chosen: Array, inside: Number, outside: Number) -> Array:
+    """The distance ``inside`` on the ``chosen`` pairs, and ``outside`` on the others. Fractions stay exact."""
+    values = np.array([inside, outside])
+    return np.where(chosen, values[:1], values[1:])
 
 
 def _multiple_of_four(orders: int, least: int) -> int:
@@ -273,7 +434,8 @@ def _ones_on(tour: Sequence[int], matchings: Any, stacks: int) -> Instance:
 
 
 def _one_cycle(size: int, lam: Number, mu: Number, components: list[Any], apx: Number) -> MatchingTight:
-    distances = np.array([mu, lam])[(_steps(np.arange(size)) == 1).astype(int)]
+    on_the_cycle = _steps(np.arange(size)) == 1
+    distances = _two_valued(on_the_cycle, lam, mu)
     instance = Instance(distances, distances, goal="max" if lam > mu else "min", coordinates=[circle(size)] * 2)
     matching = tuple(sorted(tuple(sorted(pair)) for pair in components if len(pair) == 2))
     tie_breaks = {"matchings": (matching, matching), "components": tuple(components)}

@@ -4,6 +4,8 @@
 completions for |W₀| = 4, where the printed construction fails.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from itertools import combinations, product

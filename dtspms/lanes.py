@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .problem.instance import Instance, reverse
+from .problem.instance import Instance, require_instance, reverse
 from .problem.solution import Plan, Solution, best_of, padded
 from .problem.tours import best_climb, best_tours, table_entries
 from .support.numeric import ceil_div
@@ -18,7 +18,7 @@ TABLE_ENTRIES = 4_000_000
 
 
 def require_two_lanes(instance: Instance, method: str) -> None:
-    if instance._asymmetry:
+    if require_instance(instance)._asymmetry:
         raise ValueError(f"{method!r} {instance._asymmetry}")
     require_two_stacks(instance, method)
 

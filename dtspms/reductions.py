@@ -1,4 +1,9 @@
-"""Reductions to and from the TSP (sections 3 and 5.1–5.2)."""
+"""Reductions to and from the TSP (sections 3 and 5.1–5.2).
+
+`tsp_sum` and `tsp_best` are the methods "tsp-sum" and "tsp-best" of `solve`.
+"""
+
+from __future__ import annotations
 
 import math
 import warnings
@@ -12,7 +17,7 @@ import numpy as np
 
 from . import tsp as algorithms
 from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, distance_range, divide
-from .problem.instance import TSP, Instance, Tour, as_tour, reverse
+from .problem.instance import TSP, Instance, Tour, as_tour, require_instance, require_tsp, reverse
 from .problem.solution import (
     NOT_TWO_VALUED,
     OPTIMAL,
@@ -20,6 +25,7 @@ from .problem.solution import (
     Solution,
     at_least_trivial,
     best_of,
+    require_solution,
     standard_from_share,
     there_and_back,
 )
@@ -27,7 +33,7 @@ from .support.numeric import off_diagonal
 from .tsp.approximate import average_share
 from .tsp.result import claims_apply
 
-__all__ = ["flipped", "from_tsp", "made_metric", "stack_by_stack", "tour_from_solution"]
+__all__ = ["flipped", "from_tsp", "made_metric", "stack_by_stack", "tour_from_solution", "tsp_best", "tsp_sum"]
 
 TSPAlgorithm = Callable[[TSP], Any]
 # Past this size the optimal 2-factor takes too long to be a default.
@@ -43,21 +49,37 @@ def tsp_sum(
     standard: Number | None = None,
     differential: Number | None = None,
 ) -> Solution:
-    """Drive one tour of I_Σ there and back. Any k and capacity.
+    """Drive one tour of I_Σ there and back. Any distances and container; the time is that of the TSP algorithm.
 
-    A standard ratio ρ for the TSP gives kρ on metric minimisation and ρ/2 on maximisation; a differential ratio ρ
-    gives ρ/2. With one stack nothing is lost. On metric maximisation a tour no worse than the mean gives over 1/2,
-    so there the default also tries ``tsp.above_average``. On one-way metric minimisation it takes the better tour,
-    and the better ratio, of ``tsp.repeated_cycle_covers`` and ``tsp.double_cycle_covers``.
-    ``tsp`` is a function from a ``TSP`` to a tour, with its ratios stated as ``standard`` and
-    ``differential``, or one of ``dtspms.tsp``, which report their own.
+    A standard ratio ρ for the TSP gives kρ on metric minimisation, and ρ/2 on maximisation. A differential ratio ρ
+    gives ρ/2. With one stack nothing is lost. On metric maximisation, a tour that is no worse than the mean gives
+    over 1/2.
 
-    >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
-    >>> tsp_sum(Instance(d, d, stacks=1)).guarantee.standard
-    Fraction(3, 2)
+    Parameters
+    ----------
+    instance : Instance
+        Either goal.
+    tsp : function, optional
+        One of `dtspms.tsp`, or your own from a `TSP` to a tour. The default is polynomial, and is chosen to suit
+        the instance: see docs/tsp-algorithms.md#the-defaults.
+    standard, differential : number, optional
+        The ratios of your own ``tsp``, which are taken on trust. Ours report their own.
 
-    Reference: Propositions 3.3 and 5.2.
+    Returns
+    -------
+    Solution
+
+    References
+    ----------
+    Propositions 3.3 and 5.2, which lesson 6 proves.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.solve(dtspms.generate.metric(9), "tsp-sum", tsp=dtspms.tsp.christofides).guarantee.standard
+    Fraction(3, 1)
     """
+    require_instance(instance)
     use = tsp or _default_algorithm(instance, metric_helps=True)
     tour, of_tsp = _run(use, instance.tsp_sum, standard, differential)
     solutions = [there_and_back(instance, tour)]
@@ -73,32 +95,48 @@ def tsp_sum(
 
 
 def _sum_guarantee(instance: Instance, of_tsp: Guarantee) -> Guarantee:
-    stacks = min(instance.stacks, instance.n)
-    if stacks == 1:  # the problem is I_Σ
-        if of_tsp.standard is None and of_tsp.differential is None:
-            return of_tsp
-        own = of_tsp.standard
-        if own is None and of_tsp.differential is not None:
-            own = standard_from_share(of_tsp.differential, instance.goal, instance.two_valued)
-        return Guarantee(own, of_tsp.differential, f"the TSP's own ratio for one stack{_applied_to(of_tsp)}")
-    half = None if of_tsp.differential is None else divide(of_tsp.differential, 2)
-    standards = {}
-    if half is not None and (ratio := standard_from_share(half, instance.goal, instance.two_valued)) is not None:
-        standards["Proposition 5.2"] = ratio
-    if of_tsp.standard is not None and instance.goal == "max":
-        standards["Lemma 5.1"] = divide(of_tsp.standard, 2)  # WOR ≥ 0
-    elif of_tsp.standard is not None and instance.metric:
-        standards["Proposition 3.3"] = stacks * of_tsp.standard
-    if standards:
-        source = (max if instance.goal == "max" else min)(standards, key=standards.__getitem__)
-        sources = source if half is None or source == "Proposition 5.2" else f"{source} and Proposition 5.2"
-        return Guarantee(standards[source], half, sources + _applied_to(of_tsp))
+    """What the ratios of a tour of I_Σ become when it is driven there and back."""
+    if min(instance.stacks, instance.n) == 1:
+        return _one_stack_guarantee(instance, of_tsp)
+    differential = None if of_tsp.differential is None else divide(of_tsp.differential, 2)  # Proposition 5.2
+    standards = _standard_ratios(instance, of_tsp.standard, differential)
+    if not standards:
+        return Guarantee(None, differential, _why_no_standard_ratio(instance, of_tsp))
+    best = max if instance.goal == "max" else min
+    source = best(standards, key=standards.__getitem__)
+    sources = [source] if differential is None else dict.fromkeys([source, "Proposition 5.2"])
+    return Guarantee(standards[source], differential, " and ".join(sources) + _applied_to(of_tsp))
+
+
+def _standard_ratios(instance: Instance, rho: Number | None, differential: Number | None) -> dict[str, Number]:
+    """Each standard ratio that follows from the TSP's ``rho`` or from the solution's ``differential``, by source."""
+    ratios: dict[str, Number | None] = {}
+    if differential is not None:
+        ratios["Proposition 5.2"] = standard_from_share(differential, instance.goal, instance.two_valued)
+    if rho is not None and instance.goal == "max":
+        ratios["Lemma 5.1"] = divide(rho, 2)  # WOR ≥ 0
+    if rho is not None and instance.goal == "min" and instance.metric:
+        ratios["Proposition 3.3"] = min(instance.stacks, instance.n) * rho
+    return {source: ratio for source, ratio in ratios.items() if ratio is not None}
+
+
+def _one_stack_guarantee(instance: Instance, of_tsp: Guarantee) -> Guarantee:
+    """With one stack the problem is I_Σ, so nothing is lost."""
+    if of_tsp.standard is None and of_tsp.differential is None:
+        return of_tsp
+    standard = of_tsp.standard
+    if standard is None and of_tsp.differential is not None:
+        standard = standard_from_share(of_tsp.differential, instance.goal, instance.two_valued)
+    return Guarantee(standard, of_tsp.differential, f"the TSP's own ratio for one stack{_applied_to(of_tsp)}")
+
+
+def _why_no_standard_ratio(instance: Instance, of_tsp: Guarantee) -> str:
     if instance.goal == "max":
-        return Guarantee(reason="Proposition 5.2 needs a differential ratio for the TSP, or Lemma 5.1 a standard one")
+        return "Proposition 5.2 needs a differential ratio for the TSP, or Lemma 5.1 a standard one"
     lack = f"Proposition 3.3 {instance._broken_triangle or 'needs a standard ratio for the TSP'}"
-    if half is None:
-        return Guarantee(reason=f"{lack}, and Proposition 5.2 needs a differential ratio for the TSP")
-    return Guarantee(None, half, f"Proposition 5.2{_applied_to(of_tsp)}. No standard ratio follows, because {lack}")
+    if of_tsp.differential is None:
+        return f"{lack}, and Proposition 5.2 needs a differential ratio for the TSP"
+    return f"Proposition 5.2{_applied_to(of_tsp)}. No standard ratio follows, because {lack}"
 
 
 def _with_mean_tour(solution: Solution, guarantee: Guarantee) -> Guarantee:
@@ -121,30 +159,44 @@ def _applied_to(of_tsp: Guarantee) -> str:
 
 
 def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: Number | None = None) -> Solution:
-    """Solve each city alone, and drive the better tour there and back. Any k and capacity.
+    """Solve each city alone, and drive the better tour there and back. Any distances and container; two TSPs' time.
 
-    A standard ratio ρ for the TSP gives ρ/2 for maximisation. With two distances a < b it gives
-    (ρ + a/b)/2 for maximisation and (ρ + b/a)/2 for minimisation. Arguments as for ``tsp_sum``.
+    A standard ratio ρ for the TSP gives ρ/2 for maximisation. With two distances a < b it gives (ρ + a/b)/2 for
+    maximisation, and (ρ + b/a)/2 for minimisation.
 
-    Reference: Proposition 3.2.
+    Parameters
+    ----------
+    instance, tsp, standard
+        As for `tsp_sum`.
+
+    Returns
+    -------
+    Solution
+
+    References
+    ----------
+    Proposition 3.2, which lesson 6 proves.
     """
+    require_instance(instance)
     use = tsp or _default_algorithm(instance, metric_helps=not instance.two_valued, for_tsp_best=True)
     pickup, first = _run(use, instance.tsp_pickup, standard, None)
     delivery, second = _run(use, instance.tsp_delivery, standard, None)
     solution = best_of([there_and_back(instance, pickup), there_and_back(instance, reverse(delivery))])
-    a, b = instance.two_valued or (0, 1)
-    if instance.goal == "min" and not a:
-        guarantee = Guarantee(reason=f"Proposition 3.2 {NOT_TWO_VALUED}")
-    elif first.standard is None or second.standard is None:
-        reason = (first if first.standard is None else second).reason
-        guarantee = Guarantee(reason=f"Proposition 3.2 needs a standard ratio for the TSP ({reason})")
-    else:
-        if instance.goal == "max":
-            ratio = min(first.standard, second.standard) + (divide(a, b) if b else 1)
-        else:
-            ratio = max(first.standard, second.standard) + divide(b, a)
-        guarantee = Guarantee(divide(ratio, 2), None, f"Proposition 3.2{_applied_to(first)}")
+    guarantee = _best_guarantee(instance, first, second)
     return replace(solution, guarantee=at_least_trivial(guarantee, instance.goal, instance.pickup, instance.delivery))
+
+
+def _best_guarantee(instance: Instance, of_pickup: Guarantee, of_delivery: Guarantee) -> Guarantee:
+    """Proposition 3.2: the mean of the TSP's weaker ratio and the ratio that every tour has."""
+    of_any_tour = standard_from_share(0, instance.goal, instance.two_valued)
+    if of_any_tour is None:
+        return Guarantee(reason=f"Proposition 3.2 {NOT_TWO_VALUED}")
+    if of_pickup.standard is None or of_delivery.standard is None:
+        lacking = of_pickup if of_pickup.standard is None else of_delivery
+        return Guarantee(reason=f"Proposition 3.2 needs a standard ratio for the TSP ({lacking.reason})")
+    weaker = min if instance.goal == "max" else max
+    rho = weaker(of_pickup.standard, of_delivery.standard)
+    return Guarantee(divide(rho + of_any_tour, 2), None, f"Proposition 3.2{_applied_to(of_pickup)}")
 
 
 def _default_algorithm(instance: Instance, *, metric_helps: bool, for_tsp_best: bool = False) -> TSPAlgorithm:
@@ -186,28 +238,35 @@ def _is_ours(algorithm: TSPAlgorithm) -> bool:
 
 def from_tsp(tsp: TSP, stacks: int = 2, capacity: int | None = None) -> Instance:
     """The instance with d_P = d/2 and d_D = dᵀ/2, which has the same optimum as ``tsp`` (section 3.2)."""
+    require_tsp(tsp)
     half = tsp.distances / 2 if tsp.distances.dtype == np.float64 else tsp.distances * Fraction(1, 2)
     return Instance(half, half.T, stacks, capacity, tsp.goal)
 
 
 def tour_from_solution(tsp: TSP, solution: Solution) -> Tour:
     """From a solution of ``from_tsp(tsp)``, a tour that is at least as good: the better of T_P and T_D⁻."""
-    return (min if tsp.goal == "min" else max)(solution.pickup, reverse(solution.delivery), key=tsp.length)
+    require_tsp(tsp)
+    require_solution(solution, "tour_from_solution")
+    better = min if tsp.goal == "min" else max
+    return better(solution.pickup, reverse(solution.delivery), key=tsp.length)
 
 
 def stack_by_stack(solution: Solution) -> Tour:
     """The tour of Lemma 3.1. On a metric instance its d_Σ is at most the value times the stacks in use."""
+    require_solution(solution, "stack_by_stack")
     return (0, *(v for stack in solution.plan for v in stack))
 
 
 def flipped(instance: Instance) -> Instance:
     """Section 5.1's I₁: distances d_max − d and the other goal. Differential ratios do not change."""
+    require_instance(instance)
     _, top = distance_range(instance.pickup, instance.delivery)
     return instance.opposite().replace(pickup=top - instance.pickup, delivery=top - instance.delivery)
 
 
 def made_metric(instance: Instance) -> Instance:
     """Section 5.1's I₂: distances d + d_max − 2·d_min, which are metric. Differential ratios do not change."""
+    require_instance(instance)
     low, high = distance_range(instance.pickup, instance.delivery)
 
     def shifted(matrix: Array) -> Array:

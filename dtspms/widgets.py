@@ -16,11 +16,11 @@ from matplotlib.transforms import offset_copy
 
 from . import apx, families, plots
 from .dapx import even_candidates
-from .measure.methods import solve
+from .measure.methods import MethodName, solve
 from .measure.ratios import extremes, ratios
 from .plots.drawings import city_points, draw_route
 from .problem.distances import arcs, divide
-from .problem.instance import Instance
+from .problem.instance import Instance, require_instance
 from .problem.solution import Solution, padded, require_solution
 from .problem.tours import best_tours
 from .support.html import number
@@ -159,6 +159,7 @@ def matching_family() -> Panel:
 
 def algorithm_steps(instance: Instance, algorithm: int = 1) -> Panel:
     """Step through Algorithm 1 or 2: matchings, components, plan and tours."""
+    require_instance(instance)
 
     def draw(algorithm: int, step: str) -> View:
         if algorithm == 2 and instance.n % 2 == 0:
@@ -233,7 +234,7 @@ def loading(solution: Solution) -> Panel:
     return Panel(draw, {"step": slider}, (play,), goal, scene, {"step": n + 1})
 
 
-def puzzle(instance: Instance, method: str = "apx") -> Panel:
+def puzzle(instance: Instance, method: MethodName = "apx") -> Panel:
     """Beat the algorithm: edit its plan, and see your value between WOR and OPT with both ratios."""
     known, rival = extremes(instance), solve(instance, method)
 

@@ -79,7 +79,10 @@ def _proposition_2_1(instances: Iterable[Instance]) -> Margins:
         pickup, delivery = range(instance.n + 1), _random_tour(instance.n, seed)
         exists = any(_unloads(plan, delivery) for plan in _plans_along_numbers(instance))
         plan = find_plan(instance, pickup, delivery)
-        yield violation(instance, plan, pickup, delivery) is None if exists else plan is None
+        if plan is None:
+            yield not exists
+        else:
+            yield exists and violation(instance, plan, pickup, delivery) is None
 
 
 def proposition_2_1(count: int) -> Margins:

@@ -8,7 +8,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import generate, tsp
-from ..measure.methods import solve
+from ..measure.methods import MethodName, solve
 from ..measure.ratios import standard_of
 from ..problem.distances import Number
 from ..problem.instance import Instance, goal_sign
@@ -27,7 +27,7 @@ Formula = Callable[[int, int], Number]  # of |V| and k
 class Method(NamedTuple):
     """A way to call ``solve``. ``formula`` is its ratio in the rows where it is our best."""
 
-    name: str
+    name: MethodName
     algorithm: Any = None
     formula: Formula | None = None
 

@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..support.atomic import kind_of_fault
+
 EXPERIMENTS = "notebooks/experiments"
 
 
@@ -34,7 +36,7 @@ def read(notebook: Path) -> Any:
             return nbformat.reads(json.dumps(content), 4)
         return nbformat.v4.to_notebook_json(content)
     except (OSError, ValueError, KeyError, TypeError, AttributeError, nbformat.ValidationError) as error:
-        raise ValueError(f"{notebook} cannot be read as a notebook: {error}") from None
+        raise kind_of_fault(error)(f"{notebook} cannot be read as a notebook: {error}") from None
 
 
 def has_tag(cell: Any, tag: str) -> bool:

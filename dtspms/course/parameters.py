@@ -14,6 +14,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from ..support.atomic import kind_of_fault
 from .notebooks import working_folder
 
 WORDS = {"None": None, "True": True, "False": False, "true": True, "false": False}
@@ -146,7 +147,7 @@ def _exact_number(value: Any) -> int | Fraction | None:
     return number.numerator if number.denominator == 1 else number
 
 
-def method_from(name: str, entry: Any, ours: Collection[str]) -> str | Callable[..., Any]:
+def method_from(name: str, entry: Any, ours: Collection[str]) -> Any:
     """An item of the parameter ``name``: a function, the place of one, or one of ``ours``."""
     if callable(entry):
         return entry
@@ -166,7 +167,7 @@ def _function_named(name: str) -> Callable[..., Any]:
     try:
         function = runpy.run_path(str(file)).get(attribute) if is_file else pkgutil.resolve_name(name)
     except (OSError, ImportError, AttributeError, ValueError) as error:
-        raise ValueError(f"the method {name!r} cannot be loaded: {error}") from error
+        raise kind_of_fault(error)(f"the method {name!r} cannot be loaded: {error}") from error
     if not callable(function):
         raise ValueError(f"the method {name!r} cannot be loaded: {place} has no function {attribute!r}")
     return function

@@ -3,6 +3,8 @@
 import warnings
 from pathlib import Path
 
+from ..support.atomic import MissingFileError
+
 SUFFIXES = ".tsp", ".atsp", ".csv"
 
 
@@ -25,8 +27,9 @@ def pairs_in(folder: Path) -> dict[str, tuple[Path, Path]]:
             pairs[place + name + suffix] = pickup, delivery
     if not pairs:
         examples = "NAMEp.tsp and NAMEd.tsp, or NAME-pickup.csv and NAME-delivery.csv"
-        fault = f"holds no pair of files such as {examples}" if folder.is_dir() else "was not found"
-        raise ValueError(f"the folder {folder} {fault}")
+        if not folder.is_dir():
+            raise MissingFileError(f"the folder {folder} was not found")
+        raise ValueError(f"the folder {folder} holds no pair of files such as {examples}")
     if alone := sorted(set(files).difference(*pairs.values())):
         names = ", ".join(path.name for path in alone[:5]) + (", …" if len(alone) > 5 else "")
         warnings.warn(f"these files are in no pair, and are left out: {names}", stacklevel=3)

@@ -1,14 +1,16 @@
 """Instances from files, pandas frames and networkx graphs."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Hashable, Sequence
 from contextlib import closing
 from itertools import chain, islice
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
-from ..problem.instance import Instance
+from ..problem.instance import Container, Goal, Instance
 from ..problem.limits import TooLargeError, require_orders
 from ..support.atomic import PathLike
 from ..support.numeric import off_diagonal
@@ -33,7 +35,7 @@ def read(
     delivery: PathLike | None = None,
     stacks: int | None = None,
     capacity: int | None = None,
-    goal: str | None = None,
+    goal: Goal | None = None,
     *,
     orders: int | None = None,
     rounded: bool = False,
@@ -42,15 +44,51 @@ def read(
     columns: Sequence[str] | None = None,
     degrees: bool = False,
 ) -> Instance:
-    """An instance from a pickup and a delivery file, TSPLIB or CSV, from one CSV with both, or from a file of ``save``.
+    """An instance from TSPLIB or CSV files, or from a file of `save`.
 
-    The depot is the first vertex, or the one whose id or name is ``depot``; ``orders`` keeps only that many after it.
-    ``stacks`` and ``goal`` default to what a saved file says, or else to 2 and "min".
+    It tells the format from the content. docs/files.md lists the layouts that it understands.
 
-    Rows are paired by the column that identifies the same orders in both files. ``key`` names that column, or is
-    "position". ``columns`` names the coordinates: two, or four for pickup and then delivery; or the from, to and
-    distance of a list. They are x and y, or with ``degrees`` latitude and longitude. ``rounded`` rounds the distances
-    between CSV coordinates to integers; a TSPLIB file says itself how to round.
+    Parameters
+    ----------
+    pickup : path
+        The pickup city; or one file with both cities.
+    delivery : path, optional
+        The delivery city.
+    stacks, capacity, goal
+        As for `Instance`. They default to what a saved file says, or else to 2, ⌈n/k⌉ and "min".
+    orders : int, optional
+        Keep only so many orders, the first after the depot.
+    rounded : bool
+        Round the distances between CSV coordinates to integers. A TSPLIB file says itself how to round.
+    key : str, optional
+        The column that pairs the rows of the two files: its header, "index" for one that has none, or "position".
+        By default it is the column that identifies the same orders in both.
+    depot : str or int, optional
+        The depot's id or name. By default it is the first row, or the lowest of the ids 0…n or 1…n+1.
+    columns : sequence of str, optional
+        The headers of x and y; four headers, for pickup and then delivery; or the from, to and distance of a list.
+    degrees : bool
+        Whether the coordinates are latitude and longitude, in that order unless the headers say otherwise.
+
+    Returns
+    -------
+    Instance
+
+    Raises
+    ------
+    ValueError
+        With the file, the line and the cause. If a file is missing, the error is also a FileNotFoundError.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import dtspms
+    >>> rows = ["name,pickup_x,pickup_y,delivery_x,delivery_y", "Yard,0,0,0,0", "Mill,3,4,6,8", "Kiln,3,0,0,8"]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "orders.csv")
+    ...     _ = path.write_text("\\n".join(rows))
+    ...     dtspms.read(path, stacks=2).labels
+    ('Yard', 'Mill', 'Kiln')
     """
     container = {"stacks": stacks, "capacity": capacity, "goal": goal}
     options: dict[str, Any] = {"rounded": rounded, "columns": columns, "degrees": degrees}
@@ -180,15 +218,36 @@ def from_frames(
     key: str | None = None,
     columns: Sequence[str] | None = None,
     degrees: bool = False,
-    **container: Any,
+    **container: Unpack[Container],
 ) -> Instance:
-    """An instance from two DataFrames, or from one with the points of both cities.
+    """An instance from pandas frames.
 
-    Each is a matrix, a table of points, or a list with the columns from, to and distance.
+    Vertices are numbered in the order of the pickup frame's rows, with the depot moved to the front.
 
-    Vertices are numbered in the order of the pickup frame's rows, with ``depot`` (a row label; by default the first)
-    moved to the front. Rows are paired as by ``read``, with the index as one more column, and the other options are
-    those of ``read`` too. ``container`` takes ``stacks``, ``capacity`` and ``goal``.
+    Parameters
+    ----------
+    pickup : pandas.DataFrame
+        A matrix, a table of points, or a list with the columns from, to and distance; or the points of both cities.
+    delivery : pandas.DataFrame, optional
+        The same for the delivery city. Its rows are paired as by `read`, with the index as one more column.
+    depot : label, optional
+        The depot's row; by default the first.
+    rounded, key, columns, degrees
+        As for `read`.
+    **container
+        ``stacks``, ``capacity`` and ``goal``, as for `Instance`.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> import pandas as pd
+    >>> sites = pd.DataFrame({"x": [0, 3, 3], "y": [0, 4, 0]}, index=["Yard", "Mill", "Kiln"])
+    >>> dtspms.from_frames(sites, sites, rounded=True).pickup.tolist()
+    [[0, 5, 3], [5, 0, 4], [3, 4, 0]]
     """
     one_frame = delivery is None or delivery is pickup
     requests = _requests(one_source=one_frame, rounded=rounded, columns=columns, degrees=degrees)
@@ -196,26 +255,45 @@ def from_frames(
     if delivery is None and not first.has_other_city:
         raise ValueError(ONE_CITY.format("frame"))
     second = frame_city(pickup if one_frame else delivery, requests[1])
-    return _instance(first, second, pair(first, second, None, depot, key, same_rows=one_frame), container)
+    return _instance(first, second, pair(first, second, None, depot, key, same_rows=one_frame), {**container})
 
 
 def from_graphs(
-    pickup: Any, delivery: Any, *, stops: Any = None, depot: Hashable = None, weight: str = "weight", **container: Any
+    pickup: Any,
+    delivery: Any,
+    *,
+    stops: Any = None,
+    depot: Hashable = None,
+    weight: str = "weight",
+    **container: Unpack[Container],
 ) -> Instance:
-    """An instance from two networkx graphs, whose edges have their lengths in the attribute ``weight``.
+    """An instance from two networkx graphs: road networks with ``stops``, or else complete graphs.
 
-    With ``stops`` the graphs are road networks: sparse, directed or not, and perhaps with parallel edges. ``stops[v]``
-    is the pair of nodes at which vertex v lies in the two graphs, so the depots come first. Distances are shortest
-    paths, and the nodes' attributes ``x`` and ``y``, or ``pos``, place the stops in pictures.
+    Parameters
+    ----------
+    pickup, delivery : networkx.Graph
+        Road networks may be sparse or directed, and have parallel edges. Their distances are shortest paths, and the
+        nodes' attributes ``x`` and ``y``, or ``pos``, place the stops in pictures. Complete graphs must have the
+        same nodes, which are numbered in the pickup graph's order, or by value if they are 0…n.
+    stops : sequence of pairs, optional
+        For each vertex, its node in the pickup graph and its node in the delivery graph. The depots come first.
+    depot : node, optional
+        In complete graphs, the node that is moved to the front; by default the first.
+    weight : str
+        The attribute that holds an edge's length.
+    **container
+        ``stacks``, ``capacity`` and ``goal``, as for `Instance`.
 
-    Without ``stops`` the graphs must be complete, on the same nodes. Vertices are numbered in the pickup graph's node
-    order, or by value if the nodes are 0…n, with ``depot`` (by default the first) moved to the front.
+    Returns
+    -------
+    Instance
 
-    ``container`` takes ``stacks``, ``capacity`` and ``goal``.
-
+    Examples
+    --------
+    >>> import dtspms
     >>> import networkx as nx
     >>> road = nx.Graph([("Yard", "Fork", {"km": 2}), ("Fork", "Mill", {"km": 4})])
-    >>> from_graphs(road, road, stops=[("Yard", "Yard"), ("Mill", "Fork")], weight="km").pickup.tolist()
+    >>> dtspms.from_graphs(road, road, stops=[("Yard", "Yard"), ("Mill", "Fork")], weight="km").pickup.tolist()
     [[0, 6], [6, 0]]
     """
     if not all(hasattr(graph, "is_multigraph") for graph in (pickup, delivery)):
@@ -223,7 +301,7 @@ def from_graphs(
     if stops is not None:
         if depot is not None:
             raise ValueError("with stops= the first pair is the depot, so leave out depot=")
-        return road_instance(pickup, delivery, stops, weight, container)
+        return road_instance(pickup, delivery, stops, weight, {**container})
     nodes = list(pickup)
     if odd := set(nodes) ^ set(delivery):
         raise ValueError(f"the graphs differ in their nodes: only one has {min(odd, key=repr)!r}. {ROADS}")
@@ -244,4 +322,5 @@ def from_graphs(
                 raise ValueError(f"the {name} graph is not complete: it has no edge {u!r}–{v!r}. {ROADS}")
             matrix[i, j] = edge_length(graph[u][v], weight, f"the {name} edge {u!r}–{v!r}")
         cities.append(City(matrix, columns=[Column("node", nodes)], sorts_by_id=False))
-    return _instance(cities[0], cities[1], pair(cities[0], cities[1], None, depot, None, same_rows=True), container)
+    pairing = pair(cities[0], cities[1], None, depot, None, same_rows=True)
+    return _instance(cities[0], cities[1], pairing, {**container})

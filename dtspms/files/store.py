@@ -1,5 +1,7 @@
 """The JSON format for instances, solutions and worst cases."""
 
+from __future__ import annotations
+
 import json
 import re
 from dataclasses import asdict
@@ -11,7 +13,7 @@ import numpy as np
 from ..apx import Ties
 from ..measure.worst_cases import WorstCase
 from ..problem.distances import as_number
-from ..problem.instance import Instance, goal_sign
+from ..problem.instance import Instance, described, goal_sign
 from ..problem.solution import Guarantee, Solution
 from ..support.atomic import PathLike, write_atomically
 from ..support.json_text import to_json
@@ -21,13 +23,33 @@ VERSION = 1
 
 
 def save(item: Instance | Solution | WorstCase, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write an instance, a solution or a worst case, each with its instance, so that ``load`` returns it exactly."""
+    """Write an item as JSON, so that `load` returns it exactly. The file is written whole or not at all.
+
+    Parameters
+    ----------
+    item : Instance, Solution or WorstCase
+        A solution or a worst case is saved with its instance.
+    path : path
+        Its folder is made if it is missing.
+    overwrite : bool
+        Whether an existing file is replaced. Otherwise it raises a ValueError.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import dtspms
+    >>> solution = dtspms.solve(dtspms.generate.euclidean(4))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dtspms.save(solution, f"{folder}/best.json")
+    ...     dtspms.load(f"{folder}/best.json") == solution
+    True
+    """
     write_atomically(path, encode(item), overwrite)
 
 
 def encode(item: Instance | Solution | WorstCase) -> bytes:
     if not isinstance(item, Instance | Solution | WorstCase):
-        raise ValueError(f"save needs an Instance, a Solution or a WorstCase first, got {type(item).__name__}")
+        raise ValueError(f"save needs an Instance, a Solution or a WorstCase first, got {described(item)}")
     instance = item if isinstance(item, Instance) else item.instance
     fields = {name: getattr(instance, name) for name in ("stacks", "capacity", "goal")}
     fields |= {"pickup": instance.pickup.tolist(), "delivery": instance.delivery.tolist()}
@@ -51,7 +73,24 @@ def solution_fields(solution: Solution) -> dict[str, Any]:
 
 
 def load(path: PathLike) -> Any:
-    """Read what ``save`` wrote. A solution is verified again; its ``optimal`` and bounds are taken on trust."""
+    """Read a file that `save` wrote.
+
+    Parameters
+    ----------
+    path : path
+        A file of format version 1, as in docs/files.md#json-version-1.
+
+    Returns
+    -------
+    Instance, Solution or WorstCase
+        Whichever was saved. A solution is verified again, but its ``optimal``, ``bound`` and ``guarantee`` are taken
+        on trust.
+
+    Raises
+    ------
+    ValueError
+        If the file has a fault. If it is missing, the error is also a FileNotFoundError.
+    """
     with naming(path):
         return parse(read_lines(path))
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problem.limits import MAX_ORDERS, TooLargeError
-from ..support.atomic import PathLike
+from ..support.atomic import PathLike, kind_of_fault
 from ..support.atomic import write_atomically as write_atomically  # its released home
 
 MAX_FILE_BYTES = 2**29
@@ -55,7 +55,8 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise (TooLargeError if isinstance(error, TooLargeError) else ValueError)(f"{source}: {error}") from None
+        kind = TooLargeError if isinstance(error, TooLargeError) else kind_of_fault(error)
+        raise kind(f"{source}: {error}") from None
     finally:
         _naming.reset(token)
 
@@ -114,7 +115,7 @@ def stream_lines(path: PathLike) -> Iterator[str]:
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise ValueError("this gzip file is damaged or truncated") from None
     except OSError as error:
-        raise ValueError(f"cannot be read: {error.strerror}") from None
+        raise kind_of_fault(error)(f"cannot be read: {error.strerror}") from None
 
 
 def _encoding(head: bytes) -> str:

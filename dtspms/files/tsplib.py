@@ -161,7 +161,8 @@ def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str], l
     if not match:
         raise LineError(line, f"unknown EDGE_WEIGHT_FORMAT {name}: use FULL_MATRIX or (UPPER|LOWER)[_DIAG]_(ROW|COL)")
     (half, diagonal, by), rows = match.groups(), rows or []
-    expected = size * (size + (1 if diagonal else -1)) // 2 if half else size * size
+    triangle = size * (size - 1) // 2 + (size if diagonal else 0)
+    expected = triangle if half else size * size
     if (count := sum(len(tokens) for _, tokens in rows)) != expected:
         cut_short = CUT_SHORT if count < expected and (not rows or rows[-1][0] == last_line) else ""
         cause = f"{name} with DIMENSION {size} needs {expected} numbers, but there are {count}{cut_short}"

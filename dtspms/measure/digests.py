@@ -122,7 +122,8 @@ class Description:
         elif isinstance(item, Instance):  # without its cached properties
             parts = digest(item), item.coordinates, item.labels, item.places
         else:
-            if callable(item) and (version := _version(module := getattr(item, "__module__", None))):
+            module = getattr(item, "__module__", None) if callable(item) else None
+            if module and (version := _version(module)):
                 self.versions.add(f"{module} {version}")
             return NotImplemented
         return object, (), parts

@@ -6,10 +6,13 @@ worst ratio is the worst of finitely many linear programs. Most need not be solv
 conditions shows that they cannot beat the worst so far.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, permutations, product
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import linprog, nnls
@@ -18,7 +21,7 @@ from ..apx import Ties, components_of, load
 from ..dapx import even_candidates
 from ..lanes import Lanes
 from ..problem.distances import Array, Edge, arcs
-from ..problem.instance import Instance, Tour, goal_sign, reverse
+from ..problem.instance import Goal, Instance, Tour, goal_sign, reverse
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.plans import find_plan
 from ..problem.solution import climbs
@@ -27,7 +30,7 @@ from ..support.progress import status_line
 from ..tsp.highs import in_fresh_thread
 from ..tsp.matchings import Matching
 from .methods import solve
-from .ratios import ratios, standard_of
+from .ratios import RatioName, ratios, standard_of
 from .worst_cases import WorstCase, require_ratio
 
 MOST_ORDERS = {("apx", "standard"): 7, ("apx", "differential"): 6, ("dapx", "standard"): 5, ("dapx", "differential"): 5}
@@ -36,14 +39,42 @@ APX, WOR = -2, -1  # their places among the unknowns, after the distances
 
 
 def exact_worst_case(
-    method: str, orders: int, *, ratio: str = "standard", goal: str = "max", metric: bool = False, progress: bool = True
+    method: Literal["apx", "dapx"],
+    orders: int,
+    *,
+    ratio: RatioName = "standard",
+    goal: Goal = "max",
+    metric: bool = False,
+    progress: bool = True,
 ) -> WorstCase:
     """An instance on which "apx" or "dapx" has its worst ``ratio``, among all symmetric ones in two tight stacks.
 
     No distances and no ties are worse: each of the ``evaluations`` cases has a certificate, checked in whole numbers.
-    The instance has whole distances too. "dapx" needs an odd number of orders, for which it is Algorithm 2.
+    The instance has whole distances too.
 
-    >>> exact_worst_case("apx", 4, goal="min", metric=True).ratio
+    Parameters
+    ----------
+    method : {"apx", "dapx"}
+        Algorithm 1 or 2.
+    orders : int
+        For "apx" at most 7, or 6 for the differential ratio. For "dapx" 1, 3 or 5.
+    ratio : {"standard", "differential"}
+        The ratio whose worst value is wanted.
+    goal : {"max", "min"}
+        The goal of the instances. The default is "max", as for `worst_case`.
+    metric : bool
+        Whether the distances must obey the triangle inequality. They may still be 0.
+    progress : bool
+        Whether a long call shows its progress.
+
+    Returns
+    -------
+    WorstCase
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.exact_worst_case("apx", 4, goal="min", metric=True).ratio
     Fraction(3, 2)
     """
     _require_in_reach(method, orders, ratio)
@@ -93,7 +124,7 @@ def _confirm(holds: object) -> None:
 class _Programs:
     """The linear programs of one question. A row is a linear form in the distances of each city, APX and WOR."""
 
-    def __init__(self, orders: int, method: str, ratio: str, goal: str, *, metric: bool) -> None:
+    def __init__(self, orders: int, method: str, ratio: str, goal: Goal, *, metric: bool) -> None:
         self.method, self.goal, self.sign = method, goal, -goal_sign(goal)
         self.differential, self.inverted = ratio == "differential", (ratio, goal) == ("standard", "min")
         # A quotient of two sums is no worse than its worse city, and Algorithm 1 drives each city on its own.

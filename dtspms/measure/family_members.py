@@ -3,6 +3,8 @@
 Each knows the ``method`` that it misleads, and ``measure()`` runs that method and rates it.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -14,11 +16,11 @@ from ..problem.solution import Solution, there_and_back
 from ..solvers.exact import exact, two_tsp_bound
 from ..support.html import family_html, number
 from .measurements import EXACT, LOWER_BOUND, OUTSIDE, PROOF_SECONDS, UPPER_BOUND, Measurement, measurement
-from .methods import solve
+from .methods import MethodName, solve
 from .ratios import differential_of, standard_of
 
 
-def _measured_opt(family: "MetricTight | MatchingTight | DealtTight") -> Number:
+def _measured_opt(family: MetricTight | MatchingTight | DealtTight) -> Number:
     """OPT with no use of the formula: the solution's value if it meets the two-TSP bound, or else solved."""
     value = family.solution.value
     return value if two_tsp_bound(family.instance) == value else exact(family.instance).value
@@ -37,18 +39,33 @@ def _described(instance: Instance, expected: Mapping[str, Number | None]) -> str
 
 @dataclass(frozen=True)
 class MetricTight:
-    """I(λ,k,c), the paper's solution of it, and its formulas for OPT(I) and OPT(I_Σ)."""
+    """A member of I(λ,k,c), from `metric_tight`.
+
+    Attributes
+    ----------
+    instance : Instance
+        The member itself.
+    solution : Solution
+        The paper's optimal solution of it.
+    expected_opt : number
+        OPT(I), by the paper's formula.
+    expected_tsp_sum : number
+        OPT(I_Σ), by the paper's formula.
+    method : str
+        The method that it misleads, "tsp-sum".
+    """
 
     instance: Instance
     solution: Solution
     expected_opt: Number
     expected_tsp_sum: Number
 
-    method: ClassVar[str] = "tsp-sum"
+    method: ClassVar[MethodName] = "tsp-sum"
     measured_opt = _measured_opt
 
     @property
     def expected_ratio(self) -> Number:
+        """OPT(I_Σ)/OPT(I), by the formulas."""
         return divide(self.expected_tsp_sum, self.expected_opt)
 
     def measured_tsp_sum(self) -> Number:
@@ -71,11 +88,26 @@ class MetricTight:
 
 @dataclass(frozen=True)
 class MatchingTight:
-    """An instance, an optimal solution, and the tie-breaks that mislead a matching algorithm.
+    """A member of a family with formulas for OPT and for the value of the method that it misleads, whichever that is.
 
-    It serves any method: ``expected_apx`` is the value of ``solve(instance, method, **tie_breaks)``, and
-    ``tie_breaks`` may be empty. A family that is about the differential ratio has an ``expected_wor``.
-    ``in_family`` is false for a size at which the construction does not yet mislead the method.
+    Attributes
+    ----------
+    instance : Instance
+        The member itself.
+    solution : Solution
+        An optimal solution of it.
+    expected_opt : number
+        OPT, by the formula.
+    tie_breaks : dict
+        The options that mislead the method. It may be empty.
+    expected_apx : number
+        The value of ``solve(instance, method, **tie_breaks)``, by the formula.
+    expected_wor : number or None
+        WOR by the formula, if the family is about the differential ratio.
+    method : str
+        The method that it misleads.
+    in_family : bool
+        False for a size at which the construction does not yet mislead the method.
     """
 
     instance: Instance
@@ -84,17 +116,19 @@ class MatchingTight:
     tie_breaks: dict[str, Any]
     expected_apx: Number
     expected_wor: Number | None = None
-    method: str = "apx"
+    method: MethodName = "apx"
     in_family: bool = True
 
     measured_opt = _measured_opt
 
     @property
     def expected_ratio(self) -> Number:
+        """The standard ratio, by the formulas."""
         return standard_of(self.expected_apx, self.expected_opt)
 
     @property
     def expected_differential(self) -> Number | None:
+        """The differential ratio by the formulas, or None without an ``expected_wor``."""
         wor = self.expected_wor
         return None if wor is None else differential_of(self.expected_apx, self.expected_opt, wor)
 
@@ -121,17 +155,32 @@ class MatchingTight:
 
 @dataclass(frozen=True)
 class ChristofidesTight:
-    """An instance, a good solution of it, and bounds on OPT and on what Christofides' algorithm makes of I_Σ."""
+    """A member of the family `christofides_tight`.
+
+    Attributes
+    ----------
+    instance : Instance
+        The member itself.
+    solution : Solution
+        A good solution of it, which need not be optimal.
+    expected_opt_at_most : int
+        An upper bound on OPT, by the formula.
+    expected_apx_at_least : int
+        A lower bound on the value of Christofides' tour of I_Σ, by the formula.
+    method : str
+        The method that it misleads, "tsp-sum".
+    """
 
     instance: Instance
     solution: Solution
     expected_opt_at_most: int
     expected_apx_at_least: int
 
-    method: ClassVar[str] = "tsp-sum"
+    method: ClassVar[MethodName] = "tsp-sum"
 
     @property
     def expected_ratio_at_least(self) -> Number:
+        """A lower bound on the standard ratio, by the formulas."""
         return divide(self.expected_apx_at_least, self.expected_opt_at_most)
 
     def measure(self) -> Measurement:
@@ -152,7 +201,23 @@ class ChristofidesTight:
 
 @dataclass(frozen=True)
 class DealtTight:
-    """As ``MatchingTight``, but with a bound on what "directed" gets, in place of its value."""
+    """A member of the family `dealt_tight`.
+
+    Attributes
+    ----------
+    instance : Instance
+        The member itself.
+    solution : Solution
+        An optimal solution of it.
+    expected_opt : number
+        OPT, by the formula.
+    tie_breaks : dict
+        The options that mislead the method.
+    expected_apx_at_most : int
+        An upper bound on the value of ``solve(instance, method, **tie_breaks)``, by the formula.
+    method : str
+        The method that it misleads, "directed".
+    """
 
     instance: Instance
     solution: Solution
@@ -160,11 +225,12 @@ class DealtTight:
     tie_breaks: dict[str, Any]
     expected_apx_at_most: int
 
-    method: ClassVar[str] = "directed"
+    method: ClassVar[MethodName] = "directed"
     measured_opt = _measured_opt
 
     @property
     def expected_ratio_at_most(self) -> Number:
+        """An upper bound on the standard ratio, by the formulas."""
         return divide(self.expected_apx_at_most, self.expected_opt)
 
     def measure(self) -> Measurement:

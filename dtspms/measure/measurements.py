@@ -1,5 +1,7 @@
 """Running a family's method on one of its members, and setting the ratio beside the family's formula."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -17,12 +19,34 @@ PROOF_SECONDS = 60  # for each optimum that a measurement needs
 
 @dataclass(frozen=True)
 class Measurement:
-    """A method's solution of a family's member, and its ``ratio``, which is "standard" or "differential".
+    """What a family's ``measure()`` returns: the ratio of a run of its method, beside the family's formula.
 
-    ``using`` names the ties or the TSP algorithm that the method ran with. Others may do much better.
-    ``measured`` comes from running the algorithms, and ``formula`` from the family. ``measured_is`` and ``formula_is``
-    say whether each is the exact ratio, or only a bound on it. A value that was not proved, or not needed, is None.
-    ``good`` is the family's own solution, which also stands in for ``solution`` if the method could not finish.
+    Attributes
+    ----------
+    method : str
+        The method that was run.
+    using : str
+        The ties or the TSP algorithm that it ran with. Others may do much better.
+    ratio : str
+        Which ratio this is: "standard" or "differential".
+    solution : Solution
+        The method's solution, or ``good`` if the method could not finish.
+    good : Solution
+        The family's own solution.
+    apx : number or None
+        The method's value; None if it could not finish.
+    opt : number or None
+        OPT, if it was proved.
+    wor : number or None
+        WOR, if it was needed and proved.
+    measured : number or None
+        The ratio, from running the algorithms.
+    measured_is : str
+        "exact"; "lower bound" or "upper bound", if ``good`` had to stand in for an optimum; or "out of reach".
+    formula : number or None
+        The ratio by the family's formula.
+    formula_is : str
+        "exact", "lower bound" or "upper bound"; or "outside the family", at a size that the formula does not cover.
     """
 
     method: str

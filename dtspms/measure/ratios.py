@@ -1,10 +1,14 @@
 """Standard and differential ratios: exact where OPT and WOR are in reach, certified intervals elsewhere."""
 
+from __future__ import annotations
+
 import math
+import re
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from .. import tsp
 from ..problem.distances import Number, broken_triangle, divide
@@ -17,6 +21,7 @@ from ..solvers.search.annealing import default_iterations, search
 from ..support import html
 from ..support.clock import Clock, seconds
 
+RatioName = Literal["standard", "differential"]
 EXACT_ORDERS = 20
 EFFORT = 5
 QUICK_ORDERS = 300  # up to here, first bounds and the check of the triangle inequality take no time to speak of
@@ -24,13 +29,32 @@ QUICK_ORDERS = 300  # up to here, first bounds and the check of the triangle ine
 
 @dataclass(frozen=True)
 class Interval:
-    """Proved to contain a number; a single point when ``exact``."""
+    """Two ends that are proved to contain a number. They are equal if the number itself is known.
+
+    ``x in interval`` tests a value. ``float(interval)`` is the number if it is known, and otherwise raises a
+    ValueError. A format such as ``.3f`` gives the number, or else both ends, rounded outwards.
+
+    Attributes
+    ----------
+    low : number
+        The number is at least this.
+    high : number
+        The number is at most this, which may be infinite.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> point, wide = dtspms.Interval(1.25, 1.25), dtspms.Interval(1.25, 4 / 3)
+    >>> float(point), f"{point:.3f}", f"{wide:.3f}"
+    (1.25, '1.250', '[1.250, 1.334]')
+    """
 
     low: Number
     high: Number
 
     @property
     def exact(self) -> bool:
+        """Whether the two ends are equal."""
         return self.low == self.high
 
     def __contains__(self, value: Number) -> bool:
@@ -39,10 +63,43 @@ class Interval:
     def __str__(self) -> str:
         return html.interval(self.low, self.high)
 
+    def __float__(self) -> float:
+        if not self.exact:
+            raise ValueError(f"only the interval {self} is proved, which is no single number: take its low or high end")
+        return float(self.low)
+
+    def __format__(self, spec: str) -> str:
+        if re.fullmatch(r"(.?[<>^])?\d*", spec):  # at most a width
+            return format(str(self), spec)
+        if self.exact:
+            return format(self.low if isinstance(self.low, int) else float(self.low), spec)
+        return f"[{_formatted(self.low, spec, ROUND_FLOOR)}, {_formatted(self.high, spec, ROUND_CEILING)}]"
+
+
+def _formatted(end: Number, spec: str, rounding: str) -> str:
+    """An end of an interval, rounded outwards, so that the printed interval is still true."""
+    if end == math.inf or spec.endswith("d"):
+        return format(end, spec)
+    numerator, denominator = end.as_integer_ratio()
+    with localcontext(rounding=rounding, prec=28):
+        return format(Decimal(numerator) / denominator, spec)
+
 
 @dataclass(frozen=True)
 class Extremes:
-    """What is proved about OPT and WOR, and the solutions that come closest to each."""
+    """What `extremes` has proved about the best and the worst value of an instance.
+
+    Attributes
+    ----------
+    opt : Interval
+        It contains OPT, the best value.
+    wor : Interval
+        It contains WOR, the worst value.
+    best : Solution
+        The best solution found. Its value is one end of ``opt``.
+    worst : Solution
+        The worst solution found, as a solution of ``instance.opposite()``. Its value is one end of ``wor``.
+    """
 
     opt: Interval
     wor: Interval
@@ -52,7 +109,21 @@ class Extremes:
 
 @dataclass(frozen=True)
 class Report:
-    """A solution's value between WOR and OPT, and its two ratios."""
+    """What `ratios` has proved about a solution.
+
+    Attributes
+    ----------
+    value : number
+        The solution's value.
+    opt : Interval
+        It contains OPT, the best value.
+    wor : Interval
+        It contains WOR, the worst value.
+    standard : Interval
+        It contains value/OPT. If OPT = 0, the ratio is 1 for a value of 0, and otherwise infinite.
+    differential : Interval
+        It contains (value − WOR)/(OPT − WOR). If OPT = WOR, every solution is optimal, and the ratio is 1.
+    """
 
     value: Number
     opt: Interval
@@ -74,18 +145,39 @@ def ratios(
     effort: float = EFFORT,
     progress: bool = True,
 ) -> Report:
-    """Intervals that contain value/OPT and (value − WOR)/(OPT − WOR), for either goal.
+    """The standard and the differential ratio of a solution, each as an interval that is proved to contain it.
 
-    If OPT = 0, the standard ratio is 1 for a value of 0 and infinite otherwise. If OPT = WOR, every
-    solution is optimal and the differential ratio is 1. To rate many solutions of one instance, pass its
-    ``extremes`` as ``known``; the other keywords are arguments of that function.
+    Up to 20 orders it computes OPT and WOR, so each interval is a single point, unless the time limit cuts the run.
 
-    >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
-    >>> instance = Instance(d, d)
-    >>> report = ratios(instance, Solution(instance, [[1, 3], [2]], [0, 1, 2, 3], [0, 3, 1, 2]))
-    >>> str(report.standard), str(report.differential)
-    ('5/4', '1/2')
+    Parameters
+    ----------
+    instance : Instance
+        Any size, and either goal.
+    solution : Solution
+        It is verified and valued again on this instance.
+    known : Extremes, optional
+        The `extremes` of the instance. Compute them once to rate many solutions.
+    exact, time_limit, effort, progress
+        Without ``known``, these go to `extremes`.
+
+    Returns
+    -------
+    Report
+
+    See Also
+    --------
+    sweep : The ratios of many methods on many instances.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> instance = dtspms.Instance(square, square)
+    >>> report = dtspms.ratios(instance, dtspms.Solution(instance, [[1, 3], [2]], [0, 1, 2, 3], [0, 3, 1, 2]))
+    >>> print(report.standard, f"{report.differential:.3f}")
+    5/4 0.500
     """
+    require_instance(instance)
     require_solution(solution, "ratios")
     value = solution.on(instance).value
     if not known:
@@ -122,15 +214,40 @@ def extremes(
     progress: bool = True,
     effort: float = EFFORT,
 ) -> Extremes:
-    """Bounds on OPT and WOR. Up to 20 orders the exact solver tries for both, unless ``exact`` is false.
+    """OPT and WOR, the best and the worst value of an instance: exact up to 20 orders, and as intervals beyond.
 
-    Beyond, or past about ``time_limit`` seconds, one end of each interval is a solution found by search and
-    the other the tightest of the two-TSP bound and Lemmas 3.1 and 5.1. ``effort`` then raises the bound on the least
-    value: by prices up to 300 orders, and by the exact solver up to 40 orders on nearly metric distances. It is a fixed
-    amount of work, of up to about so many seconds on two cores. So the result repeats, unless the time limit cuts it.
+    One end of each interval is a solution found by search. The other is the tightest of the two-TSP bound, Lemmas
+    3.1 and 5.1, and the bounds that ``effort`` pays for.
 
-    ``start`` is a solution already known. Its ``optimal`` and ``bound`` count only if the exact solver made
-    them in this process.
+    Parameters
+    ----------
+    instance : Instance
+        Any size, and either goal.
+    exact : bool
+        False leaves out the exact solver, whatever the size.
+    time_limit : float or None
+        After about so many seconds it returns the intervals that it has reached. None means no limit.
+    start : Solution, optional
+        A solution that is already known. Its ``optimal`` and ``bound`` count only if "exact" made them in this
+        process, and not if they come from a file.
+    progress : bool
+        Whether a long call shows its progress.
+    effort : float
+        Work that raises the bound on the least value: by prices up to 300 orders, and by the exact solver up to 40
+        orders on nearly metric distances. Each gets a fixed number of steps, which take up to about so many seconds
+        on two cores. So the result repeats, unless the time limit cuts it. With 0 neither runs.
+
+    Returns
+    -------
+    Extremes
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> known = dtspms.extremes(dtspms.Instance(square, square))
+    >>> print(known.opt, known.wor)
+    8 12
     """
     require_instance(instance)
     clock, effort = Clock(time_limit), seconds(effort, "effort")

@@ -1,29 +1,49 @@
 """A sweep's table, reduced to a row for each method."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from .ratios import RatioName
+
 if TYPE_CHECKING:
     import pandas as pd
 
-RATIOS = "standard", "differential"
+RATIOS: tuple[RatioName, RatioName] = "standard", "differential"
 NO_NAME = "(no name)"
 Grouping = str | Sequence[str] | None
 
 
-def summary(table: "pd.DataFrame", by: Grouping = None) -> "pd.DataFrame":
-    """The runs, failures and ratios of each method in a ``sweep`` table, for each value of the columns ``by``.
+def summary(table: pd.DataFrame, by: Grouping = None) -> pd.DataFrame:
+    """A sweep's table, reduced to a row for each method. Minimisation and maximisation never share a row.
 
-    Each ratio has its ``mean`` and its ``worst`` over the runs that did not fail, and the weakest ``guarantee``, if
-    each of them has one. If some run's ratio is an interval, the mean and the worst get a ``low`` and a ``high`` end.
-    Minimisation and maximisation never share a row.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `sweep`, with its ratios.
+    by : str or sequence of str, optional
+        Columns such as "orders". Each method gets a row for each of their values.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are ``runs`` and ``failures``, and under each of ``standard`` and ``differential``:
+
+        - ``mean``, ``worst``: over the runs that did not fail. The worst standard ratio is the greatest for
+          minimisation, and the least for maximisation.
+        - ``mean low``, ``mean high``, ``worst low``, ``worst high``: proved intervals in place of those two, if the
+          ratio of any run is an interval.
+        - ``guarantee``: the weakest guarantee of those runs, or NaN unless each has one.
+
+    Examples
+    --------
     >>> import dtspms
     >>> table = dtspms.sweep(["dapx"], [dtspms.generate.symmetric(5, seed) for seed in range(3)], progress=False)
-    >>> float(summary(table).loc["dapx", ("differential", "guarantee")])
-    0.5
+    >>> dtspms.summary(table)["differential", "guarantee"].to_dict()
+    {'dapx': 0.5}
     """
     import pandas as pd
 
@@ -71,7 +91,9 @@ def tidied(table: Any, ratios: Sequence[str]) -> Any:
 
 def group_columns(table: Any, by: Grouping) -> list[str]:
     """The columns that keep a method's runs apart: ``by``, and the goal if there are two."""
-    columns = [] if by is None else [by] if isinstance(by, str) else list(by)
+    if by is None:
+        by = []
+    columns = [by] if isinstance(by, str) else list(by)
     if unknown := [name for name in columns if name not in table]:
         raise ValueError(f"by={unknown[0]!r} is not a column of the table: choose from {', '.join(map(str, table))}")
     if table["goal"].nunique() > 1:

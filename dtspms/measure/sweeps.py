@@ -1,5 +1,7 @@
 """Methods × instances × seeds, in parallel and resumable."""
 
+from __future__ import annotations
+
 import inspect
 import sys
 import time
@@ -9,7 +11,7 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from ..problem.distances import FLOAT_TOLERANCE, Number
-from ..problem.instance import Instance
+from ..problem.instance import Instance, described
 from ..problem.limits import whole_number
 from ..solvers.proof import checkpoint_folder
 from ..support.atomic import PathLike
@@ -31,8 +33,8 @@ SHOWN_FIRST = "instance", "method", "value", "standard_low", "standard_high", "d
 
 
 def sweep(
-    methods: Iterable[Method] | Mapping[str, Any],
-    instances: Iterable[Instance] | Mapping[Any, Instance],
+    methods: str | Method | Iterable[object] | Mapping[str, object],
+    instances: Instance | Iterable[Instance] | Mapping[Any, Instance],
     seeds: Iterable[int] = (0,),
     *,
     ratios: bool | Mapping[str, Any] = True,
@@ -40,28 +42,59 @@ def sweep(
     checkpoint: PathLike | None = None,
     timed: bool = False,
     progress: bool = True,
-) -> "pd.DataFrame":
-    """Run every method on every instance with every seed; one row a run.
+) -> pd.DataFrame:
+    """Run every method on every instance with every seed, and rate each solution.
 
-    A method is a name, a function, or a pair of either and a dict of options for ``solve``. Methods and
-    instances may come as dicts, whose keys label the rows. A run that raises an exception leaves its
-    type and message in the column ``error``, with a warning. ``ratios`` is false to skip OPT and WOR, or a dict of
-    options for ``extremes``.
+    Parameters
+    ----------
+    methods : sequence or dict
+        Each is a name or a function as for `solve`, or a pair of either and a dict of its options. The keys of a
+        dict label the rows.
+    instances : sequence or dict of Instance
+        The keys of a dict label the rows. Otherwise their positions do.
+    seeds : sequence of int
+        Each method runs once with each. A function of yours gets it as its argument ``seed``.
+    ratios : bool or dict
+        False skips OPT and WOR, and so the ratios. A dict holds options for `extremes`.
+    jobs : int, optional
+        The number of joblib's workers, or -1 for all cores. Inside ``joblib.parallel_config(backend="dask")`` the
+        runs go to the cluster. The rows are the same for any ``jobs`` only if each method draws all its randomness
+        from ``seed``.
+    checkpoint : path, optional
+        A folder that keeps OPT, WOR and each row as they finish, so that the same call resumes after a kill. A row
+        runs again if its instance, seed, options or method have changed. docs/api.md#resuming-a-sweep says which
+        changes are noticed.
+    timed : bool
+        Whether to add the column ``seconds``.
+    progress : bool
+        Whether to show a progress bar.
 
-    ``jobs`` counts joblib's workers (-1: all cores); inside ``joblib.parallel_config(backend="dask")`` the
-    runs go to the cluster. The rows are the same for any ``jobs`` only if each method draws all its randomness from
-    its argument ``seed``. ``timed`` adds the column ``seconds``.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run. Its ``attrs["resumed"]`` counts the rows that came from the checkpoint. The columns are:
 
-    ``checkpoint`` is a folder that keeps OPT, WOR and each row as they finish, so the same call resumes after a kill.
-    The table's ``attrs["resumed"]`` counts the rows that came from there.
+        - ``instance``, ``orders``, ``stacks``, ``capacity``, ``goal``, ``method``, ``seed``: what was run.
+        - ``value``: the solution's value.
+        - ``optimal``: whether it is proved optimal, by the method or by meeting the bound on OPT.
+        - ``guaranteed_standard``, ``guaranteed_differential``: the method's `Guarantee` on this instance, or NaN.
+        - ``opt_low``, ``opt_high``, and the same for ``wor``, ``standard`` and ``differential``: the ends of the
+          intervals of its `Report`.
+        - ``seconds``: the method's time.
+        - ``error``: the exception, if the run failed. The sweep then goes on, and warns at its end.
 
-    - A row runs again after a change to its instance, seed or options, or to your method: its code, and the globals,
-      modules, libraries' versions and files that it uses.
-    - If the source of dtspms has changed, the row resumes with a warning.
-    - Nothing else is noticed: databases, memory maps, the environment, names inside strings, or the globals that
-      numba has frozen. After a change there, use a new folder.
+    See Also
+    --------
+    summary : A row for each method.
+    plots.ratios, plots.trend : Charts of the table.
 
-    A ``functools.cache`` of yours is emptied before the first run, as it may hold what has since changed.
+    Examples
+    --------
+    >>> import dtspms
+    >>> instances = [dtspms.generate.metric(6, seed) for seed in range(3)]
+    >>> table = dtspms.sweep(["exact", "apx"], instances, progress=False)
+    >>> len(table), float(table[table.method == "exact"].standard_high.max())
+    (6, 1.0)
     """
     from joblib import Parallel, delayed
     from tqdm.auto import tqdm
@@ -112,7 +145,7 @@ def sweep(
     return table
 
 
-def _ratios_first(table: "pd.DataFrame") -> Any:
+def _ratios_first(table: pd.DataFrame) -> Any:
     first = [name for name in SHOWN_FIRST if name in table]
     return table[[*first, *table.columns.drop(first)]]
 
@@ -127,7 +160,7 @@ def _resume(saved: Checkpoint, runs: list[Run], *, progress: bool) -> dict[Run, 
     return done
 
 
-def _table(cases: Mapping[Any, Instance], results: Mapping[Run, Fields], *, rated: bool, timed: bool) -> "pd.DataFrame":
+def _table(cases: Mapping[Any, Instance], results: Mapping[Run, Fields], *, rated: bool, timed: bool) -> pd.DataFrame:
     import pandas as pd
 
     rows = [
@@ -143,10 +176,10 @@ def _table(cases: Mapping[Any, Instance], results: Mapping[Run, Fields], *, rate
 
 
 def _labelled_instances(instances: Any) -> dict[Any, Instance]:
-    instances = [instances] if isinstance(instances, Instance) else instances
+    instances = instances if isinstance(instances, Iterable) else [instances]
     cases = dict(instances) if isinstance(instances, Mapping) else dict(enumerate(instances))
     if wrong := [label for label, instance in cases.items() if not isinstance(instance, Instance)]:
-        raise ValueError(f"instances[{wrong[0]!r}] is not an Instance")
+        raise ValueError(f"instances[{wrong[0]!r}] is not an Instance, but {described(cases[wrong[0]])}")
     return cases
 
 

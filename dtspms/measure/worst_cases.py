@@ -1,5 +1,7 @@
 """A search for instances on which a method does badly."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -11,7 +13,7 @@ import numpy as np
 
 from ..apx import Ties
 from ..problem.distances import Array, Number, arcs, as_number, metric_closure
-from ..problem.instance import Instance, goal_sign, reverse
+from ..problem.instance import Goal, Instance, goal_sign, reverse
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.solution import Solution
 from ..solvers.exact import exact
@@ -20,7 +22,7 @@ from ..support.html import worst_case_html
 from ..support.numeric import ceil_div, off_diagonal
 from ..support.progress import status_line
 from .methods import Method, options_of, solve
-from .ratios import differential_of, extremes, ratios, standard_of
+from .ratios import RatioName, differential_of, extremes, ratios, standard_of
 
 MOST_ORDERS = 14
 RUN = 2500  # evaluations from one random start
@@ -31,10 +33,21 @@ UNBEATABLE = 0, math.inf  # no ratio is worse than these
 
 @dataclass(frozen=True)
 class WorstCase:
-    """The worst instance found, the method's solution of it, and its exact ratio.
+    """What `worst_case` or `exact_worst_case` has found.
 
-    ``solve(instance, method, **options)`` gives that solution again, where ``options`` holds the ties that the
-    search chose, if any. Add whatever options you gave the search yourself.
+    Attributes
+    ----------
+    instance : Instance
+        The instance on which the method did worst.
+    solution : Solution
+        The method's solution of it.
+    ratio : number
+        That solution's exact ratio, of the kind that was asked for.
+    options : dict
+        The ties that were chosen, if any. ``solve(instance, method, **options)`` gives the solution again, together
+        with any options that you gave the search yourself.
+    evaluations : int
+        How many instances `worst_case` tried, or how many cases `exact_worst_case` proved.
     """
 
     instance: Instance
@@ -60,8 +73,8 @@ def worst_case(
     method: Method,
     orders: int,
     *,
-    ratio: str = "standard",
-    goal: str = "max",
+    ratio: RatioName = "standard",
+    goal: Goal = "max",
     stacks: int = 2,
     capacity: int | None = None,
     symmetric: bool = True,
@@ -72,13 +85,50 @@ def worst_case(
     progress: bool = True,
     **options: Any,
 ) -> WorstCase:
-    """Anneal over small-integer instances of a class, toward the worst ``ratio`` of ``method``.
+    """Search for a small instance on which a method does badly, by annealing over small integer distances.
 
-    The class is set by ``symmetric``, ``metric`` and ``values`` = (a, b). Each of the ``budget`` evaluations
-    solves an instance exactly. If the method takes ``ties``, the search chooses them too. Other keywords go
-    to ``solve``. Finding nothing worse is evidence, not proof; ``exact_worst_case`` gives proofs.
+    What it finds is real, but that it finds nothing worse is no proof.
 
-    >>> worst_case("tsp-best", 3, budget=50).ratio <= 1
+    Parameters
+    ----------
+    method : str or function
+        As for `solve`. If it takes ``ties``, the search chooses them too.
+    orders : int
+        The size of the instances, at most 14.
+    ratio : {"standard", "differential"}
+        The ratio to make bad.
+    goal : {"max", "min"}
+        The goal of the instances. Unlike elsewhere, the default is "max", as in the paper's guarantees.
+    stacks, capacity
+        The container, as for `Instance`.
+    symmetric : bool
+        Whether each distance must be the same both ways.
+    metric : bool
+        Whether the distances must obey the triangle inequality. They may still be 0.
+    values : pair of numbers, optional
+        (a, b), to allow only these two distances.
+    seed : int
+        The seed of the search.
+    budget : int
+        How many instances to try. Each is solved exactly.
+    progress : bool
+        Whether a long call shows its progress.
+    **options
+        They go to `solve`.
+
+    Returns
+    -------
+    WorstCase
+
+    See Also
+    --------
+    exact_worst_case : A proof, for Algorithms 1 and 2.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> case = dtspms.worst_case("tsp-best", 3, budget=50)
+    >>> dtspms.ratios(case.instance, case.solution).standard.low == case.ratio
     True
     """
     require_ratio(ratio)
@@ -110,7 +160,7 @@ class _InstanceClass:
     orders: int
     stacks: int
     capacity: int | None
-    goal: str
+    goal: Goal
     symmetric: bool
     metric: bool
     two_values: Array | None

@@ -1,5 +1,7 @@
 """Charts of columns and of reports, and the parts that all charts share."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from colorsys import hls_to_rgb, rgb_to_hls
 from itertools import chain, count, cycle
@@ -114,9 +116,26 @@ def curves(
     *,
     legend: bool = True,
 ) -> Axes:
-    """Columns against the column ``x``: ``measured`` ones as markers, ``bounds`` as lines.
+    """Columns of a table against one other: measured values as markers, and bounds as lines.
 
-    Both map a legend label to a column.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Any table of numbers.
+    x : str
+        The column for the horizontal axis.
+    measured : dict
+        For each label of the legend, a column to draw as markers.
+    bounds : dict, optional
+        For each label of the legend, a column to draw as a line.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add the legend.
+
+    Returns
+    -------
+    Axes
     """
     ax = axes_or_new(ax, CHART_SIZE)
     dashes, grey = ("-", "--", "-.", ":"), visible("0.3")
@@ -139,7 +158,19 @@ def curves(
 
 
 def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
-    """Labelled solutions on the scale from WOR to OPT, each with both of its ratios."""
+    """Solutions on the scale from WOR to OPT, each with both of its ratios.
+
+    Parameters
+    ----------
+    reports : dict
+        For each label, the `Report` of a solution.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_or_new(ax, (6.5, 0.55 * len(reports) + 0.8))
     for row, report in enumerate(reports.values()):
         ends = float(report.differential.low), float(report.differential.high)

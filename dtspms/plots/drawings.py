@@ -1,8 +1,6 @@
-"""Cities, containers and edge sets.
+"""Cities, containers and edge sets."""
 
-Edge sets are given as ``solid``, ``dashed``, ``dotted``, ``faint``, ``plain`` and ``marked``, each a pair
-(legend label, edges).
-"""
+from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -46,7 +44,27 @@ def city(
     ax: Axes | None = None,
     **edges: EdgeSet,
 ) -> Axes:
-    """The "pickup" or the "delivery" city, with arrows along ``tour`` and orders tinted by stack."""
+    """A map of one city, with a tour on it.
+
+    Parameters
+    ----------
+    instance : Instance
+        Without coordinates, its vertices are laid out from the distances.
+    which : {"pickup", "delivery"}
+        The city to draw.
+    tour : sequence of int, optional
+        It is drawn with arrows.
+    plan : sequence of sequences of int, optional
+        The orders are tinted by their stack in it.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    **edges
+        Sets of edges, as for `lanes`.
+
+    Returns
+    -------
+    Axes
+    """
     if which not in ("pickup", "delivery"):
         raise ValueError(f"which must be 'pickup' or 'delivery', got {which!r}")
     ax, delivery = axes_or_new(ax), which == "delivery"
@@ -90,7 +108,23 @@ def _user_names(ax: Axes, points: Array, names: list[str]) -> None:
 
 
 def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None, marked: int = 0) -> Axes:
-    """The stacks side by side, bottom order lowest, with the order ``marked`` outlined."""
+    """The stacks of a plan side by side, each with its bottom order lowest.
+
+    Parameters
+    ----------
+    plan : sequence of sequences of int
+        The stacks, each from bottom to top.
+    capacity : int, optional
+        The height of the stacks' walls; by default that of the tallest stack.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    marked : int, optional
+        An order to outline.
+
+    Returns
+    -------
+    Axes
+    """
     if isinstance(plan, Solution):
         raise ValueError("plots.container needs a plan, such as solution.plan")
     ax = axes_or_new(ax, (2.2, 3))
@@ -116,7 +150,27 @@ def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None,
 
 
 def solution(solved: Solution, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
-    """The pickup city, the container and the delivery city, on three axes."""
+    """A solution in three panels: the pickup city, the container and the delivery city.
+
+    Parameters
+    ----------
+    solved : Solution
+        The solution to draw.
+    axes : three Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    array of Axes
+        The three panels, from left to right.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> dtspms.plots.solution(dtspms.solve(dtspms.Instance(square, square)))[1].get_title()
+    'value 8'
+    """
     require_solution(solved, "plots.solution")
     if axes is None:
         size = (3, 3.2) if solved.instance.n <= 20 else (3.6, 4.2)
@@ -139,9 +193,29 @@ def lanes(
 ) -> Axes:
     """A plan on its side, bottom on the left, with edges between its orders.
 
-    The depot is drawn at both ends, so that a pickup tour reads from left to right. ``names`` replace vertex
-    numbers; if all are empty, the orders are dots. ``tints`` is another plan whose stacks colour the orders.
-    Edges of ``tour`` get its arrows; it must fit the plan, as a pickup or as a delivery tour.
+    The depot is drawn at both ends, so that a pickup tour reads from left to right.
+
+    Parameters
+    ----------
+    plan : sequence of sequences of int
+        The stacks, each from bottom to top.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    names : dict, optional
+        Texts in place of the vertices' numbers. If all are empty, the orders are dots.
+    tints : sequence of sequences of int, optional
+        Another plan, whose stacks colour the orders.
+    tour : sequence of int, optional
+        Its edges get arrows. It must fit the plan, as a pickup or as a delivery tour.
+    highlight : sequence of int, optional
+        Vertices to mark.
+    **edges
+        Sets of edges by their style: ``solid``, ``dashed``, ``dotted``, ``faint``, ``plain`` or ``marked``. Each is a
+        pair of a label for the legend and the edges, as in ``solid=("pickup", [(0, 1), (2, 3)])``.
+
+    Returns
+    -------
+    Axes
     """
     height = max(map(len, plan))
     ax = axes_or_new(ax, (0.62 * height + 2.9, 0.6 * len(plan) + 1))
@@ -208,7 +282,19 @@ def ring(
     highlight: Iterable[int] = (),
     **edges: EdgeSet,
 ) -> Axes:
-    """Vertices clockwise on a circle, with edges between them."""
+    """Vertices on a circle, with edges between them.
+
+    Parameters
+    ----------
+    order : sequence of int
+        The vertices, clockwise.
+    ax, names, highlight, **edges
+        As for `lanes`.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_or_new(ax)
     points = dict(zip(order, circle(len(order))))
     _edge_sets(ax, points, edges, clearance=min(0.1, 1.5 / len(order)))

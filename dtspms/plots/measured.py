@@ -1,5 +1,7 @@
 """Charts of the ratios in a sweep's table."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -10,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
+from ..measure.ratios import RatioName
 from ..measure.summaries import (
     RATIOS,
     group_columns,
@@ -38,14 +41,37 @@ class Row(NamedTuple):
 
 
 def ratios(
-    table: Any, ratio: str = "standard", by: str | None = "orders", ax: Axes | None = None, *, legend: bool = True
+    table: Any, ratio: RatioName = "standard", by: str | None = "orders", ax: Axes | None = None, *, legend: bool = True
 ) -> Axes:
-    """A named row for each method of a ``sweep`` table, best first, with a mark for each run and for their median.
+    """Which method is better, and how far it is from its guarantee: a row for each method, best first.
 
-    A ratio that is known only as an interval is a line with two ends, and such a median is a bar under them. A band
-    covers what the method's weakest guarantee rules out. Failed runs are counted beside the name. Each value of the
-    column ``by`` gets its own block of rows, and so does each goal; ``by=None`` pools the runs. ``legend`` adds a key
-    to the marks.
+    Each run has a mark, and so has their median. A ratio that is known only as an interval is a line with two ends,
+    and such a median is a bar under them. A band covers what the method's weakest guarantee rules out. Failed runs
+    are counted beside the name.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `sweep`.
+    ratio : {"standard", "differential"}
+        The ratio to draw.
+    by : str or None
+        Each value of this column gets its own block of rows, as each goal does. None pools the runs.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+    legend : bool
+        Whether to add a key to the marks.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> table = dtspms.sweep(["random", "exact"], [dtspms.generate.metric(6)], progress=False)
+    >>> [label.get_text() for label in dtspms.plots.ratios(table).get_yticklabels()]
+    ['exact', 'random']
     """
     table = tidied(table, [_known(ratio)])
     rows, headings = _rows(table, ratio, group_columns(table, by))
@@ -74,11 +100,26 @@ def ratios(
     return ax
 
 
-def trend(table: Any, ratio: str = "standard", by: str = "orders", ax: Axes | None = None) -> Axes:
-    """Each method's median ratio in a ``sweep`` table against the numeric column ``by``, named at the end of its line.
+def trend(table: Any, ratio: RatioName = "standard", by: str = "orders", ax: Axes | None = None) -> Axes:
+    """How each method's median ratio moves with the size, or with another numeric column: a line for each method.
 
     Where ratios are known only as intervals, so is their median, and the line widens to a band. A guarantee that
     holds for all runs of a method is a dashed line. A median that may be infinite is an arrow above the chart.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        From `sweep`, with runs of one goal.
+    ratio : {"standard", "differential"}
+        The ratio to draw.
+    by : str
+        The column for the horizontal axis.
+    ax : Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    Axes
     """
     table = tidied(table, [_known(ratio)])
     if group_columns(table, by) != [by] or table[by].dtype.kind not in "iuf" or table[by].isna().any():

@@ -13,6 +13,7 @@ from numbers import Integral, Rational, Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.compiling import compiled
 from ..support.numeric import Array, off_diagonal
@@ -21,6 +22,7 @@ from .limits import MAX_FLOAT_SUM, MAX_INTEGER_SUM, require_orders
 
 Number = int | Fraction | float
 Edge = tuple[int, int]
+MatrixLike = ArrayLike | Sequence[Sequence[Number]]  # an array, a DataFrame, or a list of rows
 
 # Sums of floats that differ by less than this, relatively, count as equal.
 FLOAT_TOLERANCE = 1e-12
@@ -96,8 +98,9 @@ def _typed(rows: Any, name: str) -> Array:
         for i, row in enumerate(np.array(rows, dtype=object))
     ]
     kinds = {type(value) for row in numbers for value in row}
+    exact_type = object if Fraction in kinds else np.int64
     try:
-        return np.array(numbers, dtype=float if float in kinds else object if Fraction in kinds else np.int64)
+        return np.array(numbers, dtype=float if float in kinds else exact_type)
     except OverflowError:
         raise ValueError(f"{name} holds distances so large that their sums would overflow") from None
 

@@ -1,22 +1,45 @@
 """The problem's input (section 1), and the TSP instances related to it."""
 
-from collections.abc import Sized
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, SupportsIndex, TypedDict, Unpack
 
 import numpy as np
 
 from ..support import html
 from ..support.numeric import ceil_div
 from . import distances
-from .distances import Array, Number
+from .distances import Array, MatrixLike, Number
 from .labelled import require_one_order
 from .limits import MAX_STACKS, TooLargeError, whole_number
 
 Tour = tuple[int, ...]
+TourLike = Iterable[SupportsIndex]
+Goal = Literal["min", "max"]
+GOALS: tuple[Goal, Goal] = "min", "max"
+
+
+class Container(TypedDict, total=False):
+    """The keywords that a generator or a reader hands on to ``Instance``."""
+
+    stacks: int
+    capacity: int | None
+    goal: Goal
+
+
+class Changes(Container, total=False):
+    """The keywords of ``Instance.replace``."""
+
+    pickup: MatrixLike
+    delivery: MatrixLike
+    coordinates: Sequence[MatrixLike] | None
+    labels: Iterable[object] | None
+    places: Sequence[Iterable[object]] | None
 
 
 def as_vertices(data: Any, name: str) -> tuple[int, ...]:
@@ -59,7 +82,7 @@ def reverse(tour: Tour) -> Tour:
 
 def goal_sign(goal: str) -> int:
     """1 to minimise and -1 to maximise: ``sign * value`` is always to be made small."""
-    if goal not in ("min", "max"):
+    if goal not in GOALS:
         raise ValueError(f"goal must be 'min' or 'max', got {goal!r}")
     return 1 if goal == "min" else -1
 
@@ -71,10 +94,29 @@ def unscale(cost: Any, scale: int) -> Number:
 
 @dataclass(frozen=True, eq=False)
 class TSP:
-    """A travelling salesman instance: a distance matrix and a goal."""
+    """A travelling salesman instance, for the algorithms of `dtspms.tsp`.
+
+    Parameters
+    ----------
+    distances : matrix
+        Square, with rows as origins, and with entries as for `Instance`. Tours start at vertex 0.
+    goal : {"min", "max"}
+        Whether the best tour is the shortest or the longest.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> triangle = dtspms.TSP([[0, 1, 5], [5, 0, 1], [1, 5, 0]])
+    >>> triangle.length([0, 2, 1]), dtspms.tsp.exact(triangle).value
+    (15, 3)
+    """
 
     distances: Array
-    goal: str = "min"
+    goal: Goal = "min"
+
+    if TYPE_CHECKING:  # it accepts more than it stores
+
+        def __init__(self, distances: MatrixLike, goal: Goal = "min") -> None: ...
 
     def __post_init__(self) -> None:
         goal_sign(self.goal)
@@ -87,10 +129,12 @@ class TSP:
 
     @cached_property
     def symmetric(self) -> bool:
+        """Whether each distance is the same both ways."""
         return distances.asymmetry(self.distances, "distances") is None
 
     @cached_property
     def metric(self) -> bool:
+        """Whether the distances obey the triangle inequality."""
         return distances.broken_triangle(self.distances, "distances") is None
 
     @cached_property
@@ -99,7 +143,7 @@ class TSP:
         (matrix,), scale = distances.machine_numbers(self.distances)
         return goal_sign(self.goal) * matrix, goal_sign(self.goal) * scale
 
-    def length(self, tour: Any) -> Number:
+    def length(self, tour: TourLike) -> Number:
         """The sum of the tour's distances, with its return to the start."""
         return distances.weight(self.distances, distances.arcs(as_tour(tour, self.size, "the tour")))
 
@@ -125,14 +169,38 @@ def _as_names(data: Any, size: int, name: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Instance:
-    """n orders, two cities and a container of ``stacks`` stacks of ``capacity`` orders each.
+    """n orders, two cities, and a container of k stacks.
 
-    ``pickup`` and ``delivery`` are (n+1)×(n+1) matrices of ints, Fractions or floats. Rows are origins, and vertex 0
-    is the depot. ``capacity=None`` means ⌈n/k⌉. ``coordinates``, one array of points a city, only place the
-    vertices in pictures. ``labels`` has the user's id or name for each vertex, and ``places`` the name of its
-    place in either city. None of the three counts in a comparison.
+    It cannot be changed, and keeps each argument as an attribute. Bad input raises a ValueError that names the cause.
 
-    >>> Instance([[0, 1], [1, 0]], [[0, 2], [3, 0]])
+    Parameters
+    ----------
+    pickup, delivery : matrix
+        The (n+1)×(n+1) distances of each city, as lists, arrays or DataFrames. Rows are origins, and vertex 0 is the
+        depot. Entries must be finite and non-negative, and the diagonal is set to 0. Ints and Fractions give exact
+        values, and floats work too.
+    stacks : int
+        The number k of stacks.
+    capacity : int, optional
+        The most orders that one stack holds; by default ⌈n/k⌉.
+    goal : {"min", "max"}
+        Whether the best solution has the least value or the greatest.
+    coordinates : pair of arrays, optional
+        For each city, an (x, y) point for each vertex. They only place the vertices in pictures.
+    labels : sequence of str, optional
+        Your id or name for each vertex.
+    places : pair of sequences of str, optional
+        For each city, the name of each vertex's place. Comparisons ignore the coordinates, labels and places.
+
+    See Also
+    --------
+    read, from_frames, from_graphs : Instances from your data.
+    generate, families : Random instances, and hard ones.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.Instance([[0, 1], [1, 0]], [[0, 2], [3, 0]])
     Instance(n=1, stacks=2, capacity=1, goal='min')
     """
 
@@ -140,7 +208,7 @@ class Instance:
     delivery: Array
     stacks: int
     capacity: int
-    goal: str
+    goal: Goal
     coordinates: tuple[Array, Array] | None
     labels: tuple[str, ...] | None = None
     places: tuple[tuple[str, ...], tuple[str, ...]] | None = None
@@ -148,15 +216,15 @@ class Instance:
 
     def __init__(
         self,
-        pickup: Any,
-        delivery: Any,
+        pickup: MatrixLike,
+        delivery: MatrixLike,
         stacks: int = 2,
         capacity: int | None = None,
-        goal: str = "min",
+        goal: Goal = "min",
         *,
-        coordinates: Any = None,
-        labels: Any = None,
-        places: Any = None,
+        coordinates: Sequence[MatrixLike] | None = None,
+        labels: Iterable[object] | None = None,
+        places: Sequence[Iterable[object]] | None = None,
     ) -> None:
         sign = goal_sign(goal)
         require_one_order(pickup, delivery)
@@ -170,14 +238,15 @@ class Instance:
         capacity = ceil_div(n, stacks) if capacity is None else whole_number(capacity, "capacity")
         if stacks * capacity < n:
             raise ValueError(f"{stacks} stacks of capacity {capacity} cannot hold {n} orders")
+        maps = None
         if coordinates is not None:
-            coordinates = tuple(distances.as_points(points, "coordinates") for points in coordinates)
-            if [len(points) for points in coordinates] != [n + 1, n + 1]:
+            maps = tuple(distances.as_points(points, "coordinates") for points in coordinates)
+            if [len(points) for points in maps] != [n + 1, n + 1]:
                 raise ValueError(f"coordinates must be two sequences of {n + 1} points")
         (there, back), scale = distances.machine_numbers(pickup, delivery)
         costs = Costs(sign * there, np.ascontiguousarray(sign * back.T), sign * scale)
         vars(self).update(pickup=pickup, delivery=delivery, stacks=stacks, capacity=capacity, goal=goal)
-        vars(self).update(coordinates=coordinates, _costs=costs)
+        vars(self).update(coordinates=maps, _costs=costs)
         # Absent names are not stored, as they would change the instance's pickle, and so the digests of checkpoints.
         if labels is not None:
             vars(self)["labels"] = _as_names(labels, n + 1, "labels")
@@ -189,27 +258,53 @@ class Instance:
     @classmethod
     def from_coordinates(
         cls,
-        pickup: Any,
-        delivery: Any,
+        pickup: MatrixLike,
+        delivery: MatrixLike,
         stacks: int = 2,
         capacity: int | None = None,
-        goal: str = "min",
+        goal: Goal = "min",
         *,
         rounded: bool = False,
     ) -> Self:
-        """Euclidean distances between (x, y) points, the depot first; ``rounded`` gives TSPLIB's integers."""
+        """An instance whose distances are straight lines in the plane.
+
+        Parameters
+        ----------
+        pickup, delivery : sequence of (x, y)
+            The n + 1 points of each city, the depot first.
+        stacks, capacity, goal
+            As for `Instance`.
+        rounded : bool
+            Round each distance to the nearest integer, as TSPLIB does.
+
+        Returns
+        -------
+        Instance
+        """
         points = distances.as_points(pickup, "pickup"), distances.as_points(delivery, "delivery")
         require_one_order(pickup, delivery)
         there, back = (distances.euclidean(city, rounded=rounded) for city in points)
         return cls(there, back, stacks, capacity, goal, coordinates=points)
 
-    def replace(self, **changes: Any) -> Self:
-        """A copy with other fields. New ``stacks`` get the tight capacity unless one is given."""
+    def replace(self, **changes: Unpack[Changes]) -> Self:
+        """A copy with other fields.
+
+        Parameters
+        ----------
+        **changes
+            Any arguments of `Instance`. New ``stacks`` get the capacity ⌈n/k⌉, unless one is given.
+
+        Returns
+        -------
+        Instance
+        """
+        outdated: dict[str, Any] = {}
         if "stacks" in changes:
-            changes.setdefault("capacity", None)
+            outdated["capacity"] = None
         if isinstance(matrix := changes.get("pickup"), Sized) and len(matrix) != self.n + 1:
-            changes = {"labels": None, "places": None} | changes
-        return replace(self, **changes)
+            outdated |= {"labels": None, "places": None}
+        fields: dict[str, Any] = {**outdated, **changes}
+        return replace(self, **fields)
 
     def opposite(self) -> Self:
         """The same instance with the other goal: its optimum is this one's worst solution."""
@@ -282,5 +377,17 @@ class Instance:
 
 def require_instance(value: Any) -> Instance:
     if not isinstance(value, Instance):
-        raise ValueError(f"the first argument must be an Instance, got {type(value).__name__}")
+        raise ValueError(f"this needs an Instance, got {described(value)}")
     return value
+
+
+def require_tsp(value: Any) -> None:
+    if not isinstance(value, TSP):
+        examples = "TSP(matrix), or an instance's tsp_sum, tsp_pickup or tsp_delivery"
+        raise ValueError(f"this needs a TSP, such as {examples}; got {type(value).__name__}")
+
+
+def described(value: Any, wanted: str = "instance") -> str:
+    """The type of a wrong argument, with advice if it holds what is ``wanted``, as a family holds its instance."""
+    advice = f": pass its .{wanted}" if hasattr(value, wanted) else ""
+    return type(value).__name__ + advice

@@ -1,5 +1,7 @@
 """A plan from tours: colouring the conflict graph (Proposition 2.1)."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from functools import partial
 from itertools import combinations
@@ -10,7 +12,7 @@ import numpy as np
 from ..support.clock import Clock
 from ..support.compiling import compiled
 from .distances import Array
-from .instance import Instance, Tour, as_tour, as_vertices, require_instance
+from .instance import Instance, Tour, TourLike, as_tour, as_vertices, require_instance
 from .limits import TooLargeError, memory_limit
 from .solution import Plan, padded, positions
 
@@ -20,17 +22,39 @@ if TYPE_CHECKING:
 FEW_STATES = 10_000  # are allowed whatever the memory limit, since the exact solver needs a plan for its result
 
 
-def find_plan(instance: Instance, pickup: Any, delivery: Any) -> Plan | None:
-    """A plan that is consistent with both tours, or ``None`` if there is none.
+def find_plan(instance: Instance, pickup: TourLike, delivery: TourLike) -> Plan | None:
+    """A plan that fits two given tours (Proposition 2.1).
 
-    Takes O(n log n) time when the capacity does not bind. When it does, the answer is still exact, from
-    at most n^(2k) states: polynomial for fixed k, while the problem is NP-complete for free k.
+    It takes O(n log n) time when the capacity does not bind. When it does, the answer is still exact, from at most
+    n^(2k) states. That is polynomial for fixed k, while the problem is NP-complete for free k.
 
-    >>> d = [[0, 1, 1, 1], [1, 0, 1, 1], [1, 1, 0, 1], [1, 1, 1, 0]]
-    >>> find_plan(Instance(d, d), [0, 1, 2, 3], [0, 2, 1, 3])
+    Parameters
+    ----------
+    instance : Instance
+        It gives the container. Its distances do not matter.
+    pickup, delivery : sequence of int
+        The two tours, each starting with the depot 0.
+
+    Returns
+    -------
+    Plan or None
+        None if no plan fits.
+
+    Raises
+    ------
+    TooLargeError
+        If the states outgrow the memory limit.
+
+    See Also
+    --------
+    obstruction : Why no plan fits.
+    best_tours : The other half of the problem.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.find_plan(dtspms.generate.euclidean(3), [0, 1, 2, 3], [0, 2, 1, 3])
     ((1, 2), (3,))
-
-    Reference: Proposition 2.1.
     """
     pickup, delivered = _checked(pickup, delivery, require_instance(instance).n + 1)
     stacks = _first_fit(pickup, delivered)
@@ -52,8 +76,19 @@ def find_plan(instance: Instance, pickup: Any, delivery: Any) -> Plan | None:
     return padded(instance, [orders[colours == s] for s in range(k)]) if len(colours) else None
 
 
-def conflict_graph(pickup: Any, delivery: Any) -> "nx.Graph":
-    """The paper's G′: two orders are adjacent if both tours visit them in the same order."""
+def conflict_graph(pickup: TourLike, delivery: TourLike) -> nx.Graph:
+    """The paper's G′: two orders are adjacent if both tours visit them in the same sequence.
+
+    Parameters
+    ----------
+    pickup, delivery : sequence of int
+        The two tours, each starting with the depot 0.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are the orders. Adjacent ones cannot share a stack.
+    """
     import networkx as nx
 
     pickup, delivered = _checked(pickup, delivery)
@@ -62,13 +97,37 @@ def conflict_graph(pickup: Any, delivery: Any) -> "nx.Graph":
     return graph
 
 
-def min_stacks(pickup: Any, delivery: Any) -> int:
-    """The least number of stacks, of unlimited capacity, that the tours need. O(n log n)."""
+def min_stacks(pickup: TourLike, delivery: TourLike) -> int:
+    """The least number of stacks, of unlimited capacity, that two tours need; in O(n log n).
+
+    Parameters
+    ----------
+    pickup, delivery : sequence of int
+        The two tours, each starting with the depot 0.
+
+    Returns
+    -------
+    int
+        The chromatic number of their `conflict_graph`.
+    """
     return len(_first_fit(*_checked(pickup, delivery)))
 
 
-def obstruction(instance: Instance, pickup: Any, delivery: Any) -> tuple[int, ...] | None:
-    """k+1 orders of which no two can share a stack, or ``None`` if k unlimited stacks would do."""
+def obstruction(instance: Instance, pickup: TourLike, delivery: TourLike) -> tuple[int, ...] | None:
+    """A proof that two tours need more stacks than the instance has, whatever their capacity.
+
+    Parameters
+    ----------
+    instance : Instance
+        It gives the number k of stacks.
+    pickup, delivery : sequence of int
+        The two tours, each starting with the depot 0.
+
+    Returns
+    -------
+    tuple of int or None
+        k + 1 orders of which no two can share a stack, or None if k stacks of unlimited capacity would do.
+    """
     pickup, delivered = _checked(pickup, delivery, require_instance(instance).n + 1)
     stacks = _first_fit(pickup, delivered)
     if len(stacks) <= instance.stacks:
@@ -83,7 +142,8 @@ def obstruction(instance: Instance, pickup: Any, delivery: Any) -> tuple[int, ..
 
 def _checked(pickup: Any, delivery: Any, size: int | None = None) -> tuple[Tour, list[int]]:
     pickup = as_vertices(pickup, "the pickup tour")
-    size = size or len(pickup) or 1
+    if size is None:
+        size = max(len(pickup), 1)  # even an empty tour should have the depot
     return as_tour(pickup, size, "the pickup tour"), positions(as_tour(delivery, size, "the delivery tour"))
 
 
@@ -131,9 +191,15 @@ def bounded_colouring(leaves: Array, k: int, c: int, most_states: int, stop: Arr
         key[0] = -i - 1
         for s in range(k):
             fit, free = divmod(states[i, s], base)
-            fit, free = (rank[i], free - 1) if s == colour[i] else (fit - (fit > rank[i]), free)
-            code = states[i + 1, s] = fit * base + min(fit, free) if free else 0
-            place = s + 1
+            if s == colour[i]:  # order i is the new top
+                fit, free = rank[i], free - 1
+            elif fit > rank[i]:  # order i would have fitted, and is no longer to come
+                fit -= 1
+            code = 0  # all full stacks are alike
+            if free:
+                code = fit * base + min(fit, free)
+            states[i + 1, s] = code
+            place = s + 1  # insert the code into the sorted key
             while key[place - 1] > code:
                 key[place] = key[place - 1]
                 place -= 1

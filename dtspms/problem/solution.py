@@ -1,17 +1,35 @@
 """Loading plans and solutions. A ``Solution`` verifies itself, so one that exists is feasible."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..support import html
 from .distances import Array, Number, arcs, as_number, distance_range, divide, weight
-from .instance import Instance, Tour, as_tour, as_vertices, goal_sign, require_instance, require_permutation, reverse
+from .instance import (
+    Instance,
+    Tour,
+    TourLike,
+    as_tour,
+    as_vertices,
+    described,
+    goal_sign,
+    require_instance,
+    require_permutation,
+    reverse,
+)
+
+PlanLike = Iterable[TourLike]
 
 
 class Plan(tuple[tuple[int, ...], ...]):
-    """A tuple of stacks, each from bottom to top, that a notebook shows as a picture."""
+    """A tuple of stacks, each a tuple of orders from bottom to top. A notebook shows it as a picture.
+
+    Any function that takes a plan also takes plain lists, such as ``[[1, 3], [2]]``.
+    """
 
     __slots__ = ()
 
@@ -21,9 +39,18 @@ class Plan(tuple[tuple[int, ...], ...]):
 
 @dataclass(frozen=True)
 class Guarantee:
-    """The ratios proved for a result on its instance. ``reason`` gives their source, or why one is ``None``.
+    """The ratios that are proved for a result, by a theorem whose hypotheses were checked on its instance.
 
     It prints as plain sentences, what holds before what does not.
+
+    Attributes
+    ----------
+    standard : number or None
+        value/OPT is at most this for minimisation, and at least this for maximisation. None if nothing is proved.
+    differential : number or None
+        (value − WOR)/(OPT − WOR) is at least this. None if nothing is proved.
+    reason : str
+        The source of the ratios, or why one is None.
     """
 
     standard: Number | None = None
@@ -117,10 +144,36 @@ NO_CLAIMS = {"optimal": False, "bound": None, "guarantee": Guarantee()}
 
 @dataclass(frozen=True)
 class Solution:
-    """A plan with a pickup and a delivery tour. Raises ``ValueError``, with the cause, if they do not fit.
+    """A plan with a pickup and a delivery tour. Making one raises a ValueError, with the cause, if they do not fit.
 
-    ``value`` is computed here. ``bound`` is a proved bound on OPT, where the method found one.
-    A copy by ``dataclasses.replace`` with another value or instance loses ``optimal``, ``bound`` and ``guarantee``.
+    The arguments are the attributes below, except ``value``. A copy by ``dataclasses.replace`` with another value or
+    instance loses ``optimal``, ``bound`` and ``guarantee``.
+
+    Attributes
+    ----------
+    instance : Instance
+        The instance that it solves.
+    plan : Plan
+        The stacks, each from bottom to top.
+    pickup : tuple of int
+        The pickup tour. It starts with the depot 0, and does not repeat it.
+    delivery : tuple of int
+        The delivery tour, in the same form.
+    value : number
+        The lengths of the two tours, added up.
+    optimal : bool
+        True only if it is proved that no solution is better.
+    bound : number or None
+        A proved bound on OPT. Of the methods, only "exact" gives one.
+    guarantee : Guarantee
+        The ratios that are proved for it.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> dtspms.Solution(dtspms.Instance(square, square), [[1, 3], [2]], [0, 1, 2, 3], [0, 3, 1, 2]).value
+    10
     """
 
     instance: Instance = field(repr=False)
@@ -133,6 +186,20 @@ class Solution:
     bound: Number | None = field(default=None, repr=False)
     guarantee: Guarantee = field(default=Guarantee(), repr=False)
     _claims: InitVar[_Claims | None] = None  # ``replace`` hands it on to the copy
+
+    if TYPE_CHECKING:  # it accepts more than it stores
+
+        def __init__(
+            self,
+            instance: Instance,
+            plan: PlanLike,
+            pickup: TourLike,
+            delivery: TourLike,
+            *,
+            optimal: bool = False,
+            bound: Number | None = None,
+            guarantee: Guarantee = ...,
+        ) -> None: ...
 
     def __post_init__(self, inherited: _Claims | None) -> None:
         instance = self.instance
@@ -164,7 +231,7 @@ class Solution:
         vars(self).update(state)
         self._note_claims(certified=False)  # a pickle may come from anywhere, so its claims are not trusted
 
-    def on(self, instance: Instance) -> "Solution":
+    def on(self, instance: Instance) -> Solution:
         """The same plan and tours, verified and valued on ``instance``, with no claim attached."""
         if require_instance(instance).n != self.instance.n:
             raise ValueError(f"the solution is for {self.instance.n} orders, but this instance has {instance.n}")
@@ -207,7 +274,8 @@ def with_guarantee_of(start: Solution, solution: Solution) -> Solution:
 
 def require_solution(value: Any, caller: str) -> None:
     if not isinstance(value, Solution):
-        raise ValueError(f"{caller} needs a Solution, such as best_tours(instance, plan); got {value!r}")
+        shown = described(value, "solution") if hasattr(value, "solution") else repr(value)
+        raise ValueError(f"{caller} needs a Solution, such as best_tours(instance, plan); got {shown}")
 
 
 def positions(tour: Tour) -> list[int]:
@@ -223,11 +291,28 @@ def climbs(tour: Sequence[int], plan: Iterable[Sequence[int]]) -> bool:
     return all([v for v in tour if v in stack] == list(stack) for stack in plan)
 
 
-def violation(instance: Instance, plan: Any, pickup: Any, delivery: Any) -> str | None:
-    """Why the plan and the tours are not a feasible solution, or ``None`` if they are.
+def violation(instance: Instance, plan: PlanLike, pickup: TourLike, delivery: TourLike) -> str | None:
+    """Why a plan and two tours are not a feasible solution.
 
-    >>> d = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
-    >>> violation(Instance(d, d, stacks=1), [[1, 2]], [0, 1, 2], [0, 1, 2])
+    Parameters
+    ----------
+    instance : Instance
+        It gives the orders and the container.
+    plan : sequence of sequences of int
+        The stacks, each from bottom to top.
+    pickup, delivery : sequence of int
+        The two tours, each starting with the depot 0.
+
+    Returns
+    -------
+    str or None
+        The first fault, or None if they are feasible.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> instance = dtspms.generate.euclidean(2, stacks=1)
+    >>> dtspms.violation(instance, [[1, 2]], [0, 1, 2], [0, 1, 2])
     'order 1 lies under 2 in stack 1, but is delivered before it'
     """
     try:

@@ -1,5 +1,7 @@
 """Tours from a plan: the dynamic program of Proposition 2.2."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -10,22 +12,38 @@ from ..support.compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, reverse
 from .limits import MAX_INTEGER_SUM, require_memory
-from .solution import Solution, as_plan
+from .solution import PlanLike, Solution, as_plan
 
 Stacks = Sequence[Sequence[int]]
 
 
-def best_tours(instance: Instance, plan: Any) -> Solution:
-    """The best pickup and delivery tours that are consistent with ``plan``.
+def best_tours(instance: Instance, plan: PlanLike) -> Solution:
+    """The best pickup and delivery tours for a given plan (Proposition 2.2).
 
-    Takes O(k²·S) time and O(k·S) memory, where S = Π(|stack| + 1). The tours are the best for this plan
-    only, so ``optimal`` stays false.
+    It takes O(k²·S) time and O(k·S) memory, where S is the product of (height + 1) over the stacks.
 
-    >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
-    >>> best_tours(Instance(d, d), [[1, 3], [2]]).pickup
+    Parameters
+    ----------
+    instance : Instance
+        Any distances, and either goal.
+    plan : sequence of sequences of int
+        The orders 1 to n in stacks, each from bottom to top.
+
+    Returns
+    -------
+    Solution
+        Its tours are the best for this plan only, so ``optimal`` is false.
+
+    See Also
+    --------
+    find_plan : The other half of the problem.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> dtspms.best_tours(dtspms.Instance(square, square), [[1, 3], [2]]).pickup
     (0, 1, 2, 3)
-
-    Reference: Proposition 2.2.
     """
     plan = as_plan(instance, plan)
     costs = instance._costs
@@ -99,6 +117,7 @@ def climb(cost: Array, grid: Array, heights: Array, never: Any, tour: Array) -> 
             total = table[state, s] + cost[grid[s, taken[s]], following]
             if total < best:
                 last, best = s, total
-        following = tour[place] = grid[last, taken[last]]
+        following = grid[last, taken[last]]
+        tour[place] = following
         taken[last] -= 1
         state -= stride[last]

@@ -1,5 +1,7 @@
 """Proved optima. This file chooses the method and runs it; the methods are in tree/ and tables/."""
 
+from __future__ import annotations
+
 import math
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -59,18 +61,41 @@ def exact(
     jobs: int | None = None,
     checkpoint: PathLike | None = None,
 ) -> Solution:
-    """A proved optimum for any k, capacity and goal, asymmetric too; exponential time.
+    """A proved optimum, for any distances, container and goal; in exponential time.
 
-    After ``time_limit`` seconds it returns its best solution with a valid ``bound`` and ``optimal`` false.
-    Without a time limit, an instance that suits neither the tree nor the memory limit is refused.
+    It raises a lower bound until that meets its best solution, by branch and bound or with Held–Karp tables.
+    docs/solvers.md explains both, and docs/limits.md has the sizes that they reach.
 
-    ``jobs`` counts the tree's workers as joblib does (-1: all cores; default: two threads). With ``jobs``,
-    inside ``joblib.parallel_config(backend="dask")``, the work goes to the cluster. ``checkpoint`` is a folder
-    that keeps the state of the proof, so the same call resumes after a kill or a time limit.
+    Parameters
+    ----------
+    instance : Instance
+        Without a time limit, one that neither method can reach is refused with a `TooLargeError`.
+    seed : int
+        For the search that finds the first solution.
+    time_limit : float, optional
+        After so many seconds it returns its best solution and a bound.
+    start : Solution, optional
+        The result is never worse than this.
+    progress : bool
+        Whether a run of over two seconds shows its value, its bound and an estimate of the time left.
+    jobs : int, optional
+        The workers of the branch and bound: by default two threads, and with -1 all cores. Inside
+        ``joblib.parallel_config(backend="dask")``, giving ``jobs`` sends the work to the cluster.
+    checkpoint : path, optional
+        A folder that keeps the state of the proof, so that the same call resumes after a kill or a time limit.
 
-    >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
-    >>> exact(Instance(d, d)).value
-    8
+    Returns
+    -------
+    Solution
+        It has a ``bound`` on OPT, and is ``optimal`` if the proof was finished.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> best = dtspms.solve(dtspms.Instance(square, square), "exact")
+    >>> best.value, best.optimal
+    (8, True)
     """
     clock, n = Clock(time_limit), instance.n
     if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, Integral) or jobs == 0):
@@ -173,9 +198,27 @@ def worst(
     jobs: int | None = None,
     checkpoint: PathLike | None = None,
 ) -> Solution:
-    """A worst feasible solution: the optimum of ``instance.opposite()``, which it belongs to.
+    """A worst feasible solution, whose value is WOR; in exponential time.
 
-    So ``optimal`` says that it is proved worst, and ``bound`` bounds WOR.
+    Parameters
+    ----------
+    instance : Instance
+        Any distances, container and goal.
+    time_limit, progress, jobs, checkpoint
+        As for the method `"exact" <solvers.exact.exact>`.
+
+    Returns
+    -------
+    Solution
+        The optimum of ``instance.opposite()``, to which it belongs. So its ``optimal`` says that it is proved worst,
+        and its ``bound`` bounds WOR.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> dtspms.worst(dtspms.Instance(square, square)).value
+    12
     """
     opposite = require_instance(instance).opposite()
     return exact(opposite, time_limit=time_limit, progress=progress, jobs=jobs, checkpoint=checkpoint)

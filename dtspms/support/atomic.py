@@ -11,6 +11,15 @@ PathLike = str | os.PathLike[str]
 LOCK_SECONDS = 10  # a lock that is held for longer was left by a process that was killed
 
 
+class MissingFileError(ValueError, FileNotFoundError):
+    """Bad input is a ValueError throughout the package, and callers expect the other type of a missing file."""
+
+
+def kind_of_fault(error: Exception) -> type[ValueError]:
+    """The ValueError to raise in place of an ``error`` from reading a file."""
+    return MissingFileError if isinstance(error, FileNotFoundError) else ValueError
+
+
 def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
     """Readers see the old file or the whole new one, even if the process is killed."""
     path = Path(path)

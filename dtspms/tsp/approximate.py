@@ -1,12 +1,14 @@
 """Polynomial TSP algorithms with proved ratios. Sources and proofs are in docs/tsp-algorithms.md."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 
 import numpy as np
 
 from ..problem import distances
 from ..problem.distances import Array, Edge, Number
-from ..problem.instance import TSP
+from ..problem.instance import TSP, require_tsp
 from ..problem.solution import NOT_TWO_VALUED, Guarantee, standard_from_share
 from .assignment import optimal_cycle_cover
 from .matchings import cycles_of, optimal_matching, optimal_two_factor
@@ -18,10 +20,23 @@ def christofides(tsp: TSP) -> Result:
 
     A spanning tree, a matching of its odd vertices, and a shortcut Euler tour of both.
 
+    Parameters
+    ----------
+    tsp : TSP
+        It must be symmetric.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    Christofides (1976).
+
+    Examples
+    --------
     >>> christofides(TSP([[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]])).value
     4
-
-    Reference: Christofides (1976).
     """
     import networkx as nx
 
@@ -40,8 +55,20 @@ def repeated_cycle_covers(tsp: TSP) -> Result:
     Cover the vertices by cycles, keep one vertex of each cycle, and repeat. Each cover costs at most OPT, so the
     ratio that it reports is the number of rounds, which is at most log₂|V|.
 
-    Reference: Frieze, Galbiati and Maffioli (1982).
+    Parameters
+    ----------
+    tsp : TSP
+        Any distances; the ratio is reported only where it holds.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    Frieze, Galbiati and Maffioli (1982).
     """
+    require_tsp(tsp)
     cost = tsp._costs[0]
     walks, rounds = {v: [v] for v in range(tsp.size)}, 0
     while len(walks) > 1:
@@ -56,11 +83,25 @@ def above_average(tsp: TSP) -> Result:
 
     Each step goes to the vertex from which a random completion is best on average. Asymmetric too.
 
+    Parameters
+    ----------
+    tsp : TSP
+        Any distances, and either goal.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    Such a tour is classical; see Gutin and Yeo (2002). Lesson 14 proves the ratio.
+
+    Examples
+    --------
     >>> above_average(TSP([[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]], "max")).value
     6
-
-    Reference: such a tour is classical; see Gutin and Yeo (2002). Lesson 14 proves the ratio.
     """
+    require_tsp(tsp)
     cost = tsp._costs[0]
     tour, left = [0], np.arange(1, tsp.size)
     arriving = cost[left].sum(axis=0)  # at each vertex, from all that are left
@@ -81,7 +122,17 @@ def patch_cycle_cover(tsp: TSP) -> Result:
     """Standard ratio 1/2 for maximisation and 3/2 for (1,2) minimisation, asymmetric too, in O(|V|³).
 
     Open every cycle of an optimal cycle cover and join the paths; the better of two ways to do it.
+
+    Parameters
+    ----------
+    tsp : TSP
+        Any distances, and either goal.
+
+    Returns
+    -------
+    Result
     """
+    require_tsp(tsp)
     cycles = optimal_cycle_cover(tsp._costs[0])
     tours = [[v for cycle in cycles for v in cycle[cut:] + cycle[:cut]] for cut in (1, 2)]
     ratio = _standard_from_share(tsp, Fraction(1, 2))
@@ -96,7 +147,18 @@ def patch_two_factor(tsp: TSP) -> Result:
     each drop another edge of every cycle of an optimal 2-factor. What they add, with the edges that none
     drops, is again a tour, so together they are worth two optima and one tour.
 
-    Reference: the ratio is that of Monnot (2002) and of Hassin and Khuller (2001).
+    Parameters
+    ----------
+    tsp : TSP
+        It must be symmetric.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    The ratio is that of Monnot (2002) and of Hassin and Khuller (2001).
     """
     _require_symmetry(tsp)
     cycles = optimal_two_factor(tsp) if tsp.size > 2 else [[0, 1]]
@@ -116,7 +178,18 @@ def serdyukov(tsp: TSP) -> Result:
     Move one edge of each cycle of an optimal 2-factor to an optimal matching. Both become sets of paths,
     together worth 3/2 of OPT; complete each to a tour and keep the better.
 
-    Reference: Serdyukov (1984).
+    Parameters
+    ----------
+    tsp : TSP
+        It must be symmetric.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    Serdyukov (1984).
     """
     _require_symmetry(tsp)
     guarantee = Guarantee(Fraction(3, 4), None, "Serdyukov's algorithm")
@@ -179,6 +252,7 @@ def _spanning_tree(cost: Array) -> list[Edge]:
 
 
 def _require_symmetry(tsp: TSP) -> None:
+    require_tsp(tsp)
     if not tsp.symmetric:
         raise ValueError(distances.asymmetry(tsp.distances, "distances"))
 

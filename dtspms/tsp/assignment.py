@@ -85,5 +85,6 @@ def _augment(cost: Array, start: int, price: Array, head_of: Array, tail_of: Arr
         if settled[j]:
             price[j] += distance[j] - distance[head]
     while head >= 0:
-        tail = tail_of[head] = reached_from[head]
+        tail = reached_from[head]
+        tail_of[head] = tail
         head_of[tail], head = head, head_of[tail]

@@ -4,6 +4,8 @@ A set of arcs is *balanced* if as many enter each vertex as leave it. A *double 
 each vertex, and joins no two vertices twice in both directions.
 """
 
+from __future__ import annotations
+
 import math
 from contextlib import closing
 from dataclasses import replace
@@ -15,7 +17,7 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array, eye_array, hstack
 
 from ..problem.distances import FLOAT_TOLERANCE, Array, Edge, arcs, weight
-from ..problem.instance import TSP, unscale
+from ..problem.instance import TSP, require_tsp, unscale
 from ..problem.solution import Guarantee
 from ..support.clock import Clock
 from ..support.numeric import cheapest_pairs, off_diagonal
@@ -39,15 +41,29 @@ def double_cycle_covers(tsp: TSP) -> Result:
     components. The last 14 vertices or fewer get an optimal tour. The ratio is reported only if the tour is within
     it of ``bound``, a lower bound on OPT that no error of the solver can spoil.
 
+    Parameters
+    ----------
+    tsp : TSP
+        Any distances; the ratio is reported only where it holds.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    The ratio is that of Feige and Singh (2007), and the linear program that of Kaplan, Lewenstein, Shafrir
+    and Sviridenko (2005). The account in lesson 15 is ours.
+
+    Examples
+    --------
     >>> result = double_cycle_covers(TSP([[(v - u) % 64 for v in range(64)] for u in range(64)]))
     >>> result.value, result.bound, result.guarantee.standard
     (64, 64, Fraction(4, 1))
-
-    Reference: the ratio is that of Feige and Singh (2007), and the linear program that of Kaplan, Lewenstein, Shafrir
-    and Sviridenko (2005). The account in lesson 15 is ours.
     """
     import networkx as nx
 
+    require_tsp(tsp)
     if tsp.size <= EXACT_VERTICES:
         return exact(tsp)
     cost = tsp._costs[0] - tsp._costs[0].min()

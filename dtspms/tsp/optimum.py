@@ -1,5 +1,7 @@
 """The exact TSP: the Held–Karp table when it is small, integer programming beyond."""
 
+from __future__ import annotations
+
 import math
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -12,7 +14,7 @@ from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from ..problem.distances import FLOAT_TOLERANCE, Array, arcs
-from ..problem.instance import TSP, Tour, unscale
+from ..problem.instance import TSP, Tour, require_tsp, unscale
 from ..problem.limits import TooLargeError
 from ..problem.solution import OPTIMAL, Guarantee
 from ..support.clock import Clock
@@ -35,11 +37,27 @@ INFEASIBLE = 2  # scipy's status
 def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -> Result:
     """A proved optimal tour, for either goal, asymmetric too; exponential time in the worst case.
 
-    After ``time_limit`` seconds it returns its best tour and a valid bound, with ``optimal`` false.
+    Parameters
+    ----------
+    tsp : TSP
+        Without a time limit, it may have at most 700 vertices.
+    time_limit : float, optional
+        After so many seconds it returns its best tour and a bound.
+    progress : bool
+        Whether a long run shows its progress.
 
-    >>> exact(TSP([[0, 1, 5], [5, 0, 1], [1, 5, 0]])).tour
+    Returns
+    -------
+    Result
+        It is ``optimal`` if the proof was finished.
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> dtspms.tsp.exact(dtspms.TSP([[0, 1, 5], [5, 0, 1], [1, 5, 0]])).tour
     (0, 1, 2)
     """
+    require_tsp(tsp)
     clock = Clock(time_limit)
     cost, scale = tsp._costs
     if tsp.size <= TABLE_VERTICES:

@@ -1,5 +1,7 @@
 """What a TSP algorithm returns."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -12,7 +14,21 @@ from ..problem.solution import Guarantee, at_least_trivial
 
 @dataclass(frozen=True)
 class Result:
-    """A tour, its length, the ratios proved on this instance, and a proved bound on OPT if one is known."""
+    """What a TSP algorithm returns.
+
+    Attributes
+    ----------
+    tour : tuple of int
+        It starts with 0, and does not repeat it.
+    value : number
+        The tour's length.
+    guarantee : Guarantee
+        The ratios whose hypotheses hold on this TSP.
+    optimal : bool
+        True only if it is proved that no tour is better.
+    bound : number or None
+        A proved bound on OPT, if the algorithm found one.
+    """
 
     tour: Tour
     value: Number

@@ -29,7 +29,8 @@ def find_legs(prices: Array, labels: Array, settled: Array, names: Array, neares
     for rank in range(size):
         for i in range(size):
             if nearest[i] != NEVER:
-                u = settled[i, rank] = nearest[i] & LOW
+                u = nearest[i] & LOW
+                settled[i, rank] = u
                 names[i, u] = NEVER
                 nearest[i] = _scan(np.int32(nearest[i] & ~LOW | rank), prices[i, u], labels[i], names[i])
 

@@ -46,13 +46,35 @@ def search(
     start: Solution | None = None,
     progress: bool = True,
 ) -> Solution:
-    """A good solution, never worse than ``start``. An iteration takes O(kn) an order.
+    """A good solution for any distances, container and goal, with no guarantee of its own.
 
-    Each of two chains runs ``iterations``, or ``time_limit`` seconds if only that is given. The same seed
-    and iterations give the same result, unless the time limit cuts the run.
+    Two chains of simulated annealing each remove a few orders and put them back, again and again. Putting back one
+    order takes O(kn) time. docs/solvers.md#the-search has the rest.
 
-    >>> d = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
-    >>> search(Instance(d, d), iterations=100).value
+    Parameters
+    ----------
+    instance : Instance
+        It is weakest on minimisation over random one-way distances.
+    seed : int
+        The same seed and iterations give the same result, unless the time limit cuts the run.
+    iterations : int, optional
+        How many each chain runs. By default they fill the time limit, or without one a few seconds at most.
+    time_limit : float, optional
+        It stops after so many seconds.
+    start : Solution, optional
+        The result is never worse than this.
+    progress : bool
+        Whether a long run shows its progress.
+
+    Returns
+    -------
+    Solution
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> square = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
+    >>> dtspms.solve(dtspms.Instance(square, square), "search", iterations=100).value
     8
     """
     clock = Clock(time_limit)
@@ -200,7 +222,12 @@ def _landscape(instance: Instance) -> tuple[Landscape, float]:
     near = np.argsort(relative, axis=2, kind="stable")[:, :, : max(1, min(8, instance.n - 1))]
     ranked = np.take_along_axis(relative, near, axis=2)[:, 1:]
     spread = np.median(ranked[:, :, -1] - ranked[:, :, 0]) if instance.n > 1 else 0
-    unit = 0.85 * spread or cost.mean() / math.sqrt(instance.n) or 1
+    if spread:
+        unit = 0.85 * spread
+    elif cost.any():  # the nearest neighbours are all equally near
+        unit = cost.mean() / math.sqrt(instance.n)
+    else:  # all distances are equal, so any temperature will do
+        unit = 1
     whole = cost.astype(np.int64)
     stacks, capacity = min(instance.stacks, instance.n), min(instance.capacity, instance.n)
     transposed = np.ascontiguousarray(whole.transpose(0, 2, 1))

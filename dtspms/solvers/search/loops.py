@@ -111,7 +111,8 @@ def _ruin(state: Array, near: Array, most: int, removed: Array, rng: Array) -> i
     for city in range(2):
         kept = 1
         for i in range(n):
-            v = state[city, U(kept)] = state[city, i + 1]
+            v = state[city, i + 1]
+            state[city, U(kept)] = v
             kept += state[2, U(v)] >= 0
         state[city, kept] = 0
     return count
@@ -185,9 +186,11 @@ def _insert(cost: Array, state: Array, size: int, city: int, v: int, after: int,
     arc, place = work.arc, work.place
     state[city, size + 2] = 0
     for i in range(size, after, -1):
-        u = state[city, U(i + 1)] = state[city, U(i)]
+        u = state[city, U(i)]
+        state[city, U(i + 1)] = u
         arc[city, U(i + 1)], place[city, U(u)] = arc[city, U(i)], i + 1
-    state[city, after + 1], place[city, v], before = v, after + 1, arc[city, after]
+    state[city, after + 1], place[city, v] = v, after + 1
+    before = arc[city, after]
     arc[city, after] = cost[city, state[city, after], v]
     arc[city, after + 1] = cost[city, v, state[city, after + 2]]
     return arc[city, after] + arc[city, after + 1] - before

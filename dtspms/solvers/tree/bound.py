@@ -107,8 +107,9 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
     n, width, count = len(cost) - 1, len(cost), entry.size + 1
     length, free = 0, (1 << n) - 1  # ``count`` is the number of arcs, and ``free`` the set of orders not yet inserted
     for e in range(count):
-        a = tail[e] = entry.ordering[e - 1] if e else n
-        b = head[e] = entry.ordering[e] if e < count - 1 else n
+        a = entry.ordering[e - 1] if e else n
+        b = entry.ordering[e] if e < count - 1 else n
+        tail[e], head[e] = a, b
         number[e] = a * width + b
         length += cost[a, b]
         free &= ~(1 << b)

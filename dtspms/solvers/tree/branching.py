@@ -156,7 +156,9 @@ def _find_allowed_places(node: Any, k: int, scratch: Scratch) -> None:
 
 @compiled(_nrt=False, inline="always")
 def _arc_at(ordering: Array, size: int, place: int, n: int) -> int:
-    return (ordering[place - 1] if place else n) * (n + 1) + (ordering[place] if place < size else n)
+    tail = ordering[place - 1] if place else n
+    head = ordering[place] if place < size else n
+    return tail * (n + 1) + head
 
 
 @compiled(_nrt=False)

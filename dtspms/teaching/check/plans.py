@@ -16,7 +16,7 @@ from ...claims.shapes import container, loading_shapes
 from ...completions import A, A_prime, exchange
 from ...measure.methods import solve
 from ...problem.distances import Edge, arcs
-from ...problem.instance import Instance, as_tour, goal_sign, reverse
+from ...problem.instance import GOALS, Instance, as_tour, goal_sign, reverse
 from ...problem.plans import find_plan, min_stacks
 from ...problem.solution import Solution, as_plan, climbs, there_and_back
 from ...problem.tours import best_tours
@@ -85,7 +85,7 @@ def tsp_best(function: Function) -> str:
         value, expected = there_and_back(instance, pickup).value, solve(instance, "tsp-best", tsp=algorithm).value
         require(value == expected, f"your solution has value {value}, but the better candidate has {expected}")
 
-    for goal, seed, algorithm in product(("min", "max"), range(8), (tsp.exact, tsp.patch_cycle_cover)):
+    for goal, seed, algorithm in product(GOALS, range(8), (tsp.exact, tsp.patch_cycle_cover)):
         instance = generate.asymmetric(6, seed, goal=goal)
         attempt(
             function,

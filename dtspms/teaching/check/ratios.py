@@ -11,9 +11,10 @@ import numpy as np
 
 from ... import generate
 from ...claims.matching_checks import matched, needs_second_plan
-from ...measure.methods import solve
+from ...measure.methods import MethodName, solve
 from ...measure.ratios import standard_of
 from ...problem.distances import Array, divide, metric_closure
+from ...problem.instance import GOALS
 from ...solvers.exact import worst
 from ...support.numeric import off_diagonal
 from .verdicts import Function, attempt, checker, require, require_answer, require_same
@@ -54,7 +55,8 @@ def least_toll(function: Function) -> str:
 
 @checker
 def worst_ratio(function: Function) -> str:
-    for goal, method, count in product(("min", "max"), ("random", "apx"), (1, 4, 7)):
+    methods: list[MethodName] = ["random", "apx"]
+    for goal, method, count in product(GOALS, methods, (1, 4, 7)):
         instances = [generate.symmetric(6, seed, goal=goal) for seed in range(count)]
         measured = [standard_of(solve(each, method).value, solve(each).value) for each in instances]
         expected = max(measured) if goal == "min" else min(measured)

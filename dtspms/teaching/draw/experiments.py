@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from ... import plots
+from ...measure.ratios import RatioName
 from ...measure.summaries import RATIOS
 from ...plots.charts import look_of, looks_of, name_lines
 from ...plots.measured import BAND, MARGIN_INCHES, draw_band, key_to_marks, row_inches
@@ -38,7 +39,7 @@ def titled(chart: Any, finding: str, setting: str, *, holds: bool = True) -> Fig
     return figure
 
 
-def ratios_by_class(table: Any, goal: str, ratio: str) -> Figure:
+def ratios_by_class(table: Any, goal: str, ratio: RatioName) -> Figure:
     """``plots.ratios`` for one goal, in a panel for each value of the column ``kind``."""
     groups = list(table[table.goal == goal].groupby("kind", sort=False))
     columns = min(len(groups), 2)
@@ -62,7 +63,7 @@ def both_ratios(table: Any, by: str | None = "orders") -> Figure:
     return _with_key(figure)
 
 
-def _height(table: Any, by: str | None, ratio: str) -> float:
+def _height(table: Any, by: str | None, ratio: RatioName) -> float:
     blocks = table[by].nunique() if by else 1
     rows = blocks * (table.method.nunique() + (0.8 if blocks > 1 else 0))
     return row_inches(table, ratio) * rows + MARGIN_INCHES
