@@ -31,7 +31,7 @@ test-browser: .venv/compiled
 	$(BIN)/pytest -m browser -n 2 --dist loadfile tests/test_widgets_in_a_browser.py tests/course/test_site_in_a_browser.py
 
 test-wheel: .venv/installed
-	$(BIN)/pytest -m install tests/test_install.py -k test_the_wheel
+	$(BIN)/pytest -m install tests/test_install.py tests/test_types.py -k test_the_wheel
 
 test-install: .venv/installed
 	$(BIN)/pytest -m install tests/test_install.py

@@ -1,5 +1,6 @@
 """The gallery of a folder's figures, from the notes inside their PNG files: a README.md, and a page of the site."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from html import escape
@@ -92,7 +93,9 @@ def _entry(figure: Saved) -> str:
         f'<figure><a href="{png}"><img src="{png}" alt="{caption}"></a><figcaption>{caption}</figcaption></figure>'
     )
     download = f'<a href="{pdf}">PDF</a>. ' if figure.png.with_suffix(".pdf").is_file() else ""
-    origin = f"From [{literal(figure.lesson)}]({quote(figure.lesson)}.ipynb), with {_code(figure.settings)}."
+    label = re.match(r"(\w+) ([\d.]+)\. ", figure.caption)
+    spot = f"{quote(figure.lesson)}.ipynb" + (f"#{label[1]}-{label[2]}" if label else "")
+    origin = f"From [{literal(figure.lesson)}]({spot}), with {_code(figure.settings)}."
     return f'{picture}\n\n<div class="origin">\n\n{download}{origin}{figure.departure}\n\n</div>'
 
 

@@ -27,10 +27,10 @@ BOOK = Path(__file__).with_name("book")
 DOWNLOADS = "notebooks"
 MANUAL = (
     *("notation", "experiments", "recipes", "api", "teaching", "syllabus", "files", "limits", "solvers", "benchmarks"),
-    *("guarantees", "ledger", "corrections", "algorithm-3", "tsp-algorithms", "more-stacks"),
+    *("guarantees", "paper-index", "ledger", "corrections", "algorithm-3", "tsp-algorithms", "more-stacks"),
     *("references", "architecture"),
 )
-REFERENCE = "reference", "reference-algorithms", "reference-pictures", "reference-teaching"
+REFERENCE = "reference", "reference-methods", "reference-algorithms", "reference-pictures", "reference-teaching"
 OWN_PAGES = {"index", "gallery", "search", *MANUAL, *REFERENCE}
 MISPLACED_RULE = re.compile(r"transitions?\b.*\[docutils\]", re.IGNORECASE)  # in Jupyter, --- may stand anywhere
 LINE_NUMBER = re.compile(r":\d*:? WARNING: ")  # it counts the lines of a file that the user never sees

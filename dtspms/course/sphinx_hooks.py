@@ -10,6 +10,7 @@ from urllib.parse import quote, unquote, urlsplit
 import nbformat
 from docutils import nodes
 from latex2mathml.converter import Converter
+from sphinx import addnodes
 from sphinx.util import logging
 
 from .formulas import to_mathml
@@ -61,28 +62,26 @@ def add_anchors(_app: Any, page: Any) -> None:
 
 
 def relink(app: Any, page: Any) -> None:
-    """A link to a notebook or a document leads to its page. If the site has none, the link becomes plain text."""
+    """A link to a notebook or a document leads to its page. If the site has none, the link becomes plain text.
+
+    A link to our source that names a function, as in apx.py#apx.construct, leads to its entry in the reference.
+    """
     for link in [*page.findall(nodes.reference)]:
         address = urlsplit(link.get("refuri", ""))
         if address.scheme or address.netloc or not address.path:
             continue
         file = PurePosixPath(unquote(address.path))
         name = "index" if file.name == "README.md" and file.parent.name in ("", "notebooks") else file.stem
+        if file.suffix == ".py" and address.fragment and "dtspms" in file.parts:
+            entry = {"refdomain": "py", "reftype": "obj", "reftarget": address.fragment, "refdoc": app.env.docname}
+            link.replace_self(addnodes.pending_xref("", *link.children, **entry))
+            continue
         if file.suffix not in (".md", ".ipynb", ".html"):
             logger.warning("the site does not hold %s, so the link to it is plain text", file, location=link)
         elif name in app.env.found_docs:
             link["refuri"] = f"{quote(name)}.html" + (f"#{address.fragment}" if address.fragment else "")
             continue
         link.replace_self(nodes.inline("", "", *link.children))
-
-
-def mend_docstring(_app: Any, _kind: str, _name: str, _item: Any, _options: Any, lines: list[str]) -> None:
-    """Escape the bars of |V|, which Sphinx takes for markup, and drop the line on what a folder may import."""
-    for number, line in enumerate(lines):
-        if line.startswith("It may import"):
-            lines[number] = ""
-        elif ">>>" not in line:
-            lines[number] = re.sub(r"(``.*?``)|\|", lambda code_or_bar: code_or_bar[1] or r"\|", line)
 
 
 def embed_download(app: Any, name: str, _template: str, context: dict[str, Any], _page: Any) -> None:
@@ -100,4 +99,3 @@ def setup(app: Any) -> None:
     app.connect("doctree-read", add_anchors)
     app.connect("doctree-read", relink)
     app.connect("html-page-context", embed_download)
-    app.connect("autodoc-process-docstring", mend_docstring)

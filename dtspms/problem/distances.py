@@ -6,14 +6,13 @@ A matrix is a read-only array of int64, of float64, or of ``Fraction`` objects.
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..support.compiling import compiled
 from ..support.numeric import Array, off_diagonal
@@ -22,7 +21,8 @@ from .limits import MAX_FLOAT_SUM, MAX_INTEGER_SUM, require_orders
 
 Number = int | Fraction | float
 Edge = tuple[int, int]
-MatrixLike = ArrayLike | Sequence[Sequence[Number]]  # an array, a DataFrame, or a list of rows
+# An array, a DataFrame or a list of rows. Where ints mix with other numbers, mypy knows a row only as an object.
+MatrixLike = Collection[object]
 
 # Sums of floats that differ by less than this, relatively, count as equal.
 FLOAT_TOLERANCE = 1e-12

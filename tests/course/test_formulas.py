@@ -32,3 +32,23 @@ def test_a_macro_holds_for_the_rest_of_its_page_only():
 def test_an_unknown_environment_is_not_garbled():
     with pytest.raises(ValueError, match="environment is not known"):
         to_mathml(r"\begin{mine} a & b \end{mine}", "block", Converter())
+
+
+@pytest.mark.parametrize(
+    ("latex", "shown"),
+    [
+        (r"k \log_2 N", "k log2 N"),
+        (r"O(n \log n)", "O(n log n)"),
+        (r"(2/3) \log_2 N", "(2/3) log2 N"),
+        (r"1 + \log(x)", "1+log(x)"),
+        (r"\lceil \log N \rceil", "⌈log N⌉"),
+    ],
+)
+def test_a_function_is_set_apart_from_letters(latex, shown):
+    parts = fromstring(to_mathml(latex, "inline", Converter())).iter()
+    assert "".join(" " if part.tag.endswith("mspace") else part.text or "" for part in parts) == shown
+
+
+@pytest.mark.parametrize("latex", ["|V|", r"\lvert V \rvert", r"\left| V \right|"])
+def test_bars_hug_their_content(latex):
+    assert to_mathml(latex, "inline", Converter()).count('lspace="0" rspace="0"') == 2

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 from importlib import import_module
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import nbformat
 import pytest
@@ -13,6 +13,7 @@ from released import record
 
 from dtspms.course.outputs import publish
 from dtspms.course.reproduce import init
+from dtspms.measure.methods import METHODS
 
 pytestmark = pytest.mark.browser
 
@@ -95,11 +96,90 @@ def test_search_finds_lessons_the_manual_and_the_reference(site, page):
     assert not page.locator("#search-results a[href^='01-']").count()
 
 
+def search(page, site, query):
+    """The links of the hits, best first."""
+    page.goto(f"{(site / 'search.html').as_uri()}?q={quote(query)}")
+    page.get_by_text("Search Results").wait_for()
+    return page.locator("#search-results li > a")
+
+
+def wait_until_in_sight(page, selector):
+    top = "document.querySelector(selector)?.getBoundingClientRect().top"
+    page.wait_for_function(f"selector => {top} >= 0 && {top} < innerHeight * 0.6", arg=selector, timeout=10_000)
+
+
+@pytest.mark.parametrize(
+    ("query", "lesson", "label"),
+    [
+        ("Theorem 4.1", "03-matching-family", "Theorem 4.1"),
+        ("lemma 5.4", "07-differential-even", "Lemma 5.4"),
+        ("Figure 7", "07-differential-even", "Figure 7"),
+        ("Figure 1", "02-metric-family", "Figure 1"),
+    ],
+)
+def test_the_first_hit_for_a_label_leads_to_its_place(site, page, query, lesson, label):
+    first, anchor = search(page, site, query).first, label.replace(" ", "-")
+    assert first.get_attribute("href") == f"{lesson}.html#{anchor}"
+    assert first.inner_text().endswith(f" > {label}")
+    first.click()
+    wait_until_in_sight(page, f"[id='{anchor}']")
+    assert page.locator(f"[id='{anchor}'] .highlighted").first.text_content() == label
+
+
+def test_each_label_of_the_index_is_the_first_hit_for_its_name(site, pages, page):
+    search(page, site, "lemma")
+    for link in pages["paper-index.html"].select("article td:first-child a"):
+        hits = page.evaluate("query => Search._performSearch(...Search._parseQuery(query))", link.text)
+        if not link.text.startswith("Section"):
+            assert f"{hits[-1][0]}.html" == link["href"].partition("#")[0], link.text
+
+
+def test_the_search_keeps_numbers(site, page):
+    assert search(page, site, "Figure 99").count() == search(page, site, "Theorem 4.2").count() == 0
+    assert search(page, site, "lesson 8").first.get_attribute("href") == "08-differential-odd.html"
+
+
+def test_a_hit_in_the_text_opens_at_the_word(site, page):
+    search(page, site, "Wilcoxon").first.click()
+    wait_until_in_sight(page, "article .highlighted")
+    assert page.evaluate("scrollY") > 0
+
+
+def test_the_gallery_leads_to_each_figure_in_its_lesson(pages):
+    for figure in pages["gallery.html"].select("article figure"):
+        name, _, anchor = figure.find_next(class_="origin").select("a")[-1]["href"].partition("#")
+        if name[0].isdigit():
+            assert pages[name].find(id=anchor).figcaption.text.startswith(anchor.replace("-", " ") + ". ")
+
+
+def test_a_tap_enlarges_a_figure(site, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto((site / "07-differential-even.html").as_uri())
+    page.locator("#Figure-7 img").click()
+    assert page.locator("dialog.enlarged img").bounding_box()["width"] > 1.5 * 390
+    page.mouse.click(195, 400)
+    page.locator("dialog.enlarged").wait_for(state="detached")
+
+
+def test_the_reference_links_and_shows_the_algorithms(pages):
+    methods = pages["reference-methods.html"].article
+    assert [heading.text.rstrip("#") for heading in methods.select("h2")] == list(METHODS)
+    assert "def dapx(" in methods.find(id="dapx").details.text
+    assert methods.find(id="dapx").select("a[href='reference.html#dtspms.Solution']")
+    assert methods.find(id="dapx").select("a[href='08-differential-odd.html']")
+    for name, each in pages.items():
+        assert not [code.text for code in each.select("code.py-obj") if not code.find_parent("a")], name
+    for row in pages["paper-index.html"].select("article tbody tr"):
+        assert all(code.find_parent("a") for code in row.select("code")), row.text
+    assert pages["api.html"].select("article a[href='reference.html#dtspms.solve']")
+
+
 def test_every_page_fits_a_phone(site, pages, page):
     page.set_viewport_size({"width": 390, "height": 800})
     for name in pages:
         page.goto((site / name).as_uri())
         page.evaluate("document.querySelectorAll('article details').forEach(block => block.open = true)")
+        page.evaluate("document.querySelector('.origin code .pre')?.append('=[1,2,3]'.repeat(9))")  # a long setting
         assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), name
 

@@ -5,8 +5,11 @@ extensions = [
     "myst_nb",
     "sphinx.ext.autodoc",
     "sphinx.ext.githubpages",
+    "sphinx.ext.napoleon",
     "sphinx_copybutton",
     "dtspms.course.sphinx_hooks",
+    "dtspms.course.sphinx_reference",
+    "dtspms.course.sphinx_search",
 ]
 
 myst_enable_extensions = ["amsmath", "dollarmath", "strikethrough", "tasklist"]
@@ -23,9 +26,11 @@ highlight_language = "none"
 # A notebook may skip a level of headings, and hold code or outputs of any kind.
 suppress_warnings = ["myst.header", "myst.strikethrough", "misc.highlighting_failure", "mystnb.unknown_mime_type"]
 
-autodoc_default_options = {"members": True, "undoc-members": True}
+autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
+autodoc_typehints = "none"  # the docstrings give the types in words
+napoleon_use_ivar = True  # a line for each field
+default_role = "py:obj"
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
@@ -46,7 +51,7 @@ html_domain_indices = False
 html_show_search_summary = False  # a page that was opened from a folder may not fetch another
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-html_js_files = ["print.js"]
+html_js_files = ["print.js", "reading.js"]
 templates_path = ["templates"]
 copybutton_prompt_text = r">>> |\.\.\. "
 copybutton_prompt_is_regexp = True

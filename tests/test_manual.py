@@ -1,0 +1,56 @@
+"""The manual as a place to look things up: its formulas, its links to the code, and its index of the paper."""
+
+import inspect
+import pkgutil
+import re
+from collections import Counter
+from html import unescape
+
+import pytest
+from latex2mathml.converter import Converter
+from markdown_it import MarkdownIt
+from test_project import PAGES, ROOT
+
+from dtspms.claims.ledger import CLAIMS
+from dtspms.course.formulas import to_mathml
+from dtspms.course.markdown import blank_code
+
+FORMULA = re.compile(r"\$[^$]+\$")
+PLAIN_MATHEMATICS = re.compile(r"[λμρσεΣΓ⌈⌊∪₀₁₂²³⁴⁻ⁿ]|\b[A-Za-z]_[A-Za-z]\b|\^|\|V\\?\|")
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+
+
+def lost_on_github(text):
+    """The formulas that Markdown changes before they are typeset, or that do not begin after a space or a bracket."""
+    html = unescape(MarkdownIt("commonmark").enable("table").render(text))
+    found = [each[0] for each in FORMULA.finditer(html) if html[each.start() - 1] in " \n(>"]
+    return Counter(FORMULA.findall(text)) - Counter(found)
+
+
+@pytest.mark.parametrize("text", [r"$\{a\}$", r"$a\,b$", "$a*b$ and $c*d$", "$i$–$j$", "| a |\n|---|\n| $|V|$ |"])
+def test_a_formula_that_github_would_spoil_is_noticed(text):
+    assert lost_on_github(text)
+
+
+@each_page
+def test_mathematics_is_typeset_on_the_site_and_on_github(page):
+    text = re.sub(r"\]\([^)]*\)", "]", blank_code(page.read_text(encoding="utf-8")))
+    assert not PLAIN_MATHEMATICS.findall(FORMULA.sub("", text))
+    assert not lost_on_github(text)
+    for formula in FORMULA.findall(text):
+        assert "<mi" in (mathml := to_mathml(formula.strip("$"), "inline", Converter())) or "<mn" in mathml
+
+
+@each_page
+def test_a_link_to_a_function_names_the_file_that_defines_it(page):
+    for file, name in re.findall(r"\]\(([^)]+\.py)#([^)]+)\)", page.read_text(encoding="utf-8")):
+        module, _, attribute = f"dtspms.{name}".rpartition(".")
+        item = getattr(pkgutil.resolve_name(module), attribute)
+        assert (page.parent / file).samefile(inspect.getsourcefile(item)), name
+
+
+def test_the_index_has_each_numbered_statement_of_the_ledger_and_each_figure():
+    listed = re.findall(r"^\| \[(.+?)\]", (ROOT / "docs/paper-index.md").read_text(encoding="utf-8"), re.MULTILINE)
+    numbered = (re.match(r"(?!Section)\w+ [A\d][.\d]*", claim.label) for claim in CLAIMS)
+    expected = {label[0] for label in numbered if label} | {f"Figure {number}" for number in range(1, 13)}
+    assert set(listed) - {"Section 5.1"} == expected | {"Algorithm 2", "Algorithm 3"}
