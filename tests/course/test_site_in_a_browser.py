@@ -99,7 +99,7 @@ def test_search_finds_lessons_the_manual_and_the_reference(site, page):
 def search(page, site, query):
     """The links of the hits, best first."""
     page.goto(f"{(site / 'search.html').as_uri()}?q={quote(query)}")
-    page.get_by_text("Search Results").wait_for()
+    page.locator(".search-summary:not(:empty)").wait_for()
     return page.locator("#search-results li > a")
 
 
