@@ -47,6 +47,8 @@ def dapx(
     2. Among the allowed edges F_x, take the one on which x makes the best detour.
     3. Load one or two plans that have room for x on that edge, and find their best tours.
 
+    For k > 2, the plans are cut and get their tours as in `apx.apx`.
+
     Parameters
     ----------
     instance : Instance

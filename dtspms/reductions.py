@@ -60,8 +60,8 @@ def tsp_sum(
     instance : Instance
         Either goal.
     tsp : function, optional
-        One of `dtspms.tsp`, or your own from a `TSP` to a tour. The default is polynomial, and is chosen to suit
-        the instance: see docs/tsp-algorithms.md#the-defaults.
+        One of `dtspms.tsp`, or your own from a `TSP` to a tour. The default is polynomial, and depends on
+        the kind of instance: see docs/tsp-algorithms.md#the-defaults.
     standard, differential : number, optional
         The ratios of your own ``tsp``, which are taken on trust. Ours report their own.
 

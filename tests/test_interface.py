@@ -93,6 +93,7 @@ def test_an_exact_ratio_works_as_a_number():
         (Fraction(2, 3), Fraction(4, 3), ".0%", "[66%, 134%]"),
         (Fraction(11, 10), Fraction(6, 5), ".2f", "[1.10, 1.20]"),
         (1.0001, 1.0002, ".2f", "[1.00, 1.01]"),
+        (Fraction(2, 3), Fraction(4, 3), "g", "[0.666666, 1.33334]"),
         (1, math.inf, ".1f", "[1.0, inf]"),
         (1299, 1301, ",d", "[1,299, 1,301]"),
         (1299, 1301, ".2g", "[1.2e+3, 1.4e+3]"),
@@ -164,18 +165,31 @@ def test_an_instance_in_place_of_a_tsp_gets_advice(item):
 
 @by_name([*whose_first_argument_is(dtspms.Instance), dtspms.save])
 def test_a_family_in_place_of_its_instance_gets_advice(item):
-    family, advice = families.metric_tight(1, 2, 3), "got MetricTight: pass its .instance"
-    if item is dtspms.violation:  # it returns every fault
-        assert advice in call_with(item, family)
-    else:
-        with pytest.raises(ValueError, match=advice):
-            call_with(item, family)
+    with pytest.raises(ValueError, match=r"got MetricTight: pass its \.instance"):
+        call_with(item, families.metric_tight(1, 2, 3))
 
 
 @by_name(whose_first_argument_is(dtspms.Solution))
 def test_a_family_in_place_of_its_solution_gets_advice(item):
     with pytest.raises(ValueError, match=r"got MetricTight: pass its \.solution"):
         call_with(item, families.metric_tight(1, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda family: dtspms.ratios(family.instance, family), r"pass its \.solution"),
+        (lambda family: dtspms.extremes(family.instance, start=family), r"pass its \.solution"),
+        (lambda family: family.measure().ratio_of(family), r"pass its \.solution"),
+        (lambda family: dtspms.ratios(family.instance, family.solution, known=family), "result of extremes"),
+        (plots.container, "needs a plan"),
+        (plots.lanes, "needs a plan"),
+        (lambda family: plots.scale({"mine": family}), r"results of dtspms\.ratios"),
+    ],
+)
+def test_a_family_in_another_place_gets_advice(call, advice):
+    with pytest.raises(ValueError, match=advice):
+        call(families.metric_tight(1, 2, 3))
 
 
 def test_a_sweep_of_families_gets_advice():

@@ -69,8 +69,9 @@ def test_imports_run_one_way():
 
 def test_each_folder_says_what_it_holds_and_may_import():
     for path in ROOT.glob("dtspms/*/__init__.py"):
-        _holds, imports = ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))).splitlines()
-        assert "import" in imports, path
+        source = path.read_text(encoding="utf-8")
+        assert ast.get_docstring(ast.parse(source)), path
+        assert re.search("^# It (may import|imports) ", source, re.MULTILINE), path
 
 
 def test_each_folder_has_a_folder_of_tests():

@@ -1,6 +1,6 @@
-"""The paper's numbered statements, each with a check that can fail. A finite check is evidence, not proof.
-It may import families, measure/ and all that they may.
-"""
+"""The paper's numbered statements, each with a check that can fail. A finite check is evidence, not proof."""
+
+# It may import families, measure/ and all that they may.
 
 from .._aliases import register_old_names
 from .corrections import CASES, corrections

@@ -1,3 +1,3 @@
-"""Running the notebooks, writing their results, and the site.
-It may import support/.
-"""
+"""Running the notebooks, writing their results, and the site."""
+
+# It may import support/.

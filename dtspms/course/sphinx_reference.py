@@ -21,11 +21,9 @@ SHOWN_WITH_SOURCE = (
 
 
 def mend_docstring(_app: Any, _kind: str, _name: str, _item: Any, _options: Any, lines: list[str]) -> None:
-    """Link the manual and the lessons, keep the bars of |V| as text, and drop the line on what a folder may import."""
+    """Link the manual and the lessons, and escape the bars of |V|, which Sphinx takes for markup."""
     for number, line in enumerate(lines):
-        if line.startswith("It may import"):
-            lines[number] = ""
-        elif ">>>" not in line:
+        if ">>>" not in line:
             line = CODE_OR_BAR.sub(lambda code_or_bar: code_or_bar[1] or r"\|", line)
             lines[number] = LESSON.sub(_link_to_lesson, MANUAL_PAGE.sub(_link_to_page, line))
 

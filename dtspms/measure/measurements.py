@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import tsp
 from ..problem.distances import FLOAT_TOLERANCE, Number
-from ..problem.solution import Solution, there_and_back
+from ..problem.solution import Solution, require_solution, there_and_back
 from ..solvers.exact import exact, two_tsp_bound
 from .ratios import EXACT_ORDERS, differential_of, standard_of
 
@@ -64,6 +64,7 @@ class Measurement:
 
     def ratio_of(self, other: Solution) -> Number:
         """The same ratio for another solution of the instance, such as one with other ties."""
+        require_solution(other, "ratio_of")
         if self.measured_is != EXACT:
             raise ValueError("an optimum of this instance is out of reach: dtspms.ratios gives an interval")
         return _ratio(self.ratio, other.on(self.solution.instance).value, self.opt, self.wor)

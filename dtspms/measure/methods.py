@@ -116,7 +116,7 @@ def solve(
 
     See Also
     --------
-    apx.apx, dapx.dapx, reductions.tsp_sum, reductions.tsp_best : The paper's methods, with their options.
+    apx.apx, dapx.dapx, reductions.tsp_sum, reductions.tsp_best : The paper's methods and their options.
     solvers.exact.exact, solvers.search.annealing.search, directed.directed : Ours.
     ratios : How good a solution is.
 

@@ -32,7 +32,8 @@ class Interval:
     """Two ends that are proved to contain a number. They are equal if the number itself is known.
 
     ``x in interval`` tests a value. ``float(interval)`` is the number if it is known, and otherwise raises a
-    ValueError. A format such as ``.3f`` gives the number, or else both ends, rounded outwards.
+    ValueError. A format such as ``.3f`` gives the number, or else both ends, rounded outwards. To compare it or to
+    calculate with it, take an end: an interval never equals a number.
 
     Attributes
     ----------
@@ -80,6 +81,8 @@ def _formatted(end: Number, spec: str, rounding: str) -> str:
     """An end of an interval, rounded outwards, so that the printed interval is still true."""
     if end == math.inf or spec.endswith("d"):
         return format(end, spec)
+    if "." not in spec and spec[-1] in "eEfFgG%":  # a float's default precision
+        spec = f"{spec[:-1]}.6{spec[-1]}"
     numerator, denominator = end.as_integer_ratio()
     with localcontext(rounding=rounding, prec=28):
         return format(Decimal(numerator) / denominator, spec)
@@ -180,6 +183,8 @@ def ratios(
     require_instance(instance)
     require_solution(solution, "ratios")
     value = solution.on(instance).value
+    if known and not isinstance(known, Extremes):
+        raise ValueError(f"known must be the result of extremes(instance), got {type(known).__name__}")
     if not known:
         known = extremes(instance, exact=exact, time_limit=time_limit, effort=effort, progress=progress, start=solution)
     if known.best.instance != instance:
@@ -250,6 +255,8 @@ def extremes(
     8 12
     """
     require_instance(instance)
+    if start is not None:
+        require_solution(start, "the start of extremes")
     clock, effort = Clock(time_limit), seconds(effort, "effort")
     other = instance.opposite()
     minimised, maximised = (instance, other) if instance.goal == "min" else (other, instance)

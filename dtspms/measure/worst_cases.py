@@ -122,7 +122,7 @@ def worst_case(
 
     See Also
     --------
-    exact_worst_case : A proof, for Algorithms 1 and 2.
+    exact_worst_case : A proof for Algorithms 1 and 2.
 
     Examples
     --------

@@ -1,6 +1,6 @@
-"""Pictures of computed objects. Each function draws on ``ax``, or on a new figure, and returns the axes.
-It may import families, measure/ and all that they may.
-"""
+"""Pictures of computed objects. Each function draws on ``ax``, or on a new figure, and returns the axes."""
+
+# It may import families, measure/ and all that they may.
 
 from .charts import curves, scale
 from .drawings import city, container, lanes, ring, solution

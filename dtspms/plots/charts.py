@@ -171,6 +171,8 @@ def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
     -------
     Axes
     """
+    if not isinstance(reports, Mapping) or not all(isinstance(report, Report) for report in reports.values()):
+        raise ValueError("plots.scale needs a dict from labels to the results of dtspms.ratios")
     ax = axes_or_new(ax, (6.5, 0.55 * len(reports) + 0.8))
     for row, report in enumerate(reports.values()):
         ends = float(report.differential.low), float(report.differential.high)

@@ -125,8 +125,7 @@ def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None,
     -------
     Axes
     """
-    if isinstance(plan, Solution):
-        raise ValueError("plots.container needs a plan, such as solution.plan")
+    _require_plan(plan, "plots.container")
     ax = axes_or_new(ax, (2.2, 3))
     shown = max(min(len(plan), 12), sum(map(bool, plan)))
     tallest = max(1, *map(len, plan))
@@ -147,6 +146,11 @@ def container(plan: Stacks, capacity: int | None = None, ax: Axes | None = None,
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     return ax
+
+
+def _require_plan(plan: Any, caller: str) -> None:
+    if not isinstance(plan, Iterable):
+        raise ValueError(f"{caller} needs a plan, such as solution.plan")
 
 
 def solution(solved: Solution, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
@@ -217,6 +221,7 @@ def lanes(
     -------
     Axes
     """
+    _require_plan(plan, "plots.lanes")
     height = max(map(len, plan))
     ax = axes_or_new(ax, (0.62 * height + 2.9, 0.6 * len(plan) + 1))
     points = {v: np.array([level, -s]) for s, stack in enumerate(plan) for level, v in enumerate(stack, 1)}

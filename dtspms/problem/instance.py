@@ -195,7 +195,7 @@ class Instance:
     See Also
     --------
     read, from_frames, from_graphs : Instances from your data.
-    generate, families : Random instances, and hard ones.
+    generate, families : Random instances and hard ones.
 
     Examples
     --------

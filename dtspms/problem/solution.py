@@ -315,6 +315,7 @@ def violation(instance: Instance, plan: PlanLike, pickup: TourLike, delivery: To
     >>> dtspms.violation(instance, [[1, 2]], [0, 1, 2], [0, 1, 2])
     'order 1 lies under 2 in stack 1, but is delivered before it'
     """
+    require_instance(instance)  # that fault is the caller's, and not the solution's
     try:
         Solution(instance, plan, pickup, delivery)
     except ValueError as error:

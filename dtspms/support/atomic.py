@@ -11,7 +11,7 @@ PathLike = str | os.PathLike[str]
 LOCK_SECONDS = 10  # a lock that is held for longer was left by a process that was killed
 
 
-class MissingFileError(ValueError, FileNotFoundError):
+class MissingFileError(FileNotFoundError, ValueError):
     """Bad input is a ValueError throughout the package, and callers expect the other type of a missing file."""
 
 

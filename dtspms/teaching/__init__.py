@@ -1,6 +1,6 @@
-"""What the lessons call: the paper's figures (``paper``), their other pictures (``draw``) and checkers (``check``).
-It may import claims/, plots/ and all that they may.
-"""
+"""What the lessons call: the paper's figures (``paper``), their other pictures (``draw``) and checkers (``check``)."""
+
+# It may import claims/, plots/ and all that they may.
 
 from .._aliases import register_old_names
 from . import check, draw, paper

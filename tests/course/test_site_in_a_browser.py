@@ -114,7 +114,7 @@ def wait_until_in_sight(page, selector):
         ("Theorem 4.1", "03-matching-family", "Theorem 4.1"),
         ("lemma 5.4", "07-differential-even", "Lemma 5.4"),
         ("Figure 7", "07-differential-even", "Figure 7"),
-        ("Figure 1", "02-metric-family", "Figure 1"),
+        ("Fig. 1", "02-metric-family", "Figure 1"),
     ],
 )
 def test_the_first_hit_for_a_label_leads_to_its_place(site, page, query, lesson, label):
@@ -130,8 +130,7 @@ def test_each_label_of_the_index_is_the_first_hit_for_its_name(site, pages, page
     search(page, site, "lemma")
     for link in pages["paper-index.html"].select("article td:first-child a"):
         hits = page.evaluate("query => Search._performSearch(...Search._parseQuery(query))", link.text)
-        if not link.text.startswith("Section"):
-            assert f"{hits[-1][0]}.html" == link["href"].partition("#")[0], link.text
+        assert f"{hits[-1][0]}.html" == link["href"].partition("#")[0], link.text
 
 
 def test_the_search_keeps_numbers(site, page):

@@ -256,3 +256,11 @@ def test_a_depot_that_became_the_header_gets_a_warning(construct, depot):
     with pytest.warns(UserWarning, match="header=None"):
         construct(*(pd.read_csv(io.StringIO(text)) for _ in range(2)))
     assert construct(*(pd.read_csv(io.StringIO(text), header=None) for _ in range(2))).n == 3
+
+
+def test_a_mistyped_order_id_does_not_silently_hand_the_pairing_to_the_names(tmp_path):
+    (tmp_path / "p.csv").write_text("order,name,x,y\n100,Yard,0,0\n101,Mill,1,0\n102,Kiln,2,0\n103,Farm,3,0")
+    (tmp_path / "d.csv").write_text("order,name,x,y\n100,Yard,0,0\n101,Farm,1,0\n102,Mill,2,0\n130,Kiln,3,0")
+    with pytest.warns(UserWarning, match="'103' in 'order' has no partner, and is paired by position"):
+        instance = dtspms.read(tmp_path / "p.csv", tmp_path / "d.csv")
+    assert instance.delivery[0].tolist() == [0, 1, 2, 3]

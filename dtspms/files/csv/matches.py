@@ -139,7 +139,9 @@ def choose_match(pickup: City, delivery: City, orders: list[int], by_position: d
     if best and best.role is not Role.ROW_NUMBER:
         pickup.warnings += _warnings_about_match(best, strong, by_position, pickup)
         return best
-    for match in *standing, *filter(_is_rarely_chance, matches):
+    # A complete match that is not standing was overruled, and the caller would pair by it instead of refusing.
+    incomplete = [match for match in matches if not match.is_complete]
+    for match in *standing, *filter(_is_rarely_chance, incomplete):
         if match.contradicts(best.partner if best else by_position):
             return match
     pickup.warnings += _warnings_about_position(standing, orders)
