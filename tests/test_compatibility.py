@@ -5,6 +5,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +16,7 @@ from released import record
 import dtspms
 from dtspms._aliases import FIRST_RELEASE, MOVED
 from dtspms.lesson import Lesson
+from dtspms.measure.checkpoints import package_source
 
 RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("released/*/interface.json"))]
 
@@ -134,7 +136,9 @@ def test_pickles_load_and_work(release):
 
 def test_checkpoints_resume_without_a_run(release, interface, tmp_path, monkeypatch):
     monkeypatch.setattr("dtspms.measure.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
-    with pytest.warns(UserWarning, match="resumed rows come from another version"):
+    row = json.loads(next(release.glob("checkpoint/*.json")).read_text())
+    is_this_release = row.get("source") == package_source()
+    with nullcontext() if is_this_release else pytest.warns(UserWarning, match="rows come from another version"):
         table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"), interface["methods"])
     assert table.attrs["resumed"] == len(table)
     assert table.to_csv(index=False).splitlines() == (release / "sweep.csv").read_text().splitlines()

@@ -50,6 +50,7 @@ def test_every_notebook_runs_with_other_values():
     assert {*OTHERS, "02", "03", "04", "families", "ratios"} == set(NOTEBOOKS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OTHERS)
 def test_a_lesson_runs_with_other_values(name, tmp_path):
     result = run(name, tmp_path, OTHERS[name])

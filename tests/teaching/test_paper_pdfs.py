@@ -37,6 +37,7 @@ def test_the_committed_figure_is_fit_for_print(root, number):
     assert_fit_for_print(root / "figures" / f"figure-{number:02}.pdf")
 
 
+@pytest.mark.slow
 def test_other_parameters_keep_the_width_and_the_size_of_the_text(tmp_path):
     lesson = Lesson("sizes", tmp_path)
     figures = [paper.figure_2(families.metric_tight(1, k, c).solution) for k, c in ((3, 11), (5, 30))]
