@@ -61,6 +61,8 @@ def test_a_slider_redraws_the_family_and_its_ratio(lab, browser):
 
     sentence, picture = page.locator(".widget-html-content"), page.locator("img.widget-image")
     expect(sentence).to_contain_text("ratio 5/3, bound 2", timeout=180_000)
+    # JupyterLab focuses the last cell once it has drawn it. A key pressed before that can go to a cell, not the slider.
+    expect(page.locator(".jp-Cell").last).to_be_focused(timeout=90_000)
     before = picture.screenshot()
     capacity = page.locator(".widget-slider .noUi-handle").last
     capacity.press("ArrowLeft")
