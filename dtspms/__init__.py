@@ -9,7 +9,6 @@ from types import ModuleType as _ModuleType
 from typing import TYPE_CHECKING
 
 from . import apx, completions, dapx, families, generate, insertion, reductions, tsp
-from ._aliases import register_old_names as _register_old_names
 from ._version import __version__
 from .files.sources import from_frames, from_graphs, read
 from .files.store import load, save
@@ -71,7 +70,6 @@ __all__ = [
 _LAZY_MODULES = "claims", "lesson", "plots", "teaching", "widgets"
 
 
-_register_old_names()
 for _module in apx, completions, dapx, families, generate, insertion, reductions, tsp:
     vars(_module)["__dir__"] = _module.__all__.copy  # completion asks dir, which would list a module's imports too
 

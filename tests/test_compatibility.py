@@ -1,22 +1,17 @@
-"""What is released stays released: the interface and the stored files, against the records in tests/released/."""
+"""What is released stays released: documented names and stored files, against the records in tests/released/."""
 
 import json
 import pickle
+import pkgutil
 import shutil
-import subprocess
-import sys
-from contextlib import nullcontext
-from functools import reduce
-from importlib import import_module
+from functools import partial
 from pathlib import Path
 
 import pytest
 from released import record
 
 import dtspms
-from dtspms._aliases import FIRST_RELEASE, MOVED
 from dtspms.lesson import Lesson
-from dtspms.measure.checkpoints import package_source
 
 RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("released/*/interface.json"))]
 
@@ -59,7 +54,9 @@ def test_the_comparison_notices_a_break(new, accepted):
 
 def test_public_names_keep_their_arguments(interface):
     now = record.public_names() | record.method_options()
-    for name, old in (interface["names"] | interface["methods"]).items():
+    modules = {module.__name__ for module in record.documented_modules()}
+    documented = {name: old for name, old in interface["names"].items() if name.partition(":")[0] in modules}
+    for name, old in (documented | interface["methods"]).items():
         assert name in now
         assert old is None or accepts_old_calls(old, now[name]), name
 
@@ -76,30 +73,11 @@ def test_lessons_keep_their_names_parameters_and_results(interface, root):
     assert set(interface["results"]) <= set(now["results"])
 
 
-def test_every_module_still_imports(interface):
-    for name in interface["modules"]:
-        moved_to = MOVED.get(name.removeprefix("dtspms."))
-        assert import_module(name).__name__ == (f"dtspms.{moved_to}" if moved_to else name)
-    for old, new in MOVED.items():
-        by_old_name, module = reduce(getattr, old.split("."), dtspms), import_module(f"dtspms.{new}")
-        assert by_old_name is module or (old == "solvers.rows" and by_old_name.minimum is module.minimum)
-
-
-@pytest.mark.parametrize(
-    "line",
-    [
-        "from dtspms.quality import ratios; from dtspms import pages",
-        "import dtspms.runs.sweeps; dtspms.runs.sweeps.sweep; from dtspms.runs import reproduce",
-        "from dtspms.teaching.later_checks import worthless; from dtspms.claims.structure import admits_completions",
-        "from dtspms.solvers.search import search; from dtspms.problem import clock",
-    ],
-)
-def test_an_old_name_imports_in_a_new_process(line):
-    subprocess.run([sys.executable, "-c", line], check=True)
-
-
-def test_no_two_first_names_share_a_module():
-    assert len(set(FIRST_RELEASE.values())) == len(FIRST_RELEASE)
+def test_copies_of_the_notebooks_find_their_names(release):
+    set_by_a_lesson = vars(Lesson("01-x", "scratch"))
+    for name in (release / "notebook-names.txt").read_text().split():
+        if name.removeprefix("dtspms.lesson.Lesson.") not in set_by_a_lesson:
+            assert pkgutil.resolve_name(name) is not None
 
 
 def test_completion_offers_only_public_names():
@@ -134,30 +112,42 @@ def test_pickles_load_and_work(release):
     assert old["functions"][0] is dtspms.solve
 
 
-def test_checkpoints_resume_without_a_run(release, interface, tmp_path, monkeypatch):
-    monkeypatch.setattr("dtspms.measure.sweeps.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
-    row = json.loads(next(release.glob("checkpoint/*.json")).read_text())
-    is_this_release = row.get("source") == package_source()
-    with nullcontext() if is_this_release else pytest.warns(UserWarning, match="rows come from another version"):
-        table = record.sweep(shutil.copytree(release / "checkpoint", tmp_path / "rows"), interface["methods"])
+@pytest.fixture(params=["named methods", "a used start", "a user's functions"])
+def stored_sweep(request, release, interface, tmp_path):
+    """The call that made a checkpoint of the release, now on a copy of it; that copy; and the table that it gave."""
+    folder, call, table = {
+        "named methods": (release / "checkpoint", partial(record.sweep, names=interface["methods"]), release),
+        "a used start": (release / "used-start", record.sweep_from_a_used_start, None),
+        "a user's functions": (record.own_folder(release), record.own_sweep, None),
+    }[request.param]
+    if not folder.exists():
+        pytest.skip("the record has no rows from this version of Python")
+    copy = shutil.copytree(folder, tmp_path / "rows")
+    return partial(call, copy), copy, ((table or folder) / "sweep.csv").read_text().splitlines()
+
+
+def test_checkpoints_open_whole_without_a_run(stored_sweep, monkeypatch):
+    sweep, _, expected = stored_sweep
+    monkeypatch.setattr("dtspms.measure.runs.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
+    table = sweep(stale="reuse")
     assert table.attrs["resumed"] == len(table)
-    assert table.to_csv(index=False).splitlines() == (release / "sweep.csv").read_text().splitlines()
+    assert table.to_csv(index=False).splitlines() == expected
 
 
-def releases_with(name):
-    return pytest.mark.parametrize(
-        "release", [each for each in RELEASES if (each / name).exists()], ids=lambda f: f.name
-    )
+def test_by_default_their_rows_are_computed_again_and_kept(stored_sweep, capsys):
+    sweep, folder, expected = stored_sweep
+    before = {file: file.read_bytes() for file in folder.rglob("*.json")}
+    assert sweep().attrs["resumed"] == 0
+    assert f"{len(expected) - 1} rows, and OPT and WOR of 1 instances" in capsys.readouterr().err
+    assert {file: file.read_bytes() for file in before} == before
 
 
-@releases_with("checkpoint/proofs")
 def test_finished_proofs_are_found(release, tmp_path):
     folder = shutil.copytree(release / "checkpoint", tmp_path / "proof")
     for instance in record.proved_instances():
         assert dtspms.solve(instance, checkpoint=folder, time_limit=0).optimal
 
 
-@releases_with("written")
 def test_the_record_of_written_files_is_understood(release, tmp_path):
     folder = shutil.copytree(release / "written", tmp_path / "written")
     Lesson("01-recorded", folder).text("the second text", "notes.txt")

@@ -2,7 +2,6 @@
 
 # It may import families, measure/ and all that they may.
 
-from .._aliases import register_old_names
 from .corrections import CASES, corrections
 from .ledger import ledger, markdown
 from .shapes import admits_completions
@@ -10,5 +9,3 @@ from .theorem_table import theorem_3_4
 
 __all__ = ["CASES", "admits_completions", "corrections", "ledger", "markdown", "theorem_3_4"]
 __dir__ = __all__.copy  # for completion
-
-register_old_names("claims")

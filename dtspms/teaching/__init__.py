@@ -2,10 +2,7 @@
 
 # It may import claims/, plots/ and all that they may.
 
-from .._aliases import register_old_names
 from . import check, draw, paper
 
 __all__ = ["check", "draw", "paper"]
 __dir__ = __all__.copy  # for completion
-
-register_old_names("teaching")

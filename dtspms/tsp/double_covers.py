@@ -26,8 +26,6 @@ from .highs import REPEATABLE, Highs
 from .optimum import exact
 from .result import Result, best_result
 
-__all__ = ["double_cycle_covers", "split"]
-
 EXACT_VERTICES = 14  # Lemma 3 holds for more than so many
 UNITS = 2**36  # costs and prices are whole numbers, and the longest distance has so many units
 SOLVER_UNIT = 2**16  # so many are 1 to HiGHS, whose tolerance is then below one unit
