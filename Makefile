@@ -55,7 +55,7 @@ benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
 	$(BIN)/python benchmarks/run.py
 
-.venv/compiled: .venv/installed $(wildcard dtspms/problem/*.py dtspms/solvers/*/*.py dtspms/tsp/*.py)
+.venv/compiled: .venv/installed $(wildcard $(addprefix dtspms/,problem/*.py solvers/*.py solvers/*/*.py support/*.py tsp/*.py))
 	$(BIN)/dtspms compile
 	touch $@
 

@@ -152,8 +152,8 @@ def apx(
     1. Find a best matching M_P of the pickup city, and M_D of the delivery city.
     2. Their union falls into cycles and at most one chain. Fold each of these components in two, and load its
        halves on the two stacks. With more stacks, cut those two into k.
-    3. Return the best tours for that plan. They are as good as two that contain both matchings. For k > 2 and a
-       large plan, they are only the best that climb the two uncut stacks: see docs/limits.md#time.
+    3. Return the best tours for that plan. They are as good as two that contain both matchings. If their table is
+       over the memory limit, take the best that climb the two uncut stacks, and set ``rough_tours``.
 
     Parameters
     ----------

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .apx import Component, Ties, components_of, unpack_ties
-from .lanes import TABLE_ENTRIES, require_two_stacks
+from .lanes import require_two_stacks
 from .problem.distances import Array, Edge, arcs
 from .problem.instance import Instance, Tour, reverse
 from .problem.solution import (
@@ -25,7 +25,7 @@ from .problem.solution import (
     padded,
     standard_from_share,
 )
-from .problem.tours import best_tours, table_entries
+from .problem.tours import best_tours, best_tours_fit
 from .tsp.matchings import Matching, optimal_matching
 
 
@@ -68,7 +68,7 @@ def directed(instance: Instance, *, ties: Ties | None = None) -> Solution:
     mirrored = _leaving_the_depot(instance.replace(pickup=instance.pickup.T, delivery=instance.delivery.T), ties)
     plan = [stack[::-1] for stack in mirrored.plan]
     entering = Solution(instance, plan, reverse(mirrored.pickup), reverse(mirrored.delivery))
-    return replace(best_of([leaving, entering]), guarantee=_guarantee(instance))
+    return replace(best_of([leaving, entering]), guarantee=_guarantee(instance), rough_tours=leaving.rough_tours)
 
 
 def _leaving_the_depot(instance: Instance, ties: Ties | None) -> Solution:
@@ -82,10 +82,10 @@ def _leaving_the_depot(instance: Instance, ties: Ties | None) -> Solution:
     else:
         line = line_of_cycles(components)
     plan = padded(instance, [line[s::k] for s in range(k)])
-    if instance.stacks == 2 or table_entries(plan) <= TABLE_ENTRIES:
+    if instance.stacks == 2 or best_tours_fit(plan):
         return best_tours(instance, plan)
     pickup, delivery = (tour_along(line, matching) for matching in matchings)
-    return Solution(instance, plan, pickup, reverse(delivery))
+    return Solution(instance, plan, pickup, reverse(delivery), rough_tours=True)
 
 
 def arc_matching(cost: Array, preference: Array | None = None) -> Matching:

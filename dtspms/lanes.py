@@ -4,28 +4,28 @@ The paper's algorithms build a balanced two-stack plan. We call its stacks *lane
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from .problem.instance import Instance, require_instance, reverse
+from .problem.limits import NotApplicableError
 from .problem.solution import Plan, Solution, best_of, padded
-from .problem.tours import best_climb, best_tours, table_entries
+from .problem.tours import best_climb, best_tours, best_tours_fit
 from .support.numeric import ceil_div
 
 Lanes = tuple[tuple[int, ...], tuple[int, ...]]
-# The k-stack dynamic program runs only below this fixed size, so the time is polynomial whatever k is.
-TABLE_ENTRIES = 4_000_000
 
 
 def require_two_lanes(instance: Instance, method: str) -> None:
     if require_instance(instance)._asymmetry:
-        raise ValueError(f"{method!r} {instance._asymmetry}")
+        raise NotApplicableError(f"{method!r} {instance._asymmetry}")
     require_two_stacks(instance, method)
 
 
 def require_two_stacks(instance: Instance, method: str) -> None:
     if instance.stacks < 2:
-        raise ValueError(f"{method!r} needs at least 2 stacks; with one, use 'tsp-sum' or 'exact'")
+        raise NotApplicableError(f"{method!r} needs at least 2 stacks; with one, use 'tsp-sum' or 'exact'")
 
 
 def cut(instance: Instance, lanes: Lanes) -> Plan:
@@ -72,8 +72,10 @@ def drive_lanes(instance: Instance, lanes: Lanes) -> Solution:
 
 
 def best_loading(instance: Instance, candidates: Iterable[Lanes]) -> Solution:
-    """Drive each candidate's lanes, and give the winner the best tours of its k stacks if that is cheap."""
+    """Drive each candidate's lanes, and give the winner the best tours of its k stacks if memory allows."""
     best = best_of(drive_lanes(instance, lanes) for lanes in candidates)
-    if instance.stacks > 2 and table_entries(best.plan) <= TABLE_ENTRIES:
+    if instance.stacks == 2:
+        return best
+    if best_tours_fit(best.plan):
         return best_tours(instance, best.plan)
-    return best
+    return replace(best, rough_tours=True)

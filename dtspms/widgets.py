@@ -23,7 +23,7 @@ from .problem.distances import arcs, divide
 from .problem.instance import Instance, require_instance
 from .problem.solution import Solution, padded, require_solution
 from .problem.tours import best_tours
-from .support.html import number
+from .support.rounding import number
 from .support.sketches import HIGHLIGHT
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]

@@ -13,7 +13,7 @@ from ..measure.ratios import standard_of
 from ..problem.distances import Number
 from ..problem.instance import Instance, goal_sign
 from ..problem.limits import whole_number
-from ..support import html
+from ..support import rounding
 from ..support.numeric import ceil_div
 from ..tsp.double_covers import covering_ratio
 
@@ -128,10 +128,10 @@ def theorem_3_4(orders: int = 9, stacks: int = 2, instances: int = 50) -> "pd.Da
                 "restriction": row.restriction,
                 "paper's ratio": row.printed,
                 "our TSP algorithm": row.reduction.algorithm.__name__,
-                "our ratio": html.number(reported),
+                "our ratio": rounding.number(reported),
                 "worst measured": round(float(measured), 4),
                 "our best method": str(best),
-                "its ratio": html.number(formula(orders + 1, stacks)),
+                "its ratio": rounding.number(formula(orders + 1, stacks)),
                 "its worst measured": round(float(_weakest(row, best, cases)[1]), 4),
                 "reaches the paper": _reach(row, formula, orders + 1, stacks),
                 "with later TSP ratios": LATER.get(row.restriction, "the same"),

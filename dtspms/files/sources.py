@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Hashable, Sequence
 from contextlib import closing
 from itertools import chain, islice
@@ -11,7 +12,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..problem.instance import Container, Goal, Instance
-from ..problem.limits import TooLargeError, require_orders
+from ..problem.limits import MAX_ORDERS, TooLargeError, require_orders
 from ..support.atomic import PathLike
 from ..support.numeric import off_diagonal
 from . import store, tsplib
@@ -26,6 +27,7 @@ from .frames import frame_city
 from .roads import edge_length, road_instance
 from .text import TITLE_ROWS, naming, read_lines, require_few_lines, stream_lines, warn
 
+SAMPLE_ROWS = 2 * MAX_ORDERS
 SIDES = "pickup", "delivery"
 ONE_CITY = "this holds one city: give the delivery {} too, or add its coordinates as delivery_x and delivery_y"
 
@@ -111,9 +113,9 @@ def read_with_account(
     one_file = delivery is None or _same_file(pickup, delivery)
     requests = _requests(one_source=one_file, **options)
     with naming(pickup):
-        lines = _lines(pickup, orders)
+        lines = _lines(pickup, orders, requests[0])
         if delivery is None and _is_json(lines):
-            return _from_saved(store.parse(lines), container, orders, depot)
+            return _from_saved(store.parse(lines, only_instance=True), container, orders, depot)
         first = second = _file_city(pickup, lines, requests[0])
         if one_file and first.has_other_city:
             second = _file_city(pickup, lines, requests[1])
@@ -121,7 +123,7 @@ def read_with_account(
             raise ValueError(ONE_CITY.format("file"))
     if delivery is not None and not one_file:
         with naming(delivery):
-            second = _file_city(delivery, _lines(delivery, orders), requests[1])
+            second = _file_city(delivery, _lines(delivery, orders, requests[1]), requests[1])
     if needs_stacks and "stacks" not in container:
         raise ValueError("--stacks is required: the files do not say how many there are")
     with naming(pickup if one_file else f"{pickup} and {delivery}"):
@@ -142,8 +144,9 @@ def _requests(*, one_source: bool, rounded: bool, columns: Sequence[str] | None,
     return [Request(side, one_source, rounded, names, degrees) for side in SIDES]
 
 
-def _lines(path: PathLike, orders: int | None) -> list[str]:
+def _lines(path: PathLike, orders: int | None, request: Request) -> list[str]:
     """The lines of a file, once a pass that keeps none of them has shown that they are not too many."""
+    path = os.path.expanduser(path)
     if os.path.isfile(path):  # a pipe can be read only once
         stream: Any = stream_lines(path)
         with closing(stream):
@@ -151,8 +154,25 @@ def _lines(path: PathLike, orders: int | None) -> list[str]:
             if tsplib.is_tsplib(head) and orders is None:
                 tsplib.require_small(head)
             elif not tsplib.is_tsplib(head) and not _is_json(head):
-                require_few_lines(chain(head, stream), any_number_of_points=orders is not None)
+                rows = require_few_lines(chain(head, stream), any_number_of_points=orders is not None)
+                if rows > SAMPLE_ROWS and orders is None:
+                    _require_few_points(path, request)
     return read_lines(path)
+
+
+def _require_few_points(path: PathLike, request: Request) -> None:
+    """Only a list of distances may have so many rows. The first of them show whether they are points."""
+    stream: Any = stream_lines(path)
+    with closing(stream):
+        sample = list(islice(filter(None, stream), SAMPLE_ROWS))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            city = tables.parse(sample, request)
+    except ValueError:  # as for a part of a list
+        return
+    if city.points is not None and len(city) > MAX_ORDERS + 1:
+        advice = "orders=N (--orders N) reads the first of them"
+        raise TooLargeError(f"its points are over the limit of {MAX_ORDERS} orders; {advice}")
 
 
 def _is_json(lines: list[str]) -> bool:
@@ -171,8 +191,7 @@ def _file_city(path: PathLike, lines: list[str], request: Request) -> City:
     return tables.parse(lines, request)
 
 
-def _from_saved(item: Any, given: dict[str, Any], orders: int | None, depot: Hashable) -> tuple[Instance, str]:
-    saved = item if isinstance(item, Instance) else item.instance
+def _from_saved(saved: Instance, given: dict[str, Any], orders: int | None, depot: Hashable) -> tuple[Instance, str]:
     points, ids = saved.coordinates or (None, None), Column("", saved.labels or range(saved.n + 1))
     cities = [
         City(getattr(saved, side), each, columns=[ids], form="a saved instance", sorts_by_id=False)
@@ -180,7 +199,11 @@ def _from_saved(item: Any, given: dict[str, Any], orders: int | None, depot: Has
     ]
     pairing = pair(cities[0], cities[1], orders, depot, None, same_rows=True)
     same_load = given.get("stacks", saved.stacks) == saved.stacks and orders in (None, saved.n)
-    fields = {"stacks": saved.stacks, "goal": saved.goal, "capacity": saved.capacity if same_load else None}
+    fields: dict[str, Any] = {
+        "stacks": saved.stacks,
+        "goal": saved.goal,
+        "capacity": saved.capacity if same_load else None,
+    }
     fields["places"] = [[names[row] for row in pairing.there] for names in saved.places] if saved.places else None
     instance = _instance(cities[0], cities[1], pairing, fields | given)
     return instance, _account(instance, cities[0], cities[1], pairing, one_file=True)

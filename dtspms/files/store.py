@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..support.json_text import to_json
 from .text import naming, read_lines
 
 VERSION = 1
+EDITED = Guarantee(reason="its file was edited after it was saved")
 
 
 def save(item: Instance | Solution | WorstCase, path: PathLike, *, overwrite: bool = False) -> None:
@@ -64,12 +66,30 @@ def encode(item: Instance | Solution | WorstCase) -> bytes:
         if ties := item.options.get("ties"):
             case["ties"] = {"edges": ties.edges.tolist(), "vertices": ties.vertices.tolist()}  # type: ignore[assignment]
         document |= {"solution": solution_fields(item.solution), "worst_case": case}
+    if not isinstance(item, Instance):
+        document["seal"] = _seal(item)
     return (to_json(document) + "\n").encode()
 
 
 def solution_fields(solution: Solution) -> dict[str, Any]:
     names = "value", "plan", "pickup", "delivery", "optimal", "bound"
-    return {name: getattr(solution, name) for name in names} | {"guarantee": asdict(solution.guarantee)}
+    fields = {name: getattr(solution, name) for name in names} | {"guarantee": asdict(solution.guarantee)}
+    if solution.rough_tours:
+        fields["rough_tours"] = True
+    return fields
+
+
+def _seal(item: Solution | WorstCase) -> str:
+    """A digest of the claims, and of all that they rest on. Labels, coordinates and the file's layout do not count."""
+    solution = item if isinstance(item, Solution) else item.solution
+    instance, guarantee = solution.instance, solution.guarantee
+    numbers = [solution.value, solution.bound, guarantee.standard, guarantee.differential]
+    if isinstance(item, WorstCase):
+        numbers.append(item.ratio)
+    # A program that writes the file again may turn 2.0 into 2.
+    numbers += [*instance.pickup.ravel().tolist(), *instance.delivery.ravel().tolist()]
+    spelt = " ".join(str(number).removesuffix(".0") for number in numbers)
+    return hashlib.sha256(f"{instance!r} {solution.optimal} {spelt}".encode()).hexdigest()[:32]
 
 
 def load(path: PathLike) -> Any:
@@ -83,8 +103,8 @@ def load(path: PathLike) -> Any:
     Returns
     -------
     Instance, Solution or WorstCase
-        Whichever was saved. A solution is verified again, but its ``optimal``, ``bound`` and ``guarantee`` are taken
-        on trust.
+        Whichever was saved. A solution is verified again. If the distances, the container or the claims were
+        edited, it loses its ``optimal``, ``bound`` and ``guarantee``, and a worst case is refused.
 
     Raises
     ------
@@ -95,7 +115,7 @@ def load(path: PathLike) -> Any:
         return parse(read_lines(path))
 
 
-def parse(lines: list[str]) -> Any:
+def parse(lines: list[str], *, only_instance: bool = False) -> Any:
     try:
         document = json.loads("\n".join(lines))
     except json.JSONDecodeError as error:
@@ -113,15 +133,22 @@ def parse(lines: list[str]) -> Any:
         container = fields["stacks"], fields["capacity"], fields["goal"]
         optional = {name: fields.get(name) for name in ("coordinates", "labels", "places")}
         instance = Instance(pickup, delivery, *container, **optional)
-        if "solution" not in document:
+        if only_instance or "solution" not in document:
             return instance
         solution = _solution(instance, document["solution"])
         if not (case := document.get("worst_case")):
+            if _is_edited(document, solution):
+                return replace(solution.on(instance), guarantee=EDITED)
+            _require_possible_bound(solution)
             return solution
+        _require_possible_bound(solution)
         ties = {}
         if "ties" in case:
             ties["ties"] = Ties(np.array(case["ties"]["edges"], int), np.array(case["ties"]["vertices"], int))
-        return WorstCase(instance, solution, _number(case["ratio"]), ties, case["evaluations"])
+        worst = WorstCase(instance, solution, _number(case["ratio"]), ties, case["evaluations"])
+        if _is_edited(document, worst):
+            raise ValueError("this worst case was edited, so its ratio may not hold; dtspms.read gives its instance")
+        return worst
     except KeyError as error:
         raise ValueError(f"the key {error} is missing") from None
     except (TypeError, AttributeError) as error:
@@ -140,12 +167,22 @@ def _solution(instance: Instance, fields: dict[str, Any]) -> Solution:
         optimal=fields["optimal"] is True,
         bound=bound,
         guarantee=Guarantee(standard, differential, str(stated["reason"])),
+        rough_tours=fields.get("rough_tours") is True,
     )
     if solution.value != _number(fields["value"]):
         raise ValueError(f"the file states the value {fields['value']}, but its tours measure {solution.value}")
-    if bound is not None and goal_sign(instance.goal) * (bound - solution.value) > 0:
-        raise ValueError(f"the file states the bound {bound}, which its own value {solution.value} beats")
     return solution
+
+
+def _is_edited(document: dict[str, Any], item: Solution | WorstCase) -> bool:
+    """A file of 1.0.0 has no seal, and is taken on trust."""
+    return "seal" in document and document["seal"] != _seal(item)
+
+
+def _require_possible_bound(solution: Solution) -> None:
+    bound, value = solution.bound, solution.value
+    if bound is not None and goal_sign(solution.instance.goal) * (bound - value) > 0:
+        raise ValueError(f"the file states the bound {bound}, which its own value {value} beats")
 
 
 def _number(value: Any) -> Any:

@@ -18,7 +18,6 @@ from typing import Any
 
 from ..problem.limits import MAX_ORDERS, TooLargeError
 from ..support.atomic import PathLike, kind_of_fault
-from ..support.atomic import write_atomically as write_atomically  # its released home
 
 MAX_FILE_BYTES = 2**29
 MAX_ROWS = 1_000_000
@@ -81,8 +80,8 @@ def read_lines(path: PathLike) -> list[str]:
     return lines
 
 
-def require_few_lines(lines: Iterable[str], *, any_number_of_points: bool) -> None:
-    """Refuse a table that is far past the limits while it streams by. The exact limits are checked once it is read."""
+def require_few_lines(lines: Iterable[str], *, any_number_of_points: bool) -> int:
+    """Count the rows, and refuse a table that is far past the limits while it streams by."""
     rows = wide_rows = 0
     for line in lines:
         rows += bool(line)
@@ -91,12 +90,13 @@ def require_few_lines(lines: Iterable[str], *, any_number_of_points: bool) -> No
             raise TooLargeError(f"the matrix has more rows than the depot and the limit of {MAX_ORDERS} orders")
         if rows > MAX_ROWS + TITLE_ROWS and not any_number_of_points:
             raise TooLargeError(f"the file is over the limit of {MAX_ROWS} rows")
+    return rows
 
 
 def stream_lines(path: PathLike) -> Iterator[str]:
     """The lines one by one, unpacked if the file is gzip."""
     try:
-        with open(path, "rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             if file.peek(2).startswith(GZIP):
                 source: Any = gzip.GzipFile(fileobj=file)
                 size = source.seek(MAX_FILE_BYTES + 1)

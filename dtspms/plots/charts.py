@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from ..measure.ratios import Report
-from ..support.html import number
+from ..support.rounding import number
 from ..support.sketches import HIGHLIGHT
 from .style import INK, MARKERS, axes_or_new, literal, visible
 

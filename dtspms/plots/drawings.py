@@ -16,8 +16,9 @@ from matplotlib.patches import Rectangle
 from ..problem.distances import Array, Edge
 from ..problem.instance import Instance, require_instance, reverse
 from ..problem.solution import Solution, climbs, require_solution
-from ..support.html import number, vertex_names
+from ..support.html import vertex_names
 from ..support.numeric import circle, moved_apart
+from ..support.rounding import number
 from ..support.sketches import HIGHLIGHT, TINTS, layout
 from .style import INK, LINES, axes_or_new, line_style, literal, panels, visible
 

@@ -15,9 +15,13 @@ from matplotlib.path import Path
 from ..measure.ratios import RatioName
 from ..measure.summaries import (
     RATIOS,
+    failures,
     group_columns,
     has_intervals,
+    is_complete,
     lower_is_better,
+    not_applicable,
+    rough_tours,
     successful,
     tidied,
     weakest_guarantee,
@@ -47,7 +51,7 @@ def ratios(
 
     Each run has a mark, and so has their median. A ratio that is known only as an interval is a line with two ends,
     and such a median is a bar under them. A band covers what the method's weakest guarantee rules out. Failed runs
-    are counted beside the name.
+    are counted beside the name, and leave their row without a median.
 
     Parameters
     ----------
@@ -87,7 +91,7 @@ def ratios(
     names = {row.height: _name(row.method, row.runs) for row in rows} | headings
     ax.set_yticks(list(names), names.values())
     for label, row in zip(ax.get_yticklabels(), rows):
-        if len(successful(row.runs)) < len(row.runs):
+        if failures(row.runs):
             label.set_color(visible(FAILED))
     for label in ax.get_yticklabels()[len(rows) :]:
         label.set_fontweight("bold")
@@ -105,6 +109,7 @@ def trend(table: Any, ratio: RatioName = "standard", by: str = "orders", ax: Axe
 
     Where ratios are known only as intervals, so is their median, and the line widens to a band. A guarantee that
     holds for all runs of a method is a dashed line. A median that may be infinite is an arrow above the chart.
+    Where a run failed, its method has no median.
 
     Parameters
     ----------
@@ -128,9 +133,10 @@ def trend(table: Any, ratio: RatioName = "standard", by: str = "orders", ax: Axe
     ax, looks = axes_or_new(ax, (6.4, 3.6)), looks_of(table["method"])
     ends: list[tuple[str, float, Any]] = []
     for method, runs in table.groupby("method", sort=False, observed=True):
-        look, groups = looks[method], successful(runs).groupby(by)
-        if successful(runs).empty:
-            ends.append((_name(method, runs), 1, visible(FAILED)))
+        whole = runs.groupby(by).filter(is_complete)
+        look, groups = looks[method], whole.groupby(by)
+        if whole.empty:
+            ends.append((_name(method, runs), 1, visible(FAILED if failures(runs) else MUTED)))
             continue
         low, high = groups[f"{ratio}_low"].median(), groups[f"{ratio}_high"].median()
         draw_band(ax, low, high, look)
@@ -245,7 +251,9 @@ def _draw_runs(ax: Axes, row: Row, ratio: str, look: Look) -> None:
     for *ends, height in zip(low[~is_point], high[~is_point], heights[~is_point]):
         ax.plot(ends, [height, height], "|-", color=look.colour, markersize=3, linewidth=0.8, gid="one run's interval")
     if unbounded := np.isinf(rated[f"{ratio}_high"].to_numpy(float)).sum():
-        ax.text(edge, row.height, f" ∞ in {unbounded}", va="center", size="small", color=look.colour)
+        ax.text(edge, row.height, literal(f" ∞ in {unbounded}"), va="center", size="small", color=look.colour)
+    if not is_complete(row.runs):  # the runs that are left may be the easy ones
+        return
     first, last = np.median(low), np.median(high)
     ink: dict[str, Any] = {"color": visible(INK), "linewidth": 1.6, "zorder": 4}
     if first == last:
@@ -279,7 +287,7 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
             band: dict[str, Any] = {"linewidth": 0, "gid": "ruled out by proof", **BAND}
             ax.add_patch(Rectangle((start, row.height - 0.38), end - start, 0.76, **band))
     colour = visible(MUTED if math.isnan(proved) else INK)
-    ax.text(x, row.height, words, size="small", color=colour, ha=side, va="center", linespacing=1)
+    ax.text(x, row.height, literal(words), size="small", color=colour, ha=side, va="center", linespacing=1)
 
 
 def _runs(count: int) -> str:
@@ -313,12 +321,14 @@ def _mark_above(ax: Axes, x: float, words: str, colour: Any) -> None:
     ax.autoscale_view()
     earlier = sum(text.get_gid() == f"infinite at {x}" for text in ax.texts)
     place: dict[str, Any] = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
-    ax.annotate(f"↑ {words}", (x, 1), (0, 8 + 14 * earlier), ha="center", color=colour, gid=f"infinite at {x}", **place)
+    arrow = literal(f"↑ {words}")
+    ax.annotate(arrow, (x, 1), (0, 8 + 14 * earlier), ha="center", color=colour, gid=f"infinite at {x}", **place)
 
 
 def _name(method: Hashable, runs: Any) -> str:
-    failures = len(runs) - len(successful(runs))
-    return literal(method) + (f"\n{failures} of {len(runs)} failed" if failures else "")
+    counts = {"failed": failures(runs), "not applicable": not_applicable(runs), "with rough tours": rough_tours(runs)}
+    remarks = [f"{count} of {len(runs)} {words}" for words, count in counts.items() if count]
+    return "\n".join([literal(method), *remarks])
 
 
 def _axis_name(table: Any, ratio: str) -> str:

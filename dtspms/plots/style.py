@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from ..support.sketches import DELIVERY, HIGHLIGHT, PICKUP
+from .latex import as_latex
 
 MARKERS = "osD^vPX"
 INK, MUTED = "black", "0.4"
@@ -57,5 +58,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (4.6, 3.4)) -> Axes
 
 def literal(text: Any) -> str:
     """A user's text, safe from being read as mathematics or hidden as a private legend entry."""
+    if plt.rcParams["text.usetex"]:
+        return as_latex(str(text))
     safe = str(text).replace("$", r"\$")
     return f"\u200b{safe}" if safe.startswith("_") else safe

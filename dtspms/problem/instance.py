@@ -92,6 +92,12 @@ def unscale(cost: Any, scale: int) -> Number:
     return float(cost) * scale + 0.0 if isinstance(cost, float) else distances.simplest(Fraction(int(cost), scale))
 
 
+def _make_read_only(*arrays: Array) -> None:
+    """A copied or unpickled array is writable, and an edit to it would not reach the costs that were made from it."""
+    for array in arrays:
+        array.flags.writeable = False
+
+
 @dataclass(frozen=True, eq=False)
 class TSP:
     """A travelling salesman instance, for the algorithms of `dtspms.tsp`.
@@ -121,6 +127,10 @@ class TSP:
     def __post_init__(self) -> None:
         goal_sign(self.goal)
         object.__setattr__(self, "distances", distances.as_matrix(self.distances, "distances"))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        _make_read_only(self.distances)
 
     @property
     def size(self) -> int:
@@ -356,6 +366,10 @@ class Instance:
 
     def _container(self) -> tuple[int, int, int, str]:
         return self.n, self.stacks, self.capacity, self.goal
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        _make_read_only(self.pickup, self.delivery, *(self.coordinates or ()))
 
     def __eq__(self, other: object) -> bool:
         return (

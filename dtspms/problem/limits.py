@@ -16,6 +16,10 @@ class TooLargeError(ValueError):
     """The input is valid, but past a stated limit of size or memory."""
 
 
+class NotApplicableError(ValueError):
+    """The instance is valid, but lacks what one of our methods needs, such as symmetry."""
+
+
 def memory_limit() -> float:
     """Bytes that one call may spend on tables: ``DTSPMS_MEMORY_GB`` GiB, 4 by default."""
     text = os.environ.get("DTSPMS_MEMORY_GB", "4")

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..support import html
+from ..support import html, rounding
 from .distances import Array, Number, arcs, as_number, distance_range, divide, weight
 from .instance import (
     Instance,
@@ -59,7 +59,8 @@ class Guarantee:
 
     def __str__(self) -> str:
         named = {"standard": self.standard, "differential": self.differential}
-        parts = [f"{name} ratio {html.number(ratio)}" for name, ratio in named.items() if ratio is not None]
+        proved = {name: ratio for name, ratio in named.items() if ratio is not None}
+        parts = [f"{name} ratio {rounding.bound(ratio, is_upper=ratio > 1)}" for name, ratio in proved.items()]
         if self == OPTIMAL:
             return "The solution is proved optimal, so both ratios are 1."
         if self == Guarantee():
@@ -96,7 +97,7 @@ def at_least_trivial(guarantee: Guarantee, goal: str, *cities: Array) -> Guarant
     trivial = standard_from_share(0, goal, (a, b))
     if trivial is None or goal_sign(goal) * guarantee.standard <= goal_sign(goal) * trivial:
         return guarantee
-    reason = f"the range of the distances, {html.number(a)} to {html.number(b)}, for every solution"
+    reason = f"the range of the distances, {rounding.number(a)} to {rounding.number(b)}, for every solution"
     if guarantee.differential is not None:
         reason += f", and by {guarantee.reason}"
     return Guarantee(trivial, guarantee.differential, reason)
@@ -142,7 +143,7 @@ class _Claims(NamedTuple):
 NO_CLAIMS = {"optimal": False, "bound": None, "guarantee": Guarantee()}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     """A plan with a pickup and a delivery tour. Making one raises a ValueError, with the cause, if they do not fit.
 
@@ -167,6 +168,9 @@ class Solution:
         A proved bound on OPT. Of the methods, only "exact" gives one.
     guarantee : Guarantee
         The ratios that are proved for it.
+    rough_tours : bool
+        True if its method gives a plan its `best_tours`, but their table was over the memory limit. The guarantee
+        holds, but the plan may have far better tours.
 
     Examples
     --------
@@ -176,15 +180,16 @@ class Solution:
     10
     """
 
-    instance: Instance = field(repr=False)
+    instance: Instance
     plan: Plan
     pickup: Tour
     delivery: Tour
     value: Number = field(init=False)
     _: KW_ONLY
     optimal: bool = False
-    bound: Number | None = field(default=None, repr=False)
-    guarantee: Guarantee = field(default=Guarantee(), repr=False)
+    bound: Number | None = None
+    guarantee: Guarantee = field(default=Guarantee())
+    rough_tours: bool = field(default=False, compare=False)
     _claims: InitVar[_Claims | None] = None  # ``replace`` hands it on to the copy
 
     if TYPE_CHECKING:  # it accepts more than it stores
@@ -199,6 +204,7 @@ class Solution:
             optimal: bool = False,
             bound: Number | None = None,
             guarantee: Guarantee = ...,
+            rough_tours: bool = False,
         ) -> None: ...
 
     def __post_init__(self, inherited: _Claims | None) -> None:
@@ -225,7 +231,10 @@ class Solution:
         vars(self)["_claims"] = _Claims(self.instance, self.value, stated, certified)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_claims"}
+        state = {name: value for name, value in vars(self).items() if name != "_claims"}
+        if not self.rough_tours:  # it would change the digests of stored checkpoints
+            state.pop("rough_tours", None)
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -235,7 +244,13 @@ class Solution:
         """The same plan and tours, verified and valued on ``instance``, with no claim attached."""
         if require_instance(instance).n != self.instance.n:
             raise ValueError(f"the solution is for {self.instance.n} orders, but this instance has {instance.n}")
-        return Solution(instance, self.plan, self.pickup, self.delivery)
+        return Solution(instance, self.plan, self.pickup, self.delivery, rough_tours=self.rough_tours)
+
+    def __repr__(self) -> str:
+        names = ["plan", "pickup", "delivery", "value", "optimal"]
+        if self.rough_tours:
+            names.append("rough_tours")
+        return f"Solution({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     def _repr_html_(self) -> str:
         return html.solution_html(self)

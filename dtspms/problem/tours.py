@@ -11,7 +11,7 @@ import numpy as np
 from ..support.compiling import compiled
 from .distances import Array
 from .instance import Instance, Tour, reverse
-from .limits import MAX_INTEGER_SUM, require_memory
+from .limits import MAX_INTEGER_SUM, memory_limit, require_memory
 from .solution import PlanLike, Solution, as_plan
 
 Stacks = Sequence[Sequence[int]]
@@ -50,14 +50,19 @@ def best_tours(instance: Instance, plan: PlanLike) -> Solution:
     return Solution(instance, plan, best_climb(costs.pickup, plan), reverse(best_climb(costs.delivery, plan)))
 
 
-def table_entries(stacks: Stacks) -> int:
-    return math.prod(len(stack) + 1 for stack in stacks) * sum(1 for stack in stacks if stack)
+def best_tours_fit(plan: Stacks) -> bool:
+    """Whether the table of ``best_tours`` is within the memory limit."""
+    return _table_bytes(plan) <= memory_limit()
+
+
+def _table_bytes(stacks: Stacks) -> int:
+    return 8 * math.prod(len(stack) + 1 for stack in stacks) * sum(1 for stack in stacks if stack)
 
 
 def best_climb(cost: Array, stacks: Stacks) -> Tour:
     """The cheapest tour that visits every stack from bottom to top."""
     require_memory(
-        8 * table_entries(stacks),
+        _table_bytes(stacks),
         "the table of best tours for this plan",
         "use fewer stacks, or solve(instance, 'search')",
     )

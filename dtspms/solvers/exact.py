@@ -11,8 +11,8 @@ from ..problem.distances import Number
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import memory_limit, require_memory
 from ..problem.solution import Solution, best_of, certified, there_and_back
-from ..support.atomic import PathLike
-from ..support.clock import Clock
+from ..support.atomic import PathLike, require_writable
+from ..support.clock import Clock, freed_on_interrupt
 from ..support.progress import Show, status_line
 from .prices.ascent import price_bound, suits_prices
 from .proof import Proof, solution_along
@@ -105,12 +105,15 @@ def exact(
     proof = Proof(instance, clock, checkpoint if n <= MOST_ORDERS else None)
     if proof.complete:
         return proof.result()
+    if proof.file:
+        require_writable(proof.file.parent)
     try:
         return _prove(proof, seed, start, jobs, progress=progress)
     except KeyboardInterrupt:
         raise _interrupt_with_note(proof) from None
 
 
+@freed_on_interrupt()
 def _prove(proof: Proof, seed: int, start: Solution | None, jobs: int | None, *, progress: bool) -> Solution:
     instance, clock, n = proof.instance, proof.clock, proof.instance.n
     choice = choose_methods(instance, clock)

@@ -13,6 +13,7 @@ from ..problem.distances import FLOAT_TOLERANCE, Number
 from ..problem.instance import Instance, Tour, reverse, unscale
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, certified
+from ..support import rounding
 from ..support.atomic import PathLike, locked, write_atomically
 from ..support.clock import Clock
 
@@ -81,11 +82,10 @@ class Proof:
         return certified(solution, solution.value if self.complete else unscale(self.bound, self.instance._costs.scale))
 
     def __str__(self) -> str:
-        def shown(cost: Any) -> str:
-            value = unscale(cost, self.instance._costs.scale)
-            return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-        return f"best {shown(self.best)}, bound {'unknown' if self.bound is None else shown(self.bound)}"
+        scale, bound = self.instance._costs.scale, "unknown"
+        if self.bound is not None:
+            bound = rounding.bound(unscale(self.bound, scale), is_upper=self.instance.goal == "max")
+        return f"best {rounding.number(unscale(self.best, scale))}, bound {bound}"
 
     def save_if_due(self, method: str, state: Callable[[], Any], *, now: bool = False) -> None:
         """Write the checkpoint with a method's ``state``, if there is one and it is time to."""
@@ -156,9 +156,10 @@ def _digest(state: Any) -> str:
 def checkpoint_folder(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"checkpoint must be the path of a folder, got {path!r}")
-    if os.path.isfile(path):
+    folder = Path(path).expanduser()
+    if folder.is_file():
         raise ValueError(f"the checkpoint cannot be written: {path} is a file, and not a folder")
-    return Path(path)
+    return folder
 
 
 def _file_for(instance: Instance, folder: PathLike) -> Path:

@@ -2,8 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+import traceback
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -45,6 +47,16 @@ def seconds(value: Any, name: str = "time_limit") -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
         raise ValueError(f"{name} must be a non-negative number of seconds, got {value!r}")
     return float(value)
+
+
+@contextmanager
+def freed_on_interrupt() -> Iterator[None]:
+    """A notebook keeps each interrupt, and with its traceback the tables of the calls that it stopped."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        traceback.clear_frames(interrupt.__traceback__)
+        raise
 
 
 class Clock:

@@ -3,17 +3,23 @@
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from numba import njit
 from numba.core import event
 
+from .source import source_digest
+
 COMPILING = "dtspms is compiling its inner loops. That happens once, and takes up to a minute."
 NO_CACHE = (
     "dtspms is compiling its inner loops, which takes up to a minute. It found no folder to keep them in: "
     "set NUMBA_CACHE_DIR to a writable one."
 )
+# numba notices an edit only to a loop's own file, but compiles in the loops and constants of other files too.
+# It names the files of its cache after the loop, so each state of these folders gives the loop another name.
+SOURCE_MARK = f"_from_{source_digest('problem', 'solvers', 'support', 'tsp')}"
 
 
 class _Notice(event.Listener):
@@ -22,12 +28,23 @@ class _Notice(event.Listener):
     text, said = COMPILING, False
 
     def on_start(self, compiling: Any) -> None:
-        if not self.said and str(compiling.data["dispatcher"].py_func.__module__).startswith("dtspms."):
+        loop = compiling.data["dispatcher"]
+        if not loop.py_func.__qualname__.endswith(SOURCE_MARK):
+            return
+        _delete_outdated_copies(loop)
+        if not self.said:
             self.said = True
             print(self.text, file=sys.stderr, flush=True)
 
     def on_end(self, _event: Any) -> None:
         pass
+
+
+def _delete_outdated_copies(loop: Any) -> None:
+    if loop.stats.cache_path:
+        for file in Path(loop.stats.cache_path).glob("*_from_*.nb[ic]"):
+            if SOURCE_MARK not in file.name:
+                file.unlink(missing_ok=True)
 
 
 _notice = _Notice()
@@ -38,6 +55,7 @@ def compiled(**options: Any) -> Callable[[Any], Any]:
     """``numba.njit`` without the GIL, and cached on disk if any folder can be written to."""
 
     def decorate(function: Any) -> Any:
+        function.__qualname__ += SOURCE_MARK
         try:
             return njit(cache=True, nogil=True, **options)(function)
         except RuntimeError:  # numba looks for its folder now, at import

@@ -3,42 +3,23 @@
 It knows instances and solutions only by their attributes, and needs no plotting library, so every layer can use it.
 """
 
-import math
 from collections.abc import Sequence
-from fractions import Fraction
 from html import escape
 from typing import Any
 
 import numpy as np
 
 from .numeric import off_diagonal
+from .rounding import bound, number
 from .sketches import HIGHLIGHT, TINTS, city_map, distance_table, is_to_scale, layout
 
+ROUGH_TOURS = "the plan's best tours may be far better, but their table is over the limit set by DTSPMS_MEMORY_GB"
 MOST_NAMES = 46  # in the key under a picture
 
 
 def literal(text: Any) -> str:
     """A user's text as HTML. Jupyter would read $…$ or \\(…\\) as a formula, but not across elements."""
     return escape(str(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
-
-
-def number(value: Any) -> str:
-    if isinstance(value, float) or (isinstance(value, Fraction) and value.denominator > 200):
-        return f"{float(value):.6g}"
-    return str(value)
-
-
-def interval(low: Any, high: Any) -> str:
-    """A point, or two ends rounded outwards, so that the printed interval is still true."""
-    if low == high:
-        return number(low)
-
-    def rounded(value: Any, way: Any) -> str:
-        if value == math.inf or value == int(value):
-            return number(value if value == math.inf else int(value))
-        return f"{way(Fraction(value) * 10_000) / 10_000:.4f}"
-
-    return f"[{rounded(low, math.floor)}, {rounded(high, math.ceil)}]"
 
 
 def vertex_names(instance: Any, city: int, longest: int | None = None) -> list[str]:
@@ -118,9 +99,11 @@ def solution_html(solution: Any) -> str:
         title += f", the proved {solution.instance.goal}imum"
     else:
         if solution.bound is not None:
-            title += f", bound {number(solution.bound)}"
+            title += f", bound {bound(solution.bound, is_upper=solution.instance.goal == 'max')}"
         if guarantee != type(guarantee)():
             title += f". {literal(guarantee)}"
+    if solution.rough_tours:
+        title += f"<div><b>Rough tours:</b> {ROUGH_TOURS}.</div>"
     return _panel(title, _solved(solution)) + _key(solution.instance)
 
 

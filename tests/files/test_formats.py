@@ -227,6 +227,7 @@ def test_saving_never_overwrites_and_loading_verifies(tmp_path):
         dtspms.save(solution.instance, path)
     assert np.array_equal(dtspms.load(path).instance.coordinates, solution.instance.coordinates)
     good = json.loads(path.read_text())
+    del good["seal"]
     for document, cause in [
         (good | {"version": 2}, "version 2 is unknown"),
         (good | {"solution": good["solution"] | {"value": 1}}, "states the value 1"),
@@ -239,6 +240,44 @@ def test_saving_never_overwrites_and_loading_verifies(tmp_path):
         with pytest.raises(ValueError, match=cause):
             dtspms.load(path)
     assert [p.name for p in tmp_path.iterdir()] == ["s.json"]
+
+
+def edited(item, path, edit):
+    dtspms.save(item, path)
+    document = json.loads(path.read_text())
+    edit(document)
+    path.write_text(json.dumps(document, sort_keys=True))
+    return path
+
+
+@pytest.mark.parametrize("changes", [{"stacks": 3}, {"capacity": 5}, {"goal": "max"}, "an unused road"])
+def test_a_saved_optimum_loses_its_claims_when_its_instance_is_edited(tmp_path, changes):
+    best = dtspms.solve(generate.euclidean(6))
+
+    def edit(document):
+        if isinstance(changes, dict):
+            document["instance"].update(changes)
+        else:
+            document["instance"]["pickup"][0][best.pickup[2]] = 0
+
+    loaded = dtspms.load(edited(best, tmp_path / "s.json", edit))
+    assert (loaded.value, loaded.optimal, loaded.bound) == (best.value, False, None)
+    assert str(loaded.guarantee) == "No ratio is guaranteed, because its file was edited after it was saved."
+
+
+def test_a_claim_typed_into_a_file_is_dropped_but_a_label_changes_nothing(tmp_path):
+    instance = generate.euclidean(6, rounded=False)
+    guess, best = dtspms.solve(instance, "random"), dtspms.solve(instance)
+    assert not dtspms.load(edited(guess, tmp_path / "a", lambda file: file["solution"].update(optimal=True))).optimal
+    assert dtspms.load(edited(best, tmp_path / "b", lambda file: file["instance"].update(labels=[*"abcdefg"]))) == best
+
+
+def test_an_edited_worst_case_gives_only_its_instance(tmp_path):
+    case = dtspms.worst_case("apx", 4, budget=20)
+    path = edited(case, tmp_path / "case.json", lambda file: file["instance"].update(stacks=3))
+    with pytest.raises(ValueError, match="was edited, so its ratio may not hold"):
+        dtspms.load(path)
+    assert dtspms.read(path).stacks == 3
 
 
 def test_frames_and_graphs_are_matched_by_label():

@@ -67,3 +67,17 @@ for name in sorted(os.listdir()):
 """
     run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert run.stdout.split() == sorted([*sources, "bomb.gz"]), run.stderr
+
+
+@pytest.mark.parametrize("header", ["", "id,x,y\n", "Orders 2024\nid,lat,lon\n"])
+def test_too_many_points_are_refused_from_their_first_rows(tmp_path, monkeypatch, header):
+    (path := tmp_path / "points.csv").write_text(header + "".join(f"{i},{i % 79},{i % 89}\n" for i in range(50_000)))
+    monkeypatch.setattr("dtspms.files.sources.read_lines", lambda _: pytest.fail("the whole file was read"))
+    with pytest.raises(dtspms.TooLargeError, match="over the limit of 5000 orders"):
+        dtspms.read(path, path)
+
+
+def test_a_list_of_distances_may_have_more_rows_than_that(tmp_path):
+    rows = (f"{u},{v},{abs(u - v)}\n" for u, v in itertools.permutations(range(110), 2))
+    (path := tmp_path / "list.csv").write_text("from,to,distance\n" + "".join(rows))
+    assert dtspms.read(path, path).pickup[3, 109] == 106

@@ -1,11 +1,13 @@
 """The charts of a sweep say what is in its table."""
 
 import io
+import shutil
 import warnings
 from collections import Counter
 from colorsys import rgb_to_hls
 from fractions import Fraction
 
+import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ import dtspms
 from dtspms import generate, plots
 from dtspms.cli import main
 from dtspms.lesson import Lesson
+from dtspms.plots import latex
 from dtspms.plots.charts import COURSE_LOOKS, OTHER_COLOURS, OTHER_MARKERS, looks_of
 from dtspms.teaching import draw
 
@@ -259,12 +262,46 @@ def test_a_trimmed_or_converted_table_gives_the_same_chart(chart, ratio, goal):
     pd.testing.assert_frame_equal(dtspms.summary(whole.convert_dtypes()), dtspms.summary(whole), check_index_type=False)
 
 
-def test_runs_whose_name_pandas_took_for_missing_are_drawn(table):
-    read_back = pd.read_csv(io.StringIO(table.replace({"method": {"random": "None"}}).to_csv()))
-    with pytest.warns(UserWarning, match="keep_default_na=False"):
-        assert names(plots.ratios(read_back, by=None)) == ["exact", "apx", "(no name)"]
-    with pytest.warns(UserWarning, match="keep_default_na=False"):
-        assert "(no name)" in [text.get_text() for text in plots.trend(read_back).texts]
+def test_runs_whose_name_pandas_took_for_missing_are_not_pooled(table):
+    read_back = pd.read_csv(io.StringIO(table.replace({"method": {"random": "None", "apx": "NA"}}).to_csv()))
+    for reduce in plots.ratios, plots.trend, dtspms.summary:
+        with pytest.raises(ValueError, match="keep_default_na=False"):
+            reduce(read_back)
+
+
+def test_no_median_is_drawn_of_the_runs_that_survived():
+    def fragile(instance):
+        assert instance != cases[-1]
+        return dtspms.solve(instance, "apx")
+
+    cases = [generate.metric(n, seed) for n in (4, 6) for seed in range(2)]
+    with pytest.warns(UserWarning, match="1 of 4 runs failed"):
+        runs = dtspms.sweep([fragile], cases, progress=False)
+    assert [patch.get_gid() for patch in plots.ratios(runs).patches] == ["median"]  # of 4 orders
+    assert {x for line in plots.trend(runs).lines[:-1] for x in line.get_xdata()} == {4}
+
+
+AWKWARD = ["2-opt & 50% #1", r"_a^b~{c}\d$<|>--", "".join([*latex.SIGNS, *latex.GREEK, "中"]), "é"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not all(map(shutil.which, ("latex", "dvipng"))), reason="needs latex and dvipng")
+def test_charts_are_drawn_by_latex_with_any_name(table):
+    runs = table.replace({"method": dict(zip(["random", "exact"], AWKWARD))})
+    report = dtspms.ratios(instance := generate.metric(4), dtspms.solve(instance))
+    with matplotlib.rc_context({"text.usetex": True}):
+        for chart in plots.ratios(runs, "differential", by=None), plots.scale(dict.fromkeys(AWKWARD, report)):
+            chart.figure.savefig(png := io.BytesIO(), format="png")
+            assert png.getvalue().startswith(b"\x89PNG")
+        assert chart.set_title(latex.as_latex(latex.KNOWN_TO_LATEX)).get_window_extent().width > 0
+
+
+def test_for_latex_every_label_is_escaped(table):
+    runs = table.replace({"method": {"random": AWKWARD[0]}})
+    with matplotlib.rc_context({"text.usetex": True}):
+        ax = plots.ratios(runs, "differential", by=None)
+    assert r"2-{}opt \& 50\% \#1" in names(ax)
+    assert r"proved $\ge$ 1" in [text.get_text() for text in ax.texts]
 
 
 def test_an_infinite_median_is_marked():

@@ -1,3 +1,4 @@
+import copy
 import math
 import pickle
 from fractions import Fraction
@@ -123,3 +124,13 @@ def test_one_broken_triangle_among_many_vertices_is_found(unit, via):
     assert Instance(matrix, matrix).metric
     matrix[7, 90] = 3 * unit
     assert f"pickup[7,{via}]+pickup[{via},90]" in Instance(matrix, matrix)._broken_triangle
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda item: pickle.loads(pickle.dumps(item, 4))])
+def test_a_copy_is_as_read_only_as_its_original(duplicate):
+    original = dtspms.generate.euclidean(4)
+    city = duplicate(original.tsp_sum)
+    instance = duplicate(dtspms.solve(original)).instance
+    for array in instance.pickup, instance.delivery, *instance.coordinates, city.distances, duplicate(original).pickup:
+        with pytest.raises(ValueError, match="read-only"):
+            array[1, 0] = 1000

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import joblib
@@ -224,3 +225,20 @@ def test_an_interrupt_says_how_far_the_proof_came_and_what_to_do(monkeypatch, ca
     dtspms.save(instance, tmp_path / "instance.json")
     assert cli.main(["solve", str(tmp_path / "instance.json"), "--checkpoint", str(tmp_path)]) == 130
     assert "--time-limit SECONDS returns the best solution, and the same call resumes" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("call", [dtspms.solve, dtspms.extremes])
+@pytest.mark.parametrize("goal", ["min", "max"], ids=["tree", "tables"])
+def test_an_interrupt_that_is_kept_holds_no_table(monkeypatch, call, goal):
+    at_work = []
+
+    def interrupt(method, *_):
+        at_work.append(weakref.ref(method))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("dtspms.solvers.tree.rounds.Tree.close_gap", interrupt)
+    monkeypatch.setattr("dtspms.solvers.tables.bands.Tables.close_gap", interrupt)
+    with pytest.raises(KeyboardInterrupt) as kept:
+        call(generate.euclidean(16, goal=goal))
+    assert kept.value.__traceback__
+    assert [method() for method in at_work] == [None]

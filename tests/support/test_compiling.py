@@ -1,8 +1,11 @@
 """Compiling the inner loops, and their cache."""
 
 import os
+import shutil
 import subprocess
 import sys
+
+import pytest
 
 from dtspms.support.compiling import COMPILING, NO_CACHE
 
@@ -69,3 +72,16 @@ import dtspms, dtspms.cli
 assert "dtspms.solvers.tree.simd" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.slow
+def test_a_loop_is_compiled_again_after_an_edit_to_one_that_it_calls(root, tmp_path):
+    package = shutil.copytree(root / "dtspms", tmp_path / "dtspms", ignore=shutil.ignore_patterns("__pycache__"))
+    loop = "from dtspms.support.compiling import compiled\n{}\n@compiled()\ndef {}(): return {}"
+    (package / "solvers/outer.py").write_text(loop.format("from ..problem.inner import inner", "outer", "inner()"))
+    program = "from dtspms.solvers.outer import outer; print(outer())"
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    for answer in 1, 22:
+        (package / "problem/inner.py").write_text(loop.format("", "inner", answer))
+        assert int(subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment)) == answer
+    assert len(list(package.glob("solvers/__pycache__/outer.*.nbi"))) == 1

@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pytest
+from course.running import run
 from matplotlib.colors import to_hex
 
 import dtspms
@@ -257,3 +258,16 @@ def test_a_worst_solution_is_told_which_instance_it_belongs_to():
     worst = dtspms.worst(instance)
     assert "belongs to a maximisation" in repr(check.ratios_disagree(worst))
     assert "so the standard ratio is only" in repr(check.ratios_disagree(worst.on(instance)))
+
+
+def test_a_city_that_fools_the_code_of_lesson_0_is_correct_whatever_the_packages_ties(tmp_path):
+    assert check.christofides_fails([[0, 2, 1, 1], [2, 0, 2, 2], [1, 2, 0, 1000], [1, 2, 1000, 0]])
+    christofides = run("00", tmp_path, {}, 7).variables["christofides"]
+    rng, fooled = np.random.default_rng(0), 0
+    for size in [4, 5, 6, 7] * 60:
+        d = np.triu(rng.choice([1, 2, 1000], (size, size)), 1)
+        city = dtspms.TSP(d + d.T)
+        if city.length(christofides(city.distances)) >= 10 * dtspms.tsp.exact(city).value:
+            fooled += 1
+            assert check.christofides_fails(city.distances)
+    assert fooled > 20

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from ... import tsp
 from ...solvers.prices.loops import dearest_tops
-from ...support.html import number
+from ...support.rounding import number
 from .verdicts import Function, attempt, checker, require, require_metric
 
 

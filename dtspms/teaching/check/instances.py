@@ -15,7 +15,7 @@ from ...problem.distances import divide
 from ...problem.instance import Instance, goal_sign
 from ...problem.solution import Solution, there_and_back
 from ...solvers.exact import two_tsp_bound
-from ...support.html import number
+from ...support.rounding import number
 from ...tsp.approximate import average_share
 from ...tsp.double_covers import UNITS, double_cover
 from .verdicts import checker, require, require_class, require_metric, require_positive

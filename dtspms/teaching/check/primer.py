@@ -1,15 +1,17 @@
 """Checkers for the exercises of lesson 0."""
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
+import networkx as nx
 import numpy as np
 
 from ... import tsp
-from ...problem.distances import Edge, arcs, asymmetry
-from ...support.html import number
+from ...problem.distances import Array, Edge, arcs, asymmetry
+from ...support.rounding import number
 from .verdicts import Function, attempt, checker, require
 
 
@@ -41,7 +43,22 @@ def christofides_fails(distances: Any) -> str:
     require(city.size <= 8, f"your city has {city.size} vertices; use at most 8")
     require(np.count_nonzero(city.distances) == city.size * (city.size - 1), "make every distance positive")
     require(city.symmetric, f"your answer {asymmetry(city.distances, 'distances')}")
-    found, opt = tsp.christofides(city).value, tsp.exact(city).value
+    # The algorithm leaves ties open, and the lesson's code and the package's break them differently.
+    found = max(tsp.christofides(city).value, city.length(_tour_of_the_lesson(city.distances)))
+    opt = tsp.exact(city).value
     values = f"Christofides' tour has the length {number(found)}, and OPT = {number(opt)}"
     require(found >= 10 * opt > 0, f"{values}, so it is less than ten times as long")
     return values
+
+
+def _tour_of_the_lesson(d: Array) -> list[int]:
+    """Christofides' algorithm, by the very calls of lesson 0."""
+
+    def complete_graph(among: Iterable[int]) -> nx.Graph:
+        return nx.Graph((u, v, {"weight": d.item(u, v)}) for u, v in combinations(among, 2))
+
+    tree = sorted(nx.minimum_spanning_tree(complete_graph(range(len(d)))).edges)
+    odd = [v for v, degree in nx.Graph(tree).degree if degree % 2 == 1]
+    matching = sorted(nx.min_weight_matching(complete_graph(odd)))
+    walk = nx.eulerian_circuit(nx.MultiGraph(tree + matching), source=0)
+    return list(dict.fromkeys(u for u, _ in walk))

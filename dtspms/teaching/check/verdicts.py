@@ -11,7 +11,7 @@ import numpy as np
 
 from ...problem.distances import Array, arcs, asymmetry, broken_triangle
 from ...problem.instance import Instance
-from ...support.html import number
+from ...support.rounding import number
 from ...tsp.matchings import normalised
 
 Function = Callable[..., Any]

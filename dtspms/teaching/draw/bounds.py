@@ -13,6 +13,7 @@ from ...plots.drawings import Stacks, city_points, vertices
 from ...plots.style import INK, MUTED, line_style, visible
 from ...problem.distances import Edge
 from ...problem.instance import Instance, Tour
+from ...support.rounding import to_decimals
 from ...support.sketches import HIGHLIGHT, TINTS
 from ..panels import arrow
 
@@ -27,7 +28,7 @@ def one_trees(instance: Instance, first: tuple[float, Any], best: tuple[float, A
         wrong = [v for v, degree in tree.degree if degree != 2]
         vertices(ax, dict(enumerate(points)), (), highlight=wrong)
         shape = f"{len(wrong)} vertices have a degree other than 2" if wrong else "it is a tour"
-        ax.set_title(f"{name}: the bound is {bound:.1f}\n{shape}")
+        ax.set_title(f"{name}: the bound is {to_decimals(bound, 1, up=False):.1f}\n{shape}")
     return figure
 
 

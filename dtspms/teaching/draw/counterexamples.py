@@ -16,7 +16,7 @@ from ...plots.style import LINES, literal
 from ...problem.distances import Array, Edge, arcs, weight
 from ...problem.instance import Tour, goal_sign
 from ...problem.solution import Solution
-from ...support.html import number
+from ...support.rounding import number
 from ...support.sketches import TINTS
 from ...tsp.matchings import normalised
 from ..panels import LINE_OF, matchings_on_plan, plan_rows, unlabelled, with_legend

@@ -16,6 +16,7 @@ from ...plots.charts import look_of, looks_of, name_lines
 from ...plots.measured import BAND, MARGIN_INCHES, draw_band, key_to_marks, row_inches
 from ...plots.style import INK, MUTED, literal, visible
 from ...support.numeric import ceil_div
+from ...support.rounding import to_decimals
 from ...support.sketches import HIGHLIGHT
 from .charts import BOLD, heading, rule_out
 
@@ -211,8 +212,8 @@ def more_stacks(table: Any, orders: int) -> Figure:
             ax.text(rows.k.mean(), ours + 0.07 * (1 - paper), "green: also ruled out by us", **beside_ours)
         ends = [
             ("worst measured", rows.measured.iloc[-1], look.colour),
-            (f"ours, at n = {orders}: {ours:.2f}", ours, visible(HIGHLIGHT)),
-            (f"Theorem 3.4: {paper:.2f}", paper, visible(MUTED)),
+            (f"ours, at n = {orders}: {to_decimals(ours, 2, up=ours > 1):.2f}", ours, visible(HIGHLIGHT)),
+            (f"Theorem 3.4: {to_decimals(paper, 2, up=paper > 1):.2f}", paper, visible(MUTED)),
         ]
         ax.set_ylim(sorted([1, bad_end]))
         _against_stacks(ax, rows, f"standard ratio ({'lower' if paper > 1 else 'higher'} is better)")

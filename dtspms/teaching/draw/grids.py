@@ -15,8 +15,8 @@ from ...measure.measurements import EXACT, LOWER_BOUND, OUT_OF_REACH, OUTSIDE, U
 from ...plots.charts import Look, look_of, name_lines, shades_of
 from ...plots.style import MUTED, literal, visible
 from ...problem.distances import Array, arcs, weight
-from ...support.html import number
 from ...support.numeric import off_diagonal
+from ...support.rounding import number
 from ..panels import LINE_OF, unlabelled
 
 # An exact ratio has the marker of its method, and a bound is an arrow towards the truth.
