@@ -1,107 +1,133 @@
-"""A sweep's finished work on disk, each piece in a file that is named by a digest of what decides it."""
+"""A sweep's finished work on disk, each piece in a file DIGEST.CODE.json.
 
-import hashlib
+DIGEST stands for what was asked, and CODE for the state of dtspms and of its libraries that answered. A piece with
+another CODE, or with none as from 1.0.0, is *stale*. It stays on the disk beside the current one.
+"""
+
+import importlib.metadata
 import json
 import uuid
 import warnings
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..problem.instance import Instance
+from ..problem.limits import memory_limit
 from ..problem.solution import Solution
 from ..support.atomic import write_atomically
 from ..support.json_text import to_json
-from .digests import Description, UntraceableError, digest
+from ..support.source import running_source
+from .digests import Description, UntraceableError, describe, digest
+from .loader import opened
 from .ratios import Extremes, Interval
-from .watch import Watch, file_digest
+from .runs import Fields, Outcome
+from .watch import file_digest
+from .workers import MethodAndOptions
 
 VERSION = 1
 # Part of every digest in format 1. It is not the package's version: changing it would discard all stored rows.
 FORMAT_TAG = "0.1.0"
-PACKAGE = Path(__file__).parents[1]
-Fields = dict[str, Any]
-Run = tuple[Any, str, int]  # the labels of an instance and of a method, and a seed
+LIBRARIES = "networkx", "numba", "numpy", "rustworkx", "scipy"  # another version may break ties otherwise
 UNREADABLE = OSError, ValueError, KeyError, TypeError, AttributeError
 
 
-def _source_on_disk() -> str:
-    source = b"".join(file.read_bytes() for file in sorted(PACKAGE.rglob("*.py")))
-    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
+class Run(NamedTuple):
+    """The labels of an instance and of a method, and a seed."""
 
-
-SOURCE_AT_IMPORT = _source_on_disk()
-
-
-def package_source() -> str:
-    """A digest of this package's source. After an edit either state may be running, so it then names both."""
-    on_disk = _source_on_disk()
-    return on_disk if on_disk == SOURCE_AT_IMPORT else f"{SOURCE_AT_IMPORT}+{on_disk}"
+    case: Any
+    method: str
+    seed: int
 
 
 class Checkpoint:
-    """The rows of a sweep in ``folder``, and OPT and WOR of its instances in the subfolder extremes/."""
+    """The rows of a sweep in ``folder``, and OPT and WOR of its instances in the subfolder extremes/.
+
+    ``stale_rows`` and ``stale_extremes`` collect what was asked for, and is there only from other code. It is
+    returned only if ``reuse`` is true.
+    """
 
     def __init__(
-        self, folder: Path, methods: Mapping[str, Any], instances: Mapping[Any, Instance], ratios: Any
+        self,
+        folder: Path,
+        methods: Mapping[str, MethodAndOptions],
+        instances: Mapping[Any, Instance],
+        ratios: Any,
+        *,
+        reuse: bool,
     ) -> None:
-        self.folder, self.instances, self.ratios = folder, instances, ratios
-        self.settings = VERSION, FORMAT_TAG, ratios
-        self.id, self.source = uuid.uuid4(), package_source()
-        self.rows_from_other_source = 0
+        self.folder, self.instances, self.ratios, self.reuse = folder, instances, ratios, reuse
+        self.id = uuid.uuid4()
+        self.code = digest([running_source(), *map(importlib.metadata.version, LIBRARIES)])[:12]
+        self.stale_rows: set[Run] = set()
+        self.stale_extremes: set[Any] = set()
         self._write_has_failed = False
-        self.watches: dict[str, Watch] = {}
+        self._files: dict[str, list[Path]] = defaultdict(list)
+        for file in [*folder.glob("*.json"), *folder.glob("extremes/*.json")]:
+            self._files[file.name.partition(".")[0]].append(file)
         self.instance_digests = {case: digest(instance) for case, instance in instances.items()}
         self.methods: dict[str, Description] = {}
         for name, method in methods.items():
             try:
-                self.methods[name] = Description((self.settings, method))
+                self.methods[name] = describe((VERSION, FORMAT_TAG, ratios), *method)
             except UntraceableError as error:
                 cause = f"it cannot be told what the method depends on ({error})"
                 warnings.warn(f"the rows of {name!r} are run every time, and not saved: {cause}", stacklevel=3)
 
-    def watch(self, name: str) -> Watch | None:
-        """The watch on a method's runs, if it has a user's code."""
-        if name not in self.watches and name in self.methods and self.methods[name].has_users_code:
-            self.watches[name] = Watch(self.id, self.settings, self.methods[name])
-        return self.watches.get(name)
+    def refresh(self, name: str, method: Any) -> None:
+        """Before a method runs: drop what it keeps from earlier code or data, or its rows would be saved as new."""
+        if name in self.methods:
+            with opened(method):
+                self.methods[name].clear_caches()
+                self.methods[name].recompile()
+
+    def watch(self, name: str) -> tuple[uuid.UUID, str] | None:
+        """The arguments of ``files_read`` for a method's runs, if it has a user's code."""
+        described = self.methods.get(name)
+        return (self.id, described.digest) if described and described.has_users_code else None
 
     def read_row(self, run: Run) -> Fields | None:
-        if run[1] not in self.methods:
+        if run.method not in self.methods:
             return None
-        try:
-            saved = json.loads(self._row_file(run).read_text())
-            row = saved["row"]
-            if any(file_digest(path) != then for path, then in saved.get("read", {}).items()):
-                return None
-        except UNREADABLE:
-            return None
-        self.rows_from_other_source += saved.get("source") != self.source
-        return row
+        described = self.methods[run.method]
+        name = self._row_name(run, described.digest)
+        if row := _row_in(self.folder / f"{name}.{self.code}.json"):
+            return row
+        stale = self._stale_files([name, self._row_name(run, described.first_digest)])
+        row = next(filter(None, map(_row_in, stale)), None)
+        if row:
+            self.stale_rows.add(run)
+        return row if self.reuse else None
 
-    def write_row(self, run: Run, row: Fields, read: Mapping[str, Any]) -> None:
-        """``read`` has the digest of each file that the method read."""
-        if run[1] in self.methods:
-            self._write(self._row_file(run), {"source": self.source, "row": row, "read": dict(read)})
+    def write_row(self, run: Run, outcome: Outcome) -> None:
+        if run.method not in self.methods:
+            return
+        name = self._row_name(run, self.methods[run.method].digest)
+        has_stale_ratios = self.reuse and run.case in self.stale_extremes
+        code = f"{self.code}-mixed" if has_stale_ratios else self.code
+        fields: Fields = {"row": outcome.row, "read": outcome.read}
+        if outcome.row.get("rough_tours"):
+            fields["memory_limit"] = memory_limit()
+        self._write(self.folder / f"{name}.{code}.json", fields)
 
-    def _row_file(self, run: Run) -> Path:
-        case, name, seed = run
-        method, instance = self.methods[name], self.instances[case]
-        deciding = [self.instance_digests[case], method.digest, seed]
-        if method.has_users_code:  # it may read what our own methods ignore
+    def _row_name(self, run: Run, method_digest: str) -> str:
+        instance = self.instances[run.case]
+        deciding = [self.instance_digests[run.case], method_digest, run.seed]
+        if self.methods[run.method].has_users_code:  # it may read what our own methods ignore
             deciding += [instance.coordinates, instance.labels, instance.places]
-        return self.folder / f"{digest(deciding)}.json"
+        return digest(deciding)
 
     def read_extremes(self, case: Any) -> Extremes | None:
         instance = self.instances[case]
-        try:
-            saved = json.loads(self._extremes_file(case).read_text())
-            opt, wor = ([Fraction(end) if isinstance(end, str) else end for end in saved[n]] for n in ("opt", "wor"))
-            best, worst = Solution(instance, **saved["best"]), Solution(instance.opposite(), **saved["worst"])
-            return Extremes(Interval(*opt), Interval(*wor), best, worst)
-        except UNREADABLE:
-            return None
+        if found := _extremes_in(self._extremes_file(case), instance):
+            return found
+        stale = (_extremes_in(file, instance) for file in self._stale_files([self._extremes_name(case)]))
+        found = next(filter(None, stale), None)
+        if found:
+            self.stale_extremes.add(case)
+        return found if self.reuse else None
 
     def write_extremes(self, case: Any, found: Extremes) -> None:
         fields: Fields = {"opt": (found.opt.low, found.opt.high), "wor": (found.wor.low, found.wor.high)}
@@ -109,13 +135,42 @@ class Checkpoint:
             fields[name] = {"plan": solution.plan, "pickup": solution.pickup, "delivery": solution.delivery}
         self._write(self._extremes_file(case), fields)
 
+    def _extremes_name(self, case: Any) -> str:
+        return digest((VERSION, self.instance_digests[case], self.ratios))
+
     def _extremes_file(self, case: Any) -> Path:
-        return self.folder / "extremes" / f"{digest((VERSION, self.instance_digests[case], self.ratios))}.json"
+        return self.folder / "extremes" / f"{self._extremes_name(case)}.{self.code}.json"
+
+    def _stale_files(self, names: Sequence[str]) -> list[Path]:
+        """The newest first."""
+        files = {file for name in names for file in self._files[name] if file.suffixes[0] != f".{self.code}"}
+        return sorted(files, key=lambda file: (file.stat().st_mtime_ns, file), reverse=True)
 
     def _write(self, file: Path, fields: Fields) -> None:
         try:
             write_atomically(file, to_json({"version": VERSION} | fields).encode(), overwrite=True)
         except ValueError as error:
-            if not self._write_has_failed:
+            if not self._write_has_failed:  # to stop would lose the rows that can no longer be saved
                 warnings.warn(f"the sweep goes on without its checkpoint: {error}", stacklevel=4)
             self._write_has_failed = True
+
+
+def _row_in(file: Path) -> Fields | None:
+    """None if the file is missing or damaged, or if its run would now go otherwise."""
+    try:
+        saved = json.loads(file.read_text())
+        has_same_inputs = all(file_digest(path) == then for path, then in saved.get("read", {}).items())
+        has_more_memory = memory_limit() > saved.get("memory_limit", memory_limit())
+        return saved["row"] if has_same_inputs and not has_more_memory else None
+    except UNREADABLE:
+        return None
+
+
+def _extremes_in(file: Path, instance: Instance) -> Extremes | None:
+    try:
+        saved = json.loads(file.read_text())
+        opt, wor = ([Fraction(end) if isinstance(end, str) else end for end in saved[n]] for n in ("opt", "wor"))
+        best, worst = Solution(instance, **saved["best"]), Solution(instance.opposite(), **saved["worst"])
+        return Extremes(Interval(*opt), Interval(*wor), best, worst)
+    except UNREADABLE:
+        return None

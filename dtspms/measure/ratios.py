@@ -18,8 +18,8 @@ from ..solvers.exact import exact as solve_exactly
 from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, two_tsp_bound
 from ..solvers.prices.ascent import price_bound
 from ..solvers.search.annealing import default_iterations, search
-from ..support import html
-from ..support.clock import Clock, seconds
+from ..support import html, rounding
+from ..support.clock import Clock, freed_on_interrupt, seconds
 
 RatioName = Literal["standard", "differential"]
 EXACT_ORDERS = 20
@@ -62,7 +62,7 @@ class Interval:
         return self.low <= value <= self.high
 
     def __str__(self) -> str:
-        return html.interval(self.low, self.high)
+        return rounding.interval(self.low, self.high)
 
     def __float__(self) -> float:
         if not self.exact:
@@ -77,14 +77,14 @@ class Interval:
         return f"[{_formatted(self.low, spec, ROUND_FLOOR)}, {_formatted(self.high, spec, ROUND_CEILING)}]"
 
 
-def _formatted(end: Number, spec: str, rounding: str) -> str:
+def _formatted(end: Number, spec: str, way: str) -> str:
     """An end of an interval, rounded outwards, so that the printed interval is still true."""
     if end == math.inf or spec.endswith("d"):
         return format(end, spec)
     if "." not in spec and spec[-1] in "eEfFgG%":  # a float's default precision
         spec = f"{spec[:-1]}.6{spec[-1]}"
     numerator, denominator = end.as_integer_ratio()
-    with localcontext(rounding=rounding, prec=28):
+    with localcontext(rounding=way, prec=28):
         return format(Decimal(numerator) / denominator, spec)
 
 
@@ -293,6 +293,7 @@ def extremes(
     return Extremes(low, high, least, most) if instance.goal == "min" else Extremes(high, low, most, least)
 
 
+@freed_on_interrupt()
 def _extreme(
     instance: Instance, effort: float, clock: Clock, start: Solution | None, *, exact: bool, progress: bool
 ) -> tuple[Solution, Number]:

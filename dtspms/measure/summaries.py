@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..problem.limits import whole_number
+from ..support.rounding import to_decimals
 from .ratios import RatioName
+from .runs import DOES_NOT_APPLY
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RATIOS: tuple[RatioName, RatioName] = "standard", "differential"
-NO_NAME = "(no name)"
 Grouping = str | Sequence[str] | None
 
 
-def summary(table: pd.DataFrame, by: Grouping = None) -> pd.DataFrame:
+def summary(table: pd.DataFrame, by: Grouping = None, *, decimals: int | None = None) -> pd.DataFrame:
     """A sweep's table, reduced to a row for each method. Minimisation and maximisation never share a row.
 
     Parameters
@@ -26,17 +27,23 @@ def summary(table: pd.DataFrame, by: Grouping = None) -> pd.DataFrame:
         From `sweep`, with its ratios.
     by : str or sequence of str, optional
         Columns such as "orders". Each method gets a row for each of their values.
+    decimals : int, optional
+        Round to so many places, with the ends of intervals and the guarantees rounded outwards, so that they still
+        hold. pandas would round them to the nearest.
 
     Returns
     -------
     pandas.DataFrame
         The columns are ``runs`` and ``failures``, and under each of ``standard`` and ``differential``:
 
-        - ``mean``, ``worst``: over the runs that did not fail. The worst standard ratio is the greatest for
-          minimisation, and the least for maximisation.
+        - ``mean``, ``worst``: NaN unless every run has a ratio, since the others may be the easy ones. The worst
+          standard ratio is the greatest for minimisation, and the least for maximisation.
         - ``mean low``, ``mean high``, ``worst low``, ``worst high``: proved intervals in place of those two, if the
           ratio of any run is an interval.
-        - ``guarantee``: the weakest guarantee of those runs, or NaN unless each has one.
+        - ``guarantee``: the weakest guarantee of the runs, or NaN unless each has one.
+
+        If there are any, ``not applicable`` counts the runs that one of our methods refused, and ``rough tours`` those
+        with ``rough_tours``.
 
     Examples
     --------
@@ -50,20 +57,44 @@ def summary(table: pd.DataFrame, by: Grouping = None) -> pd.DataFrame:
     table = tidied(table, RATIOS)
     keys = [*group_columns(table, by), "method"]
     with_ends = {ratio for ratio in RATIOS if has_intervals(table, ratio)}
+    if decimals is not None:
+        whole_number(decimals, "decimals", 0)
     labels, rows = [], []
     for label, runs in table.groupby(keys, sort=False, dropna=False, observed=True):
-        rated = successful(runs)
-        row: dict[tuple[str, str], Any] = {("runs", ""): len(runs), ("failures", ""): len(runs) - len(rated)}
+        row: dict[tuple[str, str], float] = {("runs", ""): len(runs), ("failures", ""): failures(runs)}
+        if not_applicable(table):
+            row["not applicable", ""] = not_applicable(runs)
+        if rough_tours(table):
+            row["rough tours", ""] = rough_tours(runs)
         for ratio in RATIOS:
-            worst = "max" if lower_is_better(runs, ratio) else "min"
-            for name, statistic in ("mean", "mean"), ("worst", worst):
-                ends = {f"{name} low": "low", f"{name} high": "high"} if ratio in with_ends else {name: "low"}
-                row |= {(ratio, column): rated[f"{ratio}_{end}"].agg(statistic) for column, end in ends.items()}
-            row[ratio, "guarantee"] = weakest_guarantee(runs, ratio)
+            for column, value in _statistics(runs, ratio, with_ends=ratio in with_ends).items():
+                row[ratio, column] = _rounded(value, column, decimals, is_minimised=lower_is_better(runs, ratio))
         labels.append(label)
         rows.append(row)
     index = pd.DataFrame(labels, columns=keys).set_index(keys).index
     return pd.DataFrame(rows, index, pd.MultiIndex.from_tuples(rows[0]))
+
+
+def _statistics(runs: Any, ratio: str, *, with_ends: bool) -> dict[str, float]:
+    low, high = runs[f"{ratio}_low"], runs[f"{ratio}_high"]
+    worst = "max" if lower_is_better(runs, ratio) else "min"
+    found: dict[str, float] = {}
+    for name, statistic in ("mean", "mean"), ("worst", worst):
+        if with_ends:
+            found |= {f"{name} low": low.agg(statistic), f"{name} high": high.agg(statistic)}
+        else:
+            found[name] = low.agg(statistic)
+    found["guarantee"] = weakest_guarantee(runs, ratio)
+    return found if is_complete(runs) else dict.fromkeys(found, math.nan)
+
+
+def _rounded(value: float, column: str, decimals: int | None, *, is_minimised: bool) -> float:
+    if decimals is None:
+        return value
+    if column in ("mean", "worst"):
+        return round(value, decimals)
+    is_upper_bound = is_minimised if column == "guarantee" else column.endswith("high")
+    return to_decimals(value, decimals, up=is_upper_bound)
 
 
 def tidied(table: Any, ratios: Sequence[str]) -> Any:
@@ -79,8 +110,7 @@ def tidied(table: Any, ratios: Sequence[str]) -> Any:
             table[name] = table[name].to_numpy(float, na_value=math.nan) if name in table else math.nan
     if table["method"].isna().any():
         cause = "pandas reads names such as None and NA as missing, unless given keep_default_na=False, na_values=['']"
-        warnings.warn(f"the runs without a method's name are pooled as {NO_NAME}: {cause}", stacklevel=3)
-        table["method"] = table["method"].astype(object).where(table["method"].notna(), NO_NAME)
+        raise ValueError(f"some runs have no method's name: {cause}")
     if "goal" not in table:  # only a maximisation has standard ratios under 1, and only a minimisation over 1
         standard = table[["standard_low", "standard_high", "guaranteed_standard"]].to_numpy()
         if "standard" in ratios and (standard < 1).any() and (standard > 1).any():
@@ -104,6 +134,22 @@ def group_columns(table: Any, by: Grouping) -> list[str]:
 def successful(runs: Any) -> Any:
     """A run that failed has no ratios."""
     return runs.dropna(subset=[f"{ratio}_low" for ratio in RATIOS], how="all")
+
+
+def is_complete(runs: Any) -> bool:
+    return len(successful(runs)) == len(runs)
+
+
+def failures(runs: Any) -> int:
+    return len(runs) - len(successful(runs)) - not_applicable(runs)
+
+
+def not_applicable(runs: Any) -> int:
+    return sum(isinstance(error, str) and error.startswith(DOES_NOT_APPLY) for error in runs.get("error", ()))
+
+
+def rough_tours(runs: Any) -> int:
+    return int(runs["rough_tours"].eq(True).sum()) if "rough_tours" in runs else 0
 
 
 def has_intervals(runs: Any, ratio: str) -> bool:

@@ -4,31 +4,28 @@ from __future__ import annotations
 
 import inspect
 import sys
-import time
+import uuid
 import warnings
-from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal
 
-from ..problem.distances import FLOAT_TOLERANCE, Number
 from ..problem.instance import Instance, described
 from ..problem.limits import whole_number
 from ..solvers.proof import checkpoint_folder
-from ..support.atomic import PathLike
+from ..support.atomic import PathLike, require_writable
 from ..support.clock import seconds
 from ..support.progress import bar_options
-from .checkpoints import Checkpoint, Fields, Run
-from .methods import SHOW_PROGRESS, Method, options_of, resolve, solve
+from .checkpoints import Checkpoint, Run
+from .methods import Method, options_of, resolve
 from .ratios import Extremes, extremes
-from .ratios import ratios as rate
-from .watch import Watch
+from .runs import RATIO_COLUMNS, RESULT_COLUMNS, Fields, Outcome, extremes_or_error, is_failure, outcome
+from .workers import KILLED, Key, MethodAndOptions, Parcel, has_workers, results
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RUN_COLUMNS = "instance", "orders", "stacks", "capacity", "goal", "method", "seed"
-RESULT_COLUMNS = "value", "optimal", "guaranteed_standard", "guaranteed_differential"
-RATIO_COLUMNS = [f"{name}_{end}" for name in ("opt", "wor", "standard", "differential") for end in ("low", "high")]
 SHOWN_FIRST = "instance", "method", "value", "standard_low", "standard_high", "differential_low", "differential_high"
 
 
@@ -40,6 +37,7 @@ def sweep(
     ratios: bool | Mapping[str, Any] = True,
     jobs: int | None = None,
     checkpoint: PathLike | None = None,
+    stale: Literal["recompute", "reuse"] = "recompute",
     timed: bool = False,
     progress: bool = True,
 ) -> pd.DataFrame:
@@ -64,6 +62,9 @@ def sweep(
         A folder that keeps OPT, WOR and each row as they finish, so that the same call resumes after a kill. A row
         runs again if its instance, seed, options or method have changed. docs/api.md#resuming-a-sweep says which
         changes are noticed.
+    stale : {"recompute", "reuse"}
+        What to do with rows, OPT and WOR in the checkpoint that another version of dtspms or of its libraries made.
+        They stay in the folder either way.
     timed : bool
         Whether to add the column ``seconds``.
     progress : bool
@@ -81,7 +82,9 @@ def sweep(
         - ``opt_low``, ``opt_high``, and the same for ``wor``, ``standard`` and ``differential``: the ends of the
           intervals of its `Report`.
         - ``seconds``: the method's time.
-        - ``error``: the exception, if the run failed. The sweep then goes on, and warns at its end.
+        - ``error``: the exception, if the run failed. The sweep then goes on, and warns at its end. It begins with
+          "does not apply" if one of our methods refuses the instance, which is no failure.
+        - ``rough_tours``: that of the `Solution`. The column is there only if it is true for some run.
 
     See Also
     --------
@@ -96,49 +99,60 @@ def sweep(
     >>> len(table), float(table[table.method == "exact"].standard_high.max())
     (6, 1.0)
     """
-    from joblib import Parallel, delayed
-    from tqdm.auto import tqdm
-
     named, cases = _labelled_methods(methods), _labelled_instances(instances)
     if not isinstance(seeds, Iterable):
         raise ValueError(f"seeds must be a sequence, such as range({seeds!r})")
     seeds = list(dict.fromkeys(whole_number(seed, "a seed", 0) for seed in seeds))
     _warn_of_unused_seeds(named, seeds)
     limits = _options_of_extremes(ratios)
-    runs = [(case, name, seed) for case in cases for name in named for seed in seeds]
-    saved = None if checkpoint is None else Checkpoint(checkpoint_folder(checkpoint), named, cases, ratios)
-    done = _resume(saved, runs, progress=progress) if saved else {}
-    resumed, todo = len(done), [run for run in runs if run not in done]
-    # OPT and WOR are computed once for each instance that still has a run to make.
-    needed = dict.fromkeys(case for case, _, _ in todo if ratios is not False)
-    known: dict[Any, Any] = {case: saved.read_extremes(case) if saved else None for case in needed}
+    if stale not in ("recompute", "reuse"):
+        raise ValueError(f"stale must be 'recompute' or 'reuse', got {stale!r}")
+    runs = [Run(case, name, seed) for case in cases for name in named for seed in seeds]
+
+    saved = None
+    rows: dict[Run, Fields] = {}
+    if checkpoint is not None:
+        saved = Checkpoint(checkpoint_folder(checkpoint), named, cases, ratios, reuse=stale == "reuse")
+        rows = {run: row for run in runs if (row := saved.read_row(run))}
+    resumed = len(rows)
+    todo = [run for run in runs if run not in rows]
+    # OPT and WOR are needed once for each instance that still has a run to make.
+    known: dict[Any, Extremes | str | None] = dict.fromkeys(run.case for run in todo if ratios is not False)
+    if saved:
+        known = {case: saved.read_extremes(case) for case in known}
+        _say_what_is_resumed(saved, resumed, len(runs), progress=progress)
+        if todo:
+            require_writable(saved.folder)
+        for name in {run.method for run in todo}:
+            saved.refresh(name, named[name][0])
     unrated = [case for case, found in known.items() if not found]
 
-    def arguments(run: Run) -> tuple[Any, ...]:
-        case, name, _ = run
-        return run, cases[case], named[name], known.get(case), saved.watch(name) if saved else None
+    from tqdm.auto import tqdm
 
-    def collect(results: Iterable[tuple[Run, Fields | None, Fields]]) -> None:
-        for run, row, files_read in results:
-            if row is not None:
-                done[run] = row
-                if saved and not row["error"]:
-                    saved.write_row(run, row, files_read)
-                bar.update()
-
+    perform = partial(_here_if_need_be, jobs=jobs, in_batches=not saved)  # a kill would lose a batch's finished rows
+    pack = partial(Parcel, uuid.uuid4(), is_sent=has_workers(jobs))
+    parcels = {name: pack(named[name]) for name in {run.method for run in todo}}
     with tqdm(total=len(runs) + len(unrated), initial=resumed, disable=not progress, **bar_options()) as bar:
-        parallel = Parallel(jobs, return_as="generator_unordered", batch_size=1 if saved else "auto")
-        for case, found in parallel(delayed(_extremes)(case, cases[case], limits) for case in unrated):
+        parcel = pack((None, limits))
+        rating = {case: partial(extremes_or_error, cases[case], parcel) for case in unrated}
+        for case, found in perform(rating, lambda _: "OPT and WOR"):
             known[case] = found
             if saved and isinstance(found, Extremes):
                 saved.write_extremes(case, found)
             bar.update()
-        collect(parallel(delayed(_run)(*arguments(run)) for run in todo))
-        if declined := [run for run in todo if run not in done]:
-            cause = f"the workers hold other code or data for {declined[0][1]!r}, as after an edit to a module"
-            warnings.warn(f"{cause}; until Python is restarted, its runs are made in this process", stacklevel=2)
-            collect(_run(*arguments(run)) for run in declined)
-    table = _table(cases, {run: done[run] for run in runs}, rated=ratios is not False, timed=timed)
+
+        running = {}
+        for run in todo:
+            watch = saved.watch(run.method) if saved else None
+            running[run] = partial(outcome, cases[run.case], parcels[run.method], run.seed, known.get(run.case), watch)
+        for run, result in perform(running, lambda run: repr(run.method)):
+            made = Outcome({"error": KILLED}, {}) if result == KILLED else result
+            rows[run] = made.row
+            if saved and not made.row["error"]:
+                saved.write_row(run, made)
+            bar.update()
+
+    table = _table(cases, {run: rows[run] for run in runs}, rated=ratios is not False, timed=timed)
     table.attrs["resumed"] = resumed
     # Programs rely on a plain DataFrame and on the order of its columns, so only this one's display changes.
     vars(table)["_repr_html_"] = lambda: _ratios_first(table)._repr_html_()
@@ -150,28 +164,49 @@ def _ratios_first(table: pd.DataFrame) -> Any:
     return table[[*first, *table.columns.drop(first)]]
 
 
-def _resume(saved: Checkpoint, runs: list[Run], *, progress: bool) -> dict[Run, Fields]:
-    done = {run: row for run in runs if (row := saved.read_row(run))}
-    if done and progress:
-        print(f"resumed {len(done)} of {len(runs)} rows from {saved.folder}", file=sys.stderr)
-    if saved.rows_from_other_source:
-        cause = f"{saved.rows_from_other_source} resumed rows come from another version of dtspms, or an edited one"
-        warnings.warn(f"{cause}. To run them again, delete {saved.folder / '*.json'}; OPT and WOR stay", stacklevel=3)
-    return done
+def _here_if_need_be(
+    tasks: Mapping[Key, Callable[[], Any]], name_of: Callable[[Any], str], *, jobs: int | None, in_batches: bool
+) -> Iterator[tuple[Key, Any]]:
+    """Each task's key and result. What the workers decline, as they lack the caller's code, is done here."""
+    declined = []
+    for key, result in results(tasks, jobs, in_batches=in_batches):
+        if result is None:
+            declined.append(key)
+        else:
+            yield key, result
+    if declined:
+        names = ", ".join(dict.fromkeys(map(name_of, declined)))
+        cause = "a file was edited after its import, a module's variables differ from its file, or pickling failed"
+        warnings.warn(f"the workers cannot get your code for {names}, so it runs on one core: {cause}", stacklevel=3)
+    for key in declined:
+        yield key, tasks[key]()
 
 
-def _table(cases: Mapping[Any, Instance], results: Mapping[Run, Fields], *, rated: bool, timed: bool) -> pd.DataFrame:
+def _say_what_is_resumed(saved: Checkpoint, resumed: int, runs: int, *, progress: bool) -> None:
+    if resumed and progress:
+        print(f"resumed {resumed} of {runs} rows from {saved.folder}", file=sys.stderr)
+    if saved.stale_rows or saved.stale_extremes:
+        counts = f"{len(saved.stale_rows)} rows, and OPT and WOR of {len(saved.stale_extremes)} instances,"
+        cause = f"{counts} in {saved.folder} were made by another version of dtspms or of its libraries"
+        effect = "they are reused" if saved.reuse else 'they are computed again; stale="reuse" would take them'
+        print(f"{cause}: {effect}", file=sys.stderr)
+
+
+def _table(cases: Mapping[Any, Instance], made: Mapping[Run, Fields], *, rated: bool, timed: bool) -> pd.DataFrame:
     import pandas as pd
 
-    rows = [
+    rows: list[Fields] = [
         dict(zip(RUN_COLUMNS, (case, *cases[case]._container(), name, seed))) | result
-        for (case, name, seed), result in results.items()
+        for (case, name, seed), result in made.items()
     ]
-    if failed := [row for row in rows if row["error"]]:
+    if failed := [row for row in rows if is_failure(row["error"])]:
         first = "{method} on instance {instance}: {error}".format(**failed[0])
         warnings.warn(f"{len(failed)} of {len(rows)} runs failed, see the column 'error'; {first}", stacklevel=3)
     columns = [*RUN_COLUMNS, *RESULT_COLUMNS, *(RATIO_COLUMNS if rated else []), *(["seconds"] if timed else [])]
     table = pd.DataFrame(rows, columns=[*columns, "error"])
+    rough_tours = [row.get("rough_tours", False) for row in rows]
+    if any(rough_tours):
+        table["rough_tours"] = rough_tours
     return table.astype({"guaranteed_standard": float, "guaranteed_differential": float})
 
 
@@ -183,16 +218,16 @@ def _labelled_instances(instances: Any) -> dict[Any, Instance]:
     return cases
 
 
-def _options_of_extremes(ratios: Any) -> Mapping[str, Any]:
+def _options_of_extremes(ratios: Any) -> dict[str, Any]:
     """Checked now, since a wrong option is the caller's mistake, and no failed run."""
-    options = ratios if isinstance(ratios, Mapping) else {}
+    options = dict(ratios) if isinstance(ratios, Mapping) else {}
     inspect.signature(extremes).bind(None, **options)
     for name in "time_limit", "effort":
         seconds(options.get(name), name)
     return options
 
 
-def _warn_of_unused_seeds(named: Mapping[str, tuple[Method, Any]], seeds: list[int]) -> None:
+def _warn_of_unused_seeds(named: Mapping[str, MethodAndOptions], seeds: list[int]) -> None:
     unseeded = [
         repr(name)
         for name, (method, options) in named.items()
@@ -204,7 +239,7 @@ def _warn_of_unused_seeds(named: Mapping[str, tuple[Method, Any]], seeds: list[i
         warnings.warn(f"{cause}: {effect}", stacklevel=3)
 
 
-def _labelled_methods(methods: Any) -> dict[str, tuple[Method, dict[str, Any]]]:
+def _labelled_methods(methods: Any) -> dict[str, MethodAndOptions]:
     methods = [methods] if isinstance(methods, str) or callable(methods) else methods
     named = {}
     for label, entry in methods.items() if isinstance(methods, Mapping) else ((None, m) for m in methods):
@@ -215,53 +250,3 @@ def _labelled_methods(methods: Any) -> dict[str, tuple[Method, dict[str, Any]]]:
             raise ValueError(f"two methods are called {label!r}: pass a dict with a label for each")
         named[label] = method, dict(options)
     return named
-
-
-def _failure(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}".removesuffix(": ")
-
-
-def _extremes(case: Any, instance: Instance, limits: Fields) -> tuple[Any, Extremes | str]:
-    try:
-        return case, extremes(instance, **{"progress": False, **limits})
-    except Exception as error:
-        return case, f"{_failure(error)} (in OPT and WOR)"
-
-
-def _run(
-    run: Run, instance: Instance, method: Any, known: Any, watch: Watch | None
-) -> tuple[Run, Fields | None, Fields]:
-    """The run, its row, and the files that it read. There is no row if this process holds other code."""
-    if watch and not watch.has_callers_code(method):
-        return run, None, {}
-    watching: Any = watch.files_read() if watch else nullcontext({})
-    try:
-        with watching as read:
-            row = _row(instance, method[0], method[1], run[2], known)
-        return run, row, read
-    except (Exception, SystemExit) as error:
-        return run, {"error": _failure(error)}, {}
-
-
-def _row(instance: Instance, method: Method, options: Fields, seed: int, known: Extremes | str | None) -> Fields:
-    started = time.perf_counter()
-    quiet = {"progress": False} if method in SHOW_PROGRESS else {}
-    solution = solve(instance, method, **{"seed": seed} | quiet | options)
-    guarantee = solution.guarantee
-    values = _plain(solution.value), solution.optimal, _plain(guarantee.standard), _plain(guarantee.differential)
-    row: Fields = dict(zip(RESULT_COLUMNS, values), seconds=time.perf_counter() - started, error="")
-    if isinstance(known, str):
-        row["error"] = known
-    elif known:
-        report = rate(instance, solution, known=known)
-        intervals = report.opt, report.wor, report.standard, report.differential
-        row |= zip(RATIO_COLUMNS, (_plain(end) for each in intervals for end in (each.low, each.high)))
-        gap = max(solution.value - report.opt.low, report.opt.high - solution.value)
-        rounding: Number = FLOAT_TOLERANCE * solution.value if isinstance(solution.value, float) else 0
-        row["optimal"] |= gap <= rounding
-    return row
-
-
-def _plain(value: Number | None) -> float | None:
-    """A Fraction as a float, for pandas and JSON."""
-    return value if value is None or isinstance(value, int) else float(value)

@@ -1,9 +1,13 @@
 """What a sweep's checkpoint notices, and that it runs no row again without cause."""
 
+import errno
 import importlib
+import json
 import os
 import pickle
+import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 import sysconfig
@@ -19,8 +23,8 @@ import pytest
 
 import dtspms
 from dtspms import generate
-from dtspms.measure import checkpoints
 from dtspms.measure.digests import Description
+from dtspms.support import source
 
 INSTANCE = generate.euclidean(7)
 PLANS = {at: [range(1, at), range(at, 8)] for at in (4, 5)}
@@ -88,6 +92,11 @@ WAYS = {
     "large array": ("", "import numpy\nBIG = numpy.full((600, 600), AT)\nmethod = lambda i: split(int(BIG[0, 0]))"),
     "set of words": ("", "method = lambda i: split(AT if i.goal in {'min', 'least', 'low'} else i.n)"),
     "pickle": ("def f(): return AT", "import pickle\nmethod = lambda i: split(pickle.loads(b'chelpers\\nf\\n.')())"),
+    "query": (
+        "",
+        "import pandas\nT = AT\nmethod = lambda i: split(len(pandas.DataFrame({'x': range(9)}).query('x < @T')))",
+    ),
+    "memory map": ("#", "import numpy\nmethod = lambda i: split(int(numpy.memmap('cut.json')[0]) - ord('0'))"),
     "runpy": ("cut = AT", "import runpy\nmethod = lambda i: split(runpy.run_path('helpers.py')['cut'])"),
     "inner import": ("cut = AT", "def method(i):\n from helpers import cut\n return split(cut)"),
     "getattr": ("cut = AT", "import helpers\nmethod = lambda i: split(getattr(helpers, 'c' + 'ut'))"),
@@ -136,7 +145,7 @@ def test_digests_are_the_same_in_every_process_and_worker(project, tmp_path):
     kinds = [
         way
         for way, (helpers, _) in WAYS.items()
-        if not helpers and way not in ("cache", "in a thread", "order of a dict", "file in another folder")
+        if not helpers and way not in ("cache", "query", "in a thread", "order of a dict", "file in another folder")
     ]
     program = PRELUDE + "import dtspms, warnings\nwarnings.simplefilter('error', UserWarning)\nmethods = {}\n"
     for number, way in enumerate(kinds):
@@ -153,20 +162,6 @@ def test_digests_are_the_same_in_every_process_and_worker(project, tmp_path):
         source = program.replace("UNRELATED", unrelated).replace("AT", "4")
         subprocess.run([sys.executable, "-c", source], check=True)
         assert (tmp_path / "calls").read_text() == "x" * len(kinds)
-
-
-def test_workers_with_an_older_module_save_nothing_stale(tmp_path):
-    program = """
-import importlib, pathlib, dtspms, helpers
-def method(i): return [range(1, helpers.cut), range(helpers.cut, 8)]
-for _ in range(2):
-    print(*set(dtspms.sweep([method], [dtspms.generate.euclidean(7)], range(8), checkpoint="rows", jobs=2).value))
-    pathlib.Path("helpers.py").write_text("cut = 5  # edited")
-    importlib.reload(helpers)
-"""
-    (tmp_path / "helpers.py").write_text("cut = 4")
-    run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert run.stdout.split() == [str(VALUES[4]), str(VALUES[5])]
 
 
 @pytest.mark.parametrize("warm", ["", "load()"])
@@ -206,7 +201,7 @@ def test_opt_and_wor_are_saved_as_they_finish(tmp_path, monkeypatch):
             raise KeyboardInterrupt
         return dtspms.extremes(instance, **options)
 
-    monkeypatch.setattr("dtspms.measure.sweeps.extremes", extremes)
+    monkeypatch.setattr("dtspms.measure.runs.extremes", extremes)
     with pytest.raises(KeyboardInterrupt):
         dtspms.sweep(["apx"], instances, checkpoint=tmp_path, progress=False)
     pd.testing.assert_frame_equal(dtspms.sweep(["apx"], instances, checkpoint=tmp_path, progress=False), expected)
@@ -259,25 +254,135 @@ print(dtspms.sweep([method], [dtspms.generate.euclidean(7)], checkpoint="rows", 
         assert int(printed) == VALUES[at]
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_rows_from_an_edited_package_resume_with_one_warning(tmp_path, monkeypatch):
-    def sweep():
-        return dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path / "rows", progress=False)
+@pytest.fixture
+def edit_the_package(tmp_path, monkeypatch):
+    """A function that edits a file in a copy of the package, as if Python were then started again."""
+    package = shutil.copytree(source.PACKAGE, tmp_path / "dtspms", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(source, "PACKAGE", package)
 
-    source = shutil.copytree(checkpoints.PACKAGE, tmp_path / "dtspms", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(checkpoints, "PACKAGE", source)
-    assert [sweep().attrs["resumed"] for _ in range(2)] == [0, 2]
-    (source / "apx.py").write_text("# edited")
-    with pytest.warns(UserWarning, match=r"2 resumed rows .* edited one.* delete .*rows.\*\.json") as caught:
-        assert sweep().attrs["resumed"] == 2
-    assert len(caught) == 1
-    for file in tmp_path.glob("rows/*.json"):
-        file.unlink()
-    assert [sweep().attrs["resumed"] for _ in range(2)] == [0, 2]
-    # Those rows were made by the code as it was imported, so a restart must not trust them.
-    monkeypatch.setattr(checkpoints, "SOURCE_AT_IMPORT", checkpoints._source_on_disk())
-    with pytest.warns(UserWarning, match="2 resumed rows"):
-        sweep()
+    def edit(name, *, restart=True):
+        with (package / name).open("a") as file:
+            file.write("# edited\n")
+        if restart:
+            monkeypatch.setattr(source, "SOURCE_AT_IMPORT", source.source_digest())
+
+    return edit
+
+
+def falsify(folder):
+    """As if the code that filled the checkpoint had a fault."""
+    for file in folder.rglob("*.json"):
+        fields = json.loads(file.read_text())
+        if "row" in fields:
+            fields["row"]["value"] = 1
+        else:
+            fields["opt"] = [1, 1]
+        file.write_text(json.dumps(fields))
+
+
+def test_what_other_code_made_is_computed_again_and_kept(tmp_path, edit_the_package, capsys):
+    def sweep(methods, **options):
+        return dtspms.sweep(methods, [INSTANCE], checkpoint=tmp_path / "rows", progress=False, **options)
+
+    expected = dtspms.sweep(["apx", "dapx"], [INSTANCE], progress=False)
+    sweep(["apx"])
+    falsify(tmp_path / "rows")
+    old = {file: file.read_bytes() for file in tmp_path.glob("rows/**/*.json")}
+    edit_the_package("apx.py")
+
+    reused = sweep(["apx", "dapx"], stale="reuse")
+    assert (reused.value[0], reused.opt_low[1]) == (1, 1)
+    assert "they are reused" in capsys.readouterr().err
+    pd.testing.assert_frame_equal(sweep(["apx", "dapx"]), expected)  # also the row that was rated by the old OPT
+    assert re.match(r"2 rows, and OPT and WOR of 1 instances, .* computed again", capsys.readouterr().err)
+    assert {file: file.read_bytes() for file in old} == old
+    assert sweep(["apx", "dapx"]).attrs["resumed"] == 2
+    assert capsys.readouterr().err == ""
+
+
+def test_only_computing_code_makes_rows_stale(tmp_path, edit_the_package, monkeypatch):
+    def resumed():
+        return dtspms.sweep(["apx"], [INSTANCE], checkpoint=tmp_path / "rows", progress=False).attrs["resumed"]
+
+    resumed()
+    for name in "plots/measured.py", "teaching/paper.py", "course/site.py", "lesson.py", "support/html.py":
+        edit_the_package(name)
+    assert resumed() == 1
+    edit_the_package("problem/tours.py", restart=False)
+    assert [resumed(), resumed()] == [0, 1]
+    monkeypatch.setattr(source, "SOURCE_AT_IMPORT", source.source_digest())  # those rows came from the older code
+    assert resumed() == 0
+    monkeypatch.setattr("importlib.metadata.version", lambda library: "99")
+    assert resumed() == 0
+
+
+def test_workers_with_another_dtspms_make_no_row(edit_the_package):
+    expected = dtspms.sweep(["apx"], [INSTANCE], progress=False)
+    edit_the_package("apx.py")
+    with pytest.warns(UserWarning, match="cannot get your code"):
+        pd.testing.assert_frame_equal(dtspms.sweep(["apx"], [INSTANCE], jobs=2, progress=False), expected)
+
+
+def test_a_row_with_a_start_resumes_after_the_instance_was_looked_at(tmp_path):
+    instance = generate.metric(6)
+    method = "search", {"start": dtspms.solve(instance, "random"), "iterations": 5}
+    for resumed in 0, 1:
+        assert dtspms.sweep([method], [instance], checkpoint=tmp_path, progress=False).attrs["resumed"] == resumed
+        assert instance.tsp_sum.metric
+
+
+@pytest.mark.skipif(os.name != "posix", reason="starts a shell script")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "subprocess.run(['sh', 'cut.sh', 'out'])",
+        "subprocess.run(['./cut.sh', 'out'])",
+        "subprocess.run('sh \"cut.sh\" out', shell=True)",
+        "subprocess.run(['sh', '../cut.sh', '../out'], cwd='rows')",
+        "subprocess.run(['sh', '-c', 'sh ${0#*=} out', '--script=cut.sh'])",
+        "os.system('sh cut.sh out')",
+        "os.system('cd rows && sh ../cut.sh ../out')",
+    ],
+)
+def test_a_program_that_a_method_starts_counts_with_its_input_but_not_its_output(project, tmp_path, call):
+    program = f"import os, subprocess\ndef method(i):\n {call}\n return split(json.load(open('out')))"
+    method = project("", program, at=4)
+    (tmp_path / "rows").mkdir()
+    for at, calls in (4, "x"), (4, "x"), (5, "xx"):
+        (tmp_path / "cut.sh").write_text(f"#!/bin/sh\necho {at} > $1")
+        (tmp_path / "cut.sh").chmod(0o755)
+        (tmp_path / "out").write_text("what another run left")
+        os.utime(tmp_path / "out", (0, 0))
+        assert (value(method), (tmp_path / "calls").read_text()) == (VALUES[at], calls)
+
+
+def test_a_folder_that_a_method_lists_counts(project, tmp_path):
+    method = project("", "import glob\nmethod = lambda i: split(int(max(glob.glob('models/*'))[-1]))", at=4)
+    (tmp_path / "models").mkdir()
+    for at, calls in (4, "x"), (4, "x"), (5, "xx"):
+        (tmp_path / f"models/{at}").touch()
+        assert (value(method), (tmp_path / "calls").read_text()) == (VALUES[at], calls)
+
+
+def test_a_module_that_a_method_finds_only_as_it_runs_counts(project, tmp_path):
+    program = "import sys\ndef method(i):\n sys.path.append('lib')\n import late\n return split(late.cut)"
+    method = project("", program, at=4)
+    (tmp_path / "lib").mkdir()
+    for at in 4, 5:
+        (tmp_path / "lib/late.py").write_text(f"cut = {at}")
+        assert value(method) == VALUES[at]
+        sys.path.remove("lib")
+        del sys.modules["late"]
+
+
+def test_a_database_and_a_named_variable_of_the_environment_count(project, monkeypatch):
+    from_environment = project("", "import os\nKEY = 'MY_CUT'\nmethod = lambda i: split(int(os.getenv(KEY)))", at=4)
+    reads = "method = lambda i: split(*sqlite3.connect(URI, uri=True).execute('pragma user_version').fetchone())"
+    from_database = project("", f"import sqlite3\nURI = 'file:cut.db?mode=ro'\n{reads}", at=4)
+    for at in 4, 5:
+        monkeypatch.setenv("MY_CUT", str(at))
+        sqlite3.connect("cut.db").execute(f"pragma user_version = {at}")
+        assert [value(from_environment), value(from_database)] == [VALUES[at]] * 2
 
 
 def test_a_sweep_says_how_many_rows_it_resumed(tmp_path, capsys):
@@ -289,22 +394,33 @@ def test_a_sweep_says_how_many_rows_it_resumed(tmp_path, capsys):
     assert capsys.readouterr().err == ""
 
 
-def test_a_failed_write_costs_one_warning_and_no_row(tmp_path):
+def test_a_checkpoint_that_cannot_be_written_is_refused_before_any_work(tmp_path):
     (tmp_path / "file").touch()
+    with pytest.raises(ValueError, match="cannot be written"):
+        dtspms.sweep([lambda _: 1 / 0], [INSTANCE], checkpoint=tmp_path / "file/rows")
+    with pytest.raises(ValueError, match="cannot be written"):
+        dtspms.solve(INSTANCE, checkpoint=tmp_path / "file/rows")
+
+
+def test_a_disk_that_fills_up_costs_one_warning_and_no_row(tmp_path, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fail)
     with pytest.warns(UserWarning, match="without its checkpoint") as caught:
-        table = dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path / "file" / "rows", progress=False)
+        table = dtspms.sweep(["apx", "dapx"], [INSTANCE], checkpoint=tmp_path, progress=False)
     assert len(caught) == 1
     pd.testing.assert_frame_equal(table, dtspms.sweep(["apx", "dapx"], [INSTANCE], progress=False))
 
 
 def test_the_digest_of_options_never_changes():
-    """The value is that of the release ca71027."""
+    """Stored rows are named by such values."""
     options = {"matchings": ({(0, 1), (2, 3)}, frozenset()), "tsp": partial(dtspms.tsp.exact, time_limit=5)}
     assert Description(options).digest == "f71420ce90839bb12e1bfcff5e5b9d16"
 
 
 @pytest.mark.parametrize("protocol", [4, 5])
 def test_the_digest_of_an_array_does_not_follow_pickles_default_protocol(monkeypatch, protocol):
-    """Python 3.14 raised the default from 4 to 5. The value is that of the release be3c30d on Python 3.11."""
+    """Python 3.14 raised the default from 4 to 5. The value is the one from Python 3.11."""
     monkeypatch.setattr(pickle, "dumps", partial(pickle.dumps, protocol=protocol))
     assert Description({"x": np.arange(4, dtype=np.int64)}).digest == "2864d5d06205acacf7d415693f62879b"

@@ -1,6 +1,7 @@
 """What holds for every method of ``solve``."""
 
 import math
+import pickle
 import subprocess
 import sys
 from fractions import Fraction
@@ -8,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 import dtspms
-from dtspms import Instance, Solution
+from dtspms import Instance, Solution, generate
 from dtspms.measure.methods import METHODS
 
 D = [[0, 1, 2, 1], [1, 0, 1, 2], [2, 1, 0, 1], [1, 2, 1, 0]]
@@ -64,3 +65,34 @@ def test_a_users_solution_loses_its_claims():
         return Solution(instance, [[1, 3], [2]], [0, 2, 1, 3], [0, 3, 1, 2], optimal=True)
 
     assert not dtspms.solve(Instance(D, D), boastful).optimal
+
+
+@pytest.mark.parametrize("method", ["apx", "dapx", "directed"])
+def test_our_plans_get_their_best_tours_as_a_users_do(method):
+    instance = generate.euclidean(54, 1, stacks=6)
+    solution = dtspms.solve(instance, method)
+    assert solution.value == dtspms.solve(instance, lambda _: solution.plan).value
+    assert method != "apx" or solution.value == 1951
+    assert not solution.rough_tours
+
+
+@pytest.mark.parametrize("orders", [23, 24])
+@pytest.mark.parametrize("method", ["apx", "dapx", "directed"])
+def test_beyond_the_memory_limit_the_solution_and_its_row_say_so(method, orders, monkeypatch, tmp_path):
+    def sweep():
+        return dtspms.sweep([method, "random"], [instance], ratios=False, checkpoint=tmp_path, progress=False)
+
+    instance = generate.euclidean(orders, stacks=6)
+    monkeypatch.setenv("DTSPMS_MEMORY_GB", "0.0001")
+    rough = dtspms.solve(instance, method)
+    dtspms.save(rough, tmp_path / "saved")
+    assert dtspms.load(tmp_path / "saved").rough_tours
+    assert pickle.loads(pickle.dumps(rough)).rough_tours
+    assert "rough_tours=True" in repr(rough)
+    assert "DTSPMS_MEMORY_GB" in rough._repr_html_()
+    assert list(sweep().rough_tours) == list(sweep().rough_tours) == [True, False]
+    with pytest.raises(dtspms.TooLargeError):
+        dtspms.solve(instance, lambda _: rough.plan)
+    monkeypatch.delenv("DTSPMS_MEMORY_GB")
+    assert "rough_tours" not in (table := sweep())
+    assert table.value[0] < rough.value

@@ -96,10 +96,6 @@ def test_extremes_of_another_instance_are_refused():
     assert dtspms.ratios(first, dtspms.solve(second)).opt.low == dtspms.solve(first).value
 
 
-def test_printed_intervals_are_rounded_outwards():
-    assert str(Interval(Fraction(2, 3), Fraction(5, 6))) == "[0.6666, 0.8334]"
-
-
 def test_a_claim_belongs_to_the_value_that_it_was_made_for():
     instance = generate.metric(6)
     best, other = dtspms.solve(instance), dtspms.solve(instance, "random")

@@ -3,6 +3,7 @@
 import io
 import pickle
 import re
+import warnings
 from statistics import mean
 
 import brute
@@ -48,11 +49,34 @@ def test_means_and_worst_ratios_agree_with_brute_force(table, goal, method):
     assert row["differential", "worst"] == pytest.approx(min(differential))
 
 
-def test_failures_are_counted_and_left_out_of_the_ratios(table):
+def test_a_method_that_does_not_apply_has_no_mean_and_no_failure():
+    cases = [generate.symmetric(4), generate.asymmetric(4), generate.symmetric(4, stacks=1)]
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        runs = dtspms.sweep(["apx", "exact"], cases, progress=False)
+    overview = dtspms.summary(runs)
+    assert overview[["failures", "not applicable"]].values.tolist() == [[0, 2], [0, 0]]
+    assert list(overview["standard", "mean"].isna()) == [True, False]
+    with pytest.warns(UserWarning, match="2 of 3 runs failed"):
+        dtspms.sweep([lambda instance: dtspms.solve(instance, "apx")], cases, progress=False)
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+def test_a_rounded_summary_still_holds(goal):
+    cases = [generate.two_valued(8, seed, goal=goal) for seed in range(3)]
+    runs = dtspms.sweep(["dapx"], cases, ratios={"exact": False, "effort": 0}, progress=False)
+    runs[["standard_high", "differential_high"]] += 0.001  # so that both are intervals
+    exact, rounded = (dtspms.summary(runs, decimals=decimals).loc["dapx"] for decimals in (None, 2))
+    for ratio, column in exact.index[2:]:
+        is_upper = column.endswith("high") or (column, ratio, goal) == ("guarantee", "standard", "min")
+        excess = rounded[ratio, column] - exact[ratio, column]
+        assert 0 <= (excess if is_upper else -excess) < 0.01
+
+
+def test_a_method_that_failed_has_no_mean_and_no_worst(table):
     row = dtspms.summary(table).loc["min", "gives_up"]
     assert (row["runs", ""], row["failures", ""]) == (4, 1)
-    ratios = [dtspms.ratios(case, dtspms.solve(case, in_order)).standard.low for case in CASES[1:4]]
-    assert row["standard", "mean"] == pytest.approx(float(mean(ratios)))
+    assert row[["standard", "differential"]].isna().all()
+    assert dtspms.summary(table).loc[("max", "gives_up"), ("standard", "mean")] > 0
     only_failures = dtspms.summary(table[table.error != ""]).loc["gives_up"]
     assert only_failures["failures", ""] == 1
     assert only_failures["standard"].isna().all()
