@@ -6,7 +6,6 @@ dependencies:
   - python>=3.11
   - ipywidgets>=8.1
   - joblib>=1.4
-  - jupyterlab>=4.2
   - matplotlib>=3.10
   - myst-nb>=1.4
   - networkx>=3.3
@@ -24,5 +23,7 @@ dependencies:
   - tqdm>=4.66
   - pip
   - pip:
-      - latex2mathml>=3.81  # conda-forge has had only an older one
+      # conda-forge has had only older versions of these two.
+      - jupyterlab>=4.7
+      - latex2mathml>=3.81
       - -e .[test]

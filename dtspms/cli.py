@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ._version import __version__
+from .course.copies import init
 from .course.parameters import from_yaml
-from .course.reproduce import init, reproduce
+from .course.reproduce import reproduce
+from .course.yaml_text import require_distinct
 from .files.sources import read_with_account
 from .files.store import solution_fields
 from .measure.methods import METHODS, MethodName, solve
@@ -19,7 +21,7 @@ from .problem.solution import Solution
 from .solvers.exact import fits_in_memory, quick_bound
 from .solvers.precompile import compile_loops
 from .support.atomic import write_atomically
-from .support.html import vertex_names
+from .support.html import ROUGH_TOURS, vertex_names
 from .support.json_text import to_json
 
 EXACT_BY_DEFAULT = 18
@@ -31,6 +33,10 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see --help)\n")
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()  # a shell leaves the ~ of --out=~/runs as it is
 
 
 def _parser() -> _Parser:
@@ -55,14 +61,14 @@ def _parser() -> _Parser:
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, metavar="SECONDS", help="for exact and search")
     add("--jobs", type=int, metavar="N", help="for exact: how many workers; -1 for all cores; default: 2")
-    add("--checkpoint", type=Path, metavar="DIR", help="for exact: keep the proof there, and resume it from there")
+    add("--checkpoint", type=_path, metavar="DIR", help="for exact: keep the proof there, and resume it from there")
     add("--rounded", action="store_true", help="round distances between CSV coordinates to integers")
     add("--key", metavar="COLUMN", help="the column that pairs the rows of the two files, or 'position'")
     add("--depot", metavar="LABEL", help="the depot's id or name; default: the first row, or the lowest id")
     add("--columns", metavar="A,B", help="the coordinates; four names for both cities, or from,to,distance of a list")
     add("--degrees", action="store_true", help="the coordinates are latitude and longitude")
     add("--json", action="store_true", help="print one JSON object")
-    add("--plot", type=Path, metavar="FILE", help="draw the solution to a new .png, .pdf or .svg file")
+    add("--plot", type=_path, metavar="FILE", help="draw the solution to a new .png, .pdf or .svg file")
 
     add = command("reproduce", _reproduce, "Run notebooks, and write figures/ and data/results/.")
     add(
@@ -73,16 +79,16 @@ def _parser() -> _Parser:
     )
     add("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="such as 5, 3/2 or [6,8]")
     add("-r", nargs=2, action="append", default=[], metavar=("NAME", "TEXT"), help="a parameter that stays text")
-    add("-f", action="append", default=[], type=Path, metavar="FILE", help="parameters from a YAML file")
+    add("-f", action="append", default=[], type=_path, metavar="FILE", help="parameters from a YAML file")
     add("-y", action="append", default=[], metavar="YAML", help="parameters in YAML, such as '{k: 2, c: 5}'")
     add("--quick", action="store_true", help="small parameters, for a trial")
-    add("--out", type=Path, metavar="DIR", help="default: here, or scratch/ with --quick or parameters")
+    add("--out", type=_path, metavar="DIR", help="default: here, scratch/ with parameters, scratch/quick/ with --quick")
     add("--html", action="store_true", help="also write a site to html/: the lessons, the manual and the gallery")
     add("--no-solutions", action="store_true", help="with --html: leave out the worked answers")
 
     add = command("init", _init, "Copy the notebooks, manual and sample data; existing files are kept.")
-    add("folder", type=Path, metavar="DIR")
-    add("--no-solutions", action="store_true", help="leave the worked answers out of the notebooks")
+    add("folder", type=_path, metavar="DIR")
+    add("--no-solutions", action="store_true", help="leave out the worked answers")
 
     command("compile", lambda _: compile_loops(), "Compile the inner loops now, so that no first call waits for it.")
     return parser
@@ -167,6 +173,8 @@ def _describe(solution: Solution, method: str) -> str:
     lines += [(f"stack {s}", " ".join(map(str, stack)) + " (bottom to top)") for s, stack in stacks]
     lines += [("value", f"{solution.value} (optimal)" if solution.optimal else str(solution.value))]
     lines += [("guarantee", str(solution.guarantee))]
+    if solution.rough_tours:
+        lines += [("rough", ROUGH_TOURS)]
     lines += [("bound", f"OPT {'>=' if instance.goal == 'min' else '<='} {solution.bound}")]
     if instance.labels or instance.places:
         there, back = ([name or str(v) for v, name in enumerate(vertex_names(instance, city))] for city in (0, 1))
@@ -182,6 +190,7 @@ def _reproduce(arguments: Any) -> None:
     options = {"quick": arguments.quick, "out": arguments.out, "html": arguments.html}
     # As in papermill, -f gives way to -y, that to -p, and that to -r.
     documents = {str(file): file.read_bytes() for file in arguments.f} | {f"-y {text}": text for text in arguments.y}
+    require_distinct([name for name, _ in arguments.p])
     typed = dict(arguments.p)
     values: dict[str, Any] = {}
     for source, document in documents.items():

@@ -2,7 +2,11 @@
 
 import base64
 import io
+import os
 import re
+import sys
+from contextlib import suppress
+from fractions import Fraction
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,12 +14,15 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context, rcParams
 
-from .course.notebooks import shipped_course, working_folder
-from .course.outputs import publish
-from .course.parameters import Kind, as_list, checked, method_from, parse_value, watch_for_skipped_set_up
+from .course.cells import Cells, as_defined_now
+from .course.notebooks import IN_REPRODUCE, declared_results, shipped_course, working_folder
+from .course.outputs import publish, require_room
+from .course.parameters import Kind, as_list, checked, parse_value, require_no_decimal_comma
 from .files.pairs import pairs_in
 from .files.store import encode
+from .measure.loader import LoadedFunction
 from .measure.methods import METHODS, Method
+from .measure.runs import is_failure
 from .plots.style import STYLE, TRUE_TYPE
 from .support.atomic import PathLike
 from .support.html import literal
@@ -29,14 +36,22 @@ DPI, SCREEN_DPI = 160, 100
 class Lesson:
     """Writes a notebook's results under ``out``, absolute or relative to the project's root, in its style.
 
-    It replaces only files that dtspms wrote.
+    It replaces only files that dtspms wrote. Making one refuses a parameter that the notebook does not declare, and a
+    folder that cannot take the results which the notebook's metadata list.
     """
 
     def __init__(self, name: str, out: PathLike) -> None:
-        self.name, self.folder = name, working_folder() / str(out)  # papermill makes a number of "-p out 3"
+        if out in ("", None):  # as from a shell's variable that is not set
+            raise ValueError(f"the parameter out needs a folder, such as scratch; got {out!r}")
+        self.name = name
+        self.folder = working_folder() / Path(str(out)).expanduser()  # papermill makes a number of "-p out 3"
         self.settings: dict[str, Any] = {}
+        self._written: set[str] = set()
+        self._sweeps: dict[str, Any] = {}
+        self._cells = Cells(sys._getframe(1).f_globals)
+        self._cells.require_known_parameters()
+        require_room(self.folder, declared_results(name))
         use_style()
-        watch_for_skipped_set_up()
 
     def value(self, name: str, value: Any, kind: Kind) -> Any:
         """A parameter, read from papermill's text if need be, and recorded in each figure.
@@ -48,30 +63,40 @@ class Lesson:
         7
         """
         result = checked(name, value, kind)
+        self._cells.note(name, value)
         self.settings[name] = value if kind is Path else result  # a full path would differ between machines
         return result
 
     def values(self, name: str, values: Any, kind: Kind, *, distinct: bool = True) -> list[Any]:
         """The same for a list, or a single value. If ``distinct``, repeats are dropped and numbers are sorted."""
+        if kind is Fraction:
+            require_no_decimal_comma(name, values)
         items = [checked(name, item, kind) for item in as_list(values)]
         if not items:
             raise ValueError(f"the parameter {name} needs at least one value")
         if distinct:
             items = list(dict.fromkeys(items)) if isinstance(items[0], str) else sorted(set(items))
+        self._cells.note(name, values)
         self.settings[name] = items
         return items
 
     def methods(self, name: str, values: Any) -> dict[str, Method]:
-        """A parameter that lists methods, by label: our names, ``module:function``, ``file.py:function``, functions."""
-        entries = {getattr(entry, "__name__", str(entry)): entry for entry in as_list(values)}
+        """A parameter that lists methods, by label: our names, ``module:function``, ``file.py:function``, functions.
+
+        Each call gives their code as it is now.
+        """
+        self._cells.note(name, values)
+        self._cells.require_parameters_as_read()
+        listed = list({id(method): method for method in map(as_defined_now, as_list(values))}.values())
+        entries = {getattr(entry, "__name__", str(entry)): entry for entry in listed}
         if not entries:
             raise ValueError(f"the parameter {name} needs at least one value")
-        if len(entries) < len(as_list(values)):
+        if len(entries) < len(listed):
             raise ValueError(f"the parameter {name} needs methods with different names; got {values!r}")
         self.settings[name] = list(entries)
         endings = [full.rpartition(":")[2] for full in entries]
         labels = [ending if endings.count(ending) == 1 else full for full, ending in zip(entries, endings)]
-        return {label: method_from(name, entry, METHODS) for label, entry in zip(labels, entries.values())}
+        return {label: _method(name, entry) for label, entry in zip(labels, entries.values())}
 
     def parameters(self, **values: Any) -> list[Any]:
         """Parameters of any kind, unchecked: converted from papermill's text, and recorded in each figure."""
@@ -108,21 +133,55 @@ class Lesson:
         with rc_context(TRUE_TYPE):  # the notebook may have changed the style
             for kind, data in saved.items():
                 figure.savefig(data, format=kind, dpi=DPI, metadata=notes[kind], bbox_inches="tight")
-        publish(self.folder, {f"figures/{name}.{kind}": data.getvalue() for kind, data in saved.items()})
+        self._save({f"figures/{name}.{kind}": data.getvalue() for kind, data in saved.items()})
         _show(figure, saved["png"], caption)
 
     def table(self, table: Any, name: str) -> None:
         """Save data/results/NAME.csv."""
-        text = table.map(_inert).rename(columns=_inert).to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        text = table.map(_inert).rename(columns=_inert).to_csv(index=False, float_format=_digits, lineterminator="\n")
         self.text(text, f"data/results/{name}.csv")
+        if {"instance", "method", "seed", "error"} <= set(table.columns):
+            self._sweeps[name] = table
 
     def instance(self, item: Any, name: str) -> None:
         """Save an instance, a solution or a worst case as data/instances/NAME.json."""
-        publish(self.folder, {f"data/instances/{name}.json": encode(item)})
+        self._save({f"data/instances/{name}.json": encode(item)})
 
     def text(self, text: str, path: str) -> None:
         """Save a text under that path."""
-        publish(self.folder, {Path(path).as_posix(): text.encode()})
+        self._save({Path(path).as_posix(): text.encode()})
+
+    def finish(self) -> None:
+        """Say where the results are. Then raise a RuntimeError if a sweep's table that was saved has a failed run."""
+        if IN_REPRODUCE not in os.environ:  # which moves them, and then says so itself
+            _announce(f"Saved {len(self._written)} files under {self.folder}")
+        for name, runs in self._sweeps.items():
+            failed = runs[runs["error"].fillna("").map(is_failure).astype(bool)]
+            if len(failed):
+                firsts = failed.drop_duplicates("method").itertuples()
+                causes = "; ".join(f"{run.method} on {run.instance}: {run.error}" for run in firsts)
+                raise RuntimeError(f"{len(failed)} of the {len(runs)} runs in {name}.csv failed. {causes}")
+
+    def _save(self, files: dict[str, bytes]) -> None:
+        self._cells.require_parameters_as_read()
+        publish(self.folder, files)
+        self._written.update(files)
+
+
+def _method(parameter: str, entry: Any) -> Any:
+    if callable(entry):
+        return entry
+    if isinstance(entry, str) and ":" in entry:
+        return LoadedFunction(entry, working_folder())
+    return checked(parameter, entry, [*METHODS, "module:function", "file.py:function"])
+
+
+def _announce(text: str) -> None:
+    """In the notebook, and under papermill also in the terminal."""
+    print(text)
+    if "ipykernel" in type(sys.stdout).__module__:
+        with suppress(OSError):  # a kernel's stdout has the terminal as its file, except on Windows
+            os.write(sys.stdout.fileno(), os.fsencode(f"\n{text}\n"))
 
 
 def _own_or_shipped(path: Path) -> Path:
@@ -155,6 +214,11 @@ def _spelt(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_spelt(item)}" for key, item in value.items()) + "}"
     return f"[{','.join(map(_spelt, value))}]" if isinstance(value, list) else str(value)
+
+
+def _digits(number: float) -> str:
+    """Ten, since the last ones of a float differ between machines. A whole number keeps all."""
+    return f"{number:.0f}" if float(number).is_integer() and abs(number) <= 2**53 else f"{number:.10g}"
 
 
 def _inert(cell: Any) -> Any:

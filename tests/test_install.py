@@ -26,8 +26,8 @@ def test_the_wheel_runs_a_lesson(root, tmp_path):
     where = "from dtspms.course.notebooks import shipped_course; print(shipped_course())"
     assert subprocess.check_output([sys.executable, "-c", where], **options).startswith(str(installed))
     subprocess.check_call([sys.executable, "-m", "dtspms", "reproduce", "02", "--quick", "--html"], **options)
-    assert (tmp_path / "scratch/figures/figure-02.pdf").exists()
-    assert "data:image/png;base64,iVBOR" in (tmp_path / "scratch/html/index.html").read_text(encoding="utf-8")
+    assert (tmp_path / "scratch/quick/figures/figure-02.pdf").exists()
+    assert "data:image/png;base64,iVBOR" in (tmp_path / "scratch/quick/html/index.html").read_text(encoding="utf-8")
 
 
 def test_the_wheel_builds_without_any_result(root, tmp_path):

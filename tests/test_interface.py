@@ -67,11 +67,11 @@ def test_the_main_names_have_an_example():
         (dtspms.apx, "Fold each of these components"),
         (dtspms.dapx, "for each vertex x"),
         (dtspms.reductions, "Solve each city alone"),
-        (dtspms.Instance, "pickup: 'MatrixLike'"),  # and not the hundreds of characters that this stands for
+        (dtspms.Instance, "pickup: MatrixLike"),  # and not the hundreds of characters that this stands for
     ],
 )
 def test_help_shows_the_algorithm_and_a_short_signature(module, words):
-    assert words in pydoc.render_doc(module, renderer=pydoc.plaintext)
+    assert words in pydoc.render_doc(module, renderer=pydoc.plaintext).replace("'", "")  # Python 3.14 omits them
 
 
 def test_the_type_of_a_name_and_the_help_of_solve_list_every_method():

@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import json
 import re
 import shutil
 import subprocess
@@ -19,7 +20,7 @@ ROOT = Path(__file__).parents[1]
 ALGORITHMS = "reductions apx dapx completions insertion lanes directed"
 LAYERS = [
     "_version support",
-    "_aliases problem course",
+    "problem course",
     "tsp",
     f"{ALGORITHMS} solvers generate",
     "measure",
@@ -124,3 +125,9 @@ def test_examples_run_and_links_lead_somewhere(page):
     run_examples("".join(section for section in sections(text) if NEEDS_PUBLIC_FILES not in section), page.name)
     for command in re.findall(r"^dtspms (solve data/.*)", text, re.MULTILINE):
         subprocess.run([sys.executable, "-m", "dtspms", *command.split()], check=True, capture_output=True)
+
+
+def test_jupyterlab_runs_no_widget_beside_a_cell():
+    """From 4.4 to 4.6 it does so by default, and matplotlib can then save a blank figure."""
+    (settings,) = Path(sys.prefix, "share/jupyter/lab/schemas").rglob("kernels-settings.json")
+    assert json.loads(settings.read_text())["properties"]["commsOverSubshells"]["default"] == "disabled"

@@ -1,6 +1,7 @@
 """Taking the worked answers out. Hints, starters and checkers stay.
 
-An answer is a folded block whose summary begins with "Solution", or what nbgrader would withhold.
+An answer is a folded block whose summary begins with "Solution", a cell with the tag ``solution``, or what nbgrader
+would withhold. What only looks like one is refused.
 """
 
 import re
@@ -20,9 +21,17 @@ SUMMARY = re.compile(r"(?:(?!<details\b).)*?<summary\b[^>]*>(.*?)(?:</?summary|$
 # For nbgrader a marker is these words in capitals, anywhere in a line. We also take other cases, after symbols alone.
 MARKER = re.compile(r"(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
 MARKER_IN_ANY_CASE = re.compile(rf"(?:[^\w`]*|[^`]*##\s*){MARKER.pattern}\b", re.IGNORECASE)
-LIKE_A_MARKER = re.compile(r"\b(BEGIN|END)[ _-]+(SOLUTION|HIDDEN[ _-]+TEST|MARK[ _-]+SCHEME)", re.IGNORECASE)
-BLANK_STARTER = re.compile(r"(def .*:\n +raise NotImplementedError|\w+ = None( +#.*)?)\s+check\..*\s*")
+_MARKED = r"\b(?:BEGIN|START)[ _-]+(?:SOLUTION|ANSWER|HIDDEN[ _-]+TEST|MARK[ _-]+SCHEME)S?\b"
+LIKE_A_MARKER = re.compile(rf"{_MARKED}|(?i:{_MARKED})(?=[^\w\n]*$)", re.MULTILINE)
+# The word as a label, as in "Solution 2", "Model answer:" or "SOLUTION START", but not in "Solution methods".
+_AFTER_A_LABEL = r"[:*_<#]|\r?$|(?:to|of|for) +(?:ex|q|prob)|start\b|begin\b|no prompt"
+_LABEL = rf"(?:(?:model|sample|my) +)?(?:solution|answer)s?[ \d.]*(?:{_AFTER_A_LABEL})"
+LABEL_IN_CODE = re.compile(rf"(?:^|\s)#+(?:@title)?[^\w\n]*{_LABEL}", re.IGNORECASE | re.MULTILINE)
+_LINE_OR_EMPHASIS = r"^[^\w\n|-]*|\{\w+\} *|\*|\b_+|<(?:b|i|em|strong|h\d)\b[^>]*> *"
+LABEL_IN_PROSE = re.compile(rf"(?:{_LINE_OR_EMPHASIS})(?=[A-Z])(?i:{_LABEL})", re.MULTILINE)
 PLACEHOLDERS = {"code": "raise NotImplementedError", "markdown": "*Your answer here.*", "raw": ""}
+TAG_OF_AN_ANSWER = re.compile(r"solution|answer(?!-removed)", re.IGNORECASE)
+HOW_TO_MARK = "mark it as an answer, as docs/teaching.md#homework says, or if it is none, reword it"
 
 
 def remove_answers(notebook: Any, name: str) -> int:
@@ -34,7 +43,8 @@ def remove_answers(notebook: Any, name: str) -> int:
     for number, cell in enumerate(notebook.cells, 1):
         place = f"{name}, cell {number}"
         has_region = "SOLUTION" in _without_regions(cell.source, cell.cell_type)[1]
-        if cell.metadata.get("nbgrader", {}).get("solution") and not has_region and not has_tag(cell, EMPTIED):
+        is_marked = _has_the_tag_solution(cell, place) or cell.metadata.get("nbgrader", {}).get("solution")
+        if is_marked and not has_region and not has_tag(cell, EMPTIED):
             cell.source, count = PLACEHOLDERS[cell.cell_type], 1
         else:
             cell.source, count = without_answers(cell.source, place, cell.cell_type)
@@ -50,14 +60,14 @@ def remove_answers(notebook: Any, name: str) -> int:
     return total
 
 
-def warn_of_typed_answers(notebook: Any, name: str) -> None:
-    """Someone may have done an exercise in the very notebook that is handed out."""
-    for cell in notebook.cells:
-        checked = re.search(r"^check\.\w+", cell.source, re.MULTILINE)
-        is_exercise = cell.cell_type == "code" and (checked or has_tag(cell, "starter"))
-        if is_exercise and not BLANK_STARTER.fullmatch(cell.source):
-            label = checked[0] if checked else cell.source.splitlines()[0]
-            warnings.warn(f"{name}: the starter with {label} is not blank, and may hold an answer", stacklevel=1)
+def _has_the_tag_solution(cell: Any, place: str) -> bool:
+    marks = [*cell.metadata.get("tags", ()), *cell.metadata.keys() & {"solution2"}]  # that of the extension Exercise2
+    tags = [mark for mark in marks if TAG_OF_AN_ANSWER.search(mark)]
+    if any(tag.lower() == "solution" for tag in tags):
+        return True
+    if tags:
+        raise ValueError(f'{place}: the tag "{tags[0]}" may mark an answer: call it "solution", or take it off')
+    return False
 
 
 def clear_failures(executed: Any, name: str) -> None:
@@ -80,7 +90,10 @@ def without_answers(text: str, place: str, kind: str = "markdown") -> tuple[str,
         raise ValueError(f"{place}: {marker[0]} has no partner, so the answer's start or end is unknown")
     without_quotes_in_sentences = re.sub(rf"(?<=\w ){CODE_SPAN}", "", text)
     if marker := LIKE_A_MARKER.search(without_quotes_in_sentences):
-        warnings.warn(f'{place}: "{marker[0]}" is not one of a pair of markers, so what it marks stays', stacklevel=1)
+        raise ValueError(f'{place}: "{marker[0]}" is not one of a pair of markers: {HOW_TO_MARK}')
+    label = LABEL_IN_CODE.search(text) or (kind != "code" and LABEL_IN_PROSE.search(blank_code(text)))
+    if label:
+        raise ValueError(f'{place}: "{label[0].strip()}" may begin an answer: {HOW_TO_MARK}')
     return text, len(blocks) + len(regions)
 
 
@@ -117,8 +130,8 @@ def folded_answers(text: str, place: str, kind: str = "markdown") -> list[tuple[
             summary = _summary(text[tag.end() :])
             if re.match(r"[\W\d_]*solution", summary, re.IGNORECASE):
                 start, depth = tag.start(), 1
-            elif re.search("solution|answer", summary, re.IGNORECASE):
-                warnings.warn(f'{place}: the block "{summary}" stays: it does not begin with Solution', stacklevel=1)
+            elif re.search("solution|answer", summary, re.IGNORECASE) and not re.match(r"Hint[ \d]*:", summary):
+                raise ValueError(f'{place}: the block "{summary}" does not begin with Solution: {HOW_TO_MARK}')
     if depth:
         raise ValueError(f"{place}: a folded Solution has no </details>, so the answer's end is unknown")
     return blocks

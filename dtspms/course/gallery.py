@@ -11,8 +11,9 @@ from urllib.parse import quote
 
 from .markdown import literal
 from .outputs import publish
-from .unrecorded import GALLERY, GALLERY_MARK
 
+GALLERY = "figures/README.md"
+GALLERY_MARK = "<!-- Written by dtspms reproduce, from the notes inside the PNG files. -->"
 GALLERY_INTRO = """# Gallery
 
 The paper's source has captions but no images, so Figures 1 to 12 are reconstructions. They say "stack" for the

@@ -12,10 +12,9 @@ from typing import Any
 
 from ..support.atomic import write_atomically
 from .answers import MAY_FAIL
-from .notebooks import has_tag, read
+from .notebooks import IN_REPRODUCE, has_tag, read
 
 KERNEL = "dtspms-own-environment"
-CELL_SECONDS = 3600
 SKIPPED = "skip-execution"  # the tag by which Jupyter's tools pass over a cell
 ERROR_POINTER = "papermill-error-cell-tag"
 
@@ -26,7 +25,7 @@ def own_kernel(folder: Path) -> Iterator[None]:
     # A kernel with workers ends by a signal. joblib then cleans up after it, and would warn that it had to.
     python = [sys.executable, "-W", "ignore:resource_tracker"]
     argv = [*python, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--IPKernelApp.log_level=ERROR"]
-    environment = {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    environment = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", IN_REPRODUCE: "1"}
     spec = {"argv": argv, "display_name": KERNEL, "language": "python", "env": environment}
     write_atomically(folder / "kernels" / KERNEL / "kernel.json", json.dumps(spec).encode(), overwrite=True)
     before = os.environ.get("JUPYTER_PATH", "")
@@ -55,7 +54,7 @@ def _kernel_manager_class() -> type:
 def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str) -> Any:
     import nbformat
     import papermill
-    from nbclient.exceptions import CellTimeoutError, DeadKernelError
+    from nbclient.exceptions import DeadKernelError
 
     logging.getLogger("papermill").setLevel(logging.ERROR)
     result = folder / notebook.name
@@ -64,22 +63,20 @@ def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str
     source, target = (str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, result))
     kernel: Any = {"kernel_name": KERNEL, "language": "python", "kernel_manager_class": _kernel_manager_class()}
     try:
-        executed = papermill.execute_notebook(
-            source, target, parameters, progress_bar=bar, execution_timeout=CELL_SECONDS, **kernel
-        )
+        executed = papermill.execute_notebook(source, target, parameters, progress_bar=bar, **kernel)
     except papermill.PapermillExecutionError as error:
         # Papermill reports the last error even if its cell may fail, and adds cells that point to it.
         executed = nbformat.read(result, 4)
         executed.cells = [cell for cell in executed.cells if not has_tag(cell, ERROR_POINTER)]
         if not has_tag(executed.cells[error.cell_index], MAY_FAIL):
-            raise ValueError(f"{notebook.name} failed {_cause(error)}; no figure was changed") from None
-    except (CellTimeoutError, DeadKernelError) as error:
+            raise ValueError(f"{notebook.name} failed {_cause(error)}") from None
+    except DeadKernelError as error:
         cause = f"in cell {_cells_run(result) + 1}: {str(error).splitlines()[0]}"
-        raise ValueError(f"{notebook.name} failed {cause}; no figure was changed") from None
+        raise ValueError(f"{notebook.name} failed {cause}") from None
     # Papermill ends a notebook quietly at an interrupt or sys.exit(0), which must not count as success.
     code = [cell for cell in executed.cells if cell.cell_type == "code" and cell.source.strip()]
     if not all(cell.execution_count or has_tag(cell, SKIPPED) for cell in code):
-        raise ValueError(f"{notebook.name} stopped at cell {_cells_run(result)}; no figure was changed")
+        raise ValueError(f"{notebook.name} stopped at cell {_cells_run(result)}")
     return executed
 
 

@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ..support.atomic import kind_of_fault
+from .cells import assigned_in
 
 EXPERIMENTS = "notebooks/experiments"
+CLOSING = "closing"  # the tag of the cell that says where the results are
+IN_REPRODUCE = "DTSPMS_IN_REPRODUCE"  # set for a kernel whose results go to a temporary folder first
 
 
 def shipped_course() -> Path:
@@ -81,6 +84,18 @@ def writes_as_a_lesson(notebook: Path) -> bool:
     return "scratch" in out or is_lesson(notebook) or any("Lesson(" in code for code in _code(notebook))
 
 
+def declared_results(name: str) -> list[str]:
+    """The patterns of the files that the notebook of that name writes, if its metadata or our own copy's list them."""
+    for course in working_folder(), shipped_course():
+        with suppress(ValueError, KeyError):
+            return list(read(course / "notebooks" / f"{name}.ipynb").metadata["dtspms"]["results"])
+    return []
+
+
+def takes_decimals(notebook: Path, parameter: str) -> bool:
+    return bool(re.search(rf"^{re.escape(parameter)}: *list\[float\]", _parameters_cell(notebook), re.MULTILINE))
+
+
 def _code(notebook: Path) -> list[str]:
     return [cell["source"] for cell in read(notebook)["cells"] if cell["cell_type"] == "code"]
 
@@ -98,7 +113,7 @@ def defaults(notebook: Path) -> dict[str, Any]:
         cell = ast.parse(TransformerManager().transform_cell(_parameters_cell(notebook)))  # it may hold magics
     except SyntaxError as error:
         raise ValueError(f"{notebook.name}: the parameters cell is not valid Python: {error}") from None
-    found = {node.id: None for node in ast.walk(cell) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    found = dict.fromkeys(sorted(assigned_in(_parameters_cell(notebook))))
     for line in cell.body:
         match line:
             case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, ast.expr() as value):

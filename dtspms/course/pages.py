@@ -7,7 +7,7 @@ from typing import Any
 
 from ..support.compiling import COMPILING
 from .markdown import blank_code, embed_images, literal, protect_formulas, replace_in_prose
-from .notebooks import add_tag, has_tag, read
+from .notebooks import CLOSING, add_tag, has_tag, read
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 LIVE_ONLY = "<p><i>This widget is live in JupyterLab, and has no picture for this page.</i></p>"
@@ -21,8 +21,9 @@ def make_page(notebook: Any, source: Path, notice: str) -> None:
 
     kernel = read(source)["metadata"].get("kernelspec", {"name": "python3", "display_name": "Python 3"})
     notebook.metadata = {"kernelspec": kernel, "language_info": notebook.metadata.language_info}
-    # The injected cell names a temporary folder; the notice gives the values that it set.
-    notebook.cells = [cell for cell in notebook.cells if not has_tag(cell, "injected-parameters")]
+    # These two cells name a temporary folder. The notice gives the values that the first one set.
+    for tag in "injected-parameters", CLOSING:
+        notebook.cells = [cell for cell in notebook.cells if not has_tag(cell, tag)]
     remove_hidden(notebook)
     for cell in notebook.cells:
         for timing in "papermill", "execution":
@@ -43,7 +44,8 @@ def remove_hidden(notebook: Any) -> None:
     """Delete what myst-nb would leave out of the page, so that the download lacks it too."""
     for cell in list(notebook.cells):
         parts = hidden_parts(cell)
-        if "cell" in parts or (cell.cell_type == "raw" and not cell.metadata.get("format")):
+        is_all_hidden = "cell" in parts or ("input" in parts and cell.cell_type != "code")
+        if is_all_hidden or (cell.cell_type == "raw" and not cell.metadata.get("format")):
             notebook.cells.remove(cell)
         elif cell.cell_type == "code":
             cell.source = "" if "input" in parts else cell.source

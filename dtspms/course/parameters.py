@@ -3,46 +3,55 @@
 import ast
 import json
 import math
-import pkgutil
 import re
-import runpy
-import sys
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from ..support.atomic import kind_of_fault
+import yaml
+
+from . import yaml_text
 from .notebooks import working_folder
 
 WORDS = {"None": None, "True": True, "False": False, "true": True, "false": False}
 # Larger numerators and denominators would overflow the solvers' integers.
 LARGEST_TERM = 10**9
+DECIMAL_COMMA = re.compile(r"(?<![\d.,/])(\d+),(\d+)(?![\d./]|,\d)")
 Kind = range | Collection[str] | type
 
 
 def spelt(text: str) -> Any:
     """The value that papermill's ``-p`` reads in ``text``, or the list or dict that it spells in Python or YAML."""
-    import yaml
-
     word = text.strip()
     if word in WORDS:
         return WORDS[word]
-    readers: Any = (ast.literal_eval, yaml.safe_load) if word.startswith(("[", "(", "{")) else (int, float)
-    for read in readers:
-        with suppress(ValueError, SyntaxError, TypeError, yaml.YAMLError):
-            return json.loads(json.dumps(read(word)))  # papermill passes only what JSON can hold
+    if word.startswith(("[", "(", "{")):
+        with suppress(TypeError, yaml.YAMLError):
+            return json.loads(json.dumps(_container(word)))  # papermill passes only what JSON can hold
+    for read in int, float:
+        with suppress(ValueError):
+            return read(word)
     return text
 
 
-def from_yaml(document: str | bytes, source: str) -> dict[str, Any]:
-    import yaml
-
+def _container(text: str) -> Any:
     try:
-        parameters = yaml.safe_load(document) or {}
-    except yaml.YAMLError as error:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return yaml_text.load(text)
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Dict):
+            yaml_text.require_distinct([ast.literal_eval(key) for key in node.keys if key])
+    return value
+
+
+def from_yaml(document: str | bytes, source: str) -> dict[str, Any]:
+    try:
+        parameters = yaml_text.load(document) or {}
+    except (yaml.YAMLError, ValueError) as error:
         raise ValueError(f"{source} is not valid YAML: {error}") from None
     if not isinstance(parameters, dict):
         raise ValueError(f"{source} must hold names and their values, as in 'sizes: [6, 8]'")
@@ -58,6 +67,13 @@ def as_list(value: Any) -> list[Any]:
         separator = r"[\s,]+" if re.fullmatch(r"[-\d\s,./]*", items) else ","  # a name may have spaces
         return [spelt(item.strip()) for item in re.split(separator, items) if item.strip()]
     return list(value) if isinstance(value, Collection) and not isinstance(value, dict) else [value]
+
+
+def require_no_decimal_comma(name: str, text: Any) -> None:
+    """Where numbers need not be whole, 0,5 may be one number or two."""
+    if isinstance(text, str) and not text.lstrip().startswith(("[", "(")) and (found := DECIMAL_COMMA.search(text)):
+        whole, part = found.groups()
+        raise ValueError(f"the parameter {name} needs {whole}.{part} or [{whole}, {part}]; got {text!r}")
 
 
 def like(default: Any, text: str) -> Any:
@@ -76,8 +92,6 @@ def like(default: Any, text: str) -> Any:
 
 def _as_texts(text: str) -> list[Any]:
     """The items of a list, where 007 and 1.10 are names and not numbers."""
-    import yaml
-
     items = re.sub(r"^[\[(](.*)[\])]$", r"\1", text.strip())
     try:
         return yaml.load(f"[{items}]", yaml.BaseLoader)
@@ -145,46 +159,3 @@ def _exact_number(value: Any) -> int | Fraction | None:
             return None
         number = simple
     return number.numerator if number.denominator == 1 else number
-
-
-def method_from(name: str, entry: Any, ours: Collection[str]) -> Any:
-    """An item of the parameter ``name``: a function, the place of one, or one of ``ours``."""
-    if callable(entry):
-        return entry
-    if isinstance(entry, str) and ":" in entry:
-        return _function_named(entry)
-    return checked(name, entry, [*ours, "module:function", "file.py:function"])
-
-
-def _function_named(name: str) -> Callable[..., Any]:
-    """The function ``module:function`` or ``file.py:function``. A file is read anew on every call."""
-    place, _, attribute = name.rpartition(":")
-    is_file = place.endswith(".py")
-    file = working_folder() / Path(place).expanduser()
-    home = str(file.parent if is_file else working_folder())
-    if home not in sys.path:
-        sys.path.append(home)  # for the module, or for what the file imports from beside it
-    try:
-        function = runpy.run_path(str(file)).get(attribute) if is_file else pkgutil.resolve_name(name)
-    except (OSError, ImportError, AttributeError, ValueError) as error:
-        raise kind_of_fault(error)(f"the method {name!r} cannot be loaded: {error}") from error
-    if not callable(function):
-        raise ValueError(f"the method {name!r} cannot be loaded: {place} has no function {attribute!r}")
-    return function
-
-
-def watch_for_skipped_set_up() -> None:
-    from IPython import get_ipython
-
-    if (shell := get_ipython()) and _warn_of_skipped_set_up not in shell.events.callbacks["pre_run_cell"]:
-        shell.events.register("pre_run_cell", _warn_of_skipped_set_up)
-
-
-def _warn_of_skipped_set_up(cell: Any) -> None:
-    """Edited parameters are neither converted nor checked until the cell that makes the Lesson runs again."""
-    from IPython import get_ipython
-
-    sources = [*get_ipython().history_manager.input_hist_raw, cell.raw_cell]
-    latest = next((source for source in reversed(sources) if re.search(r"Lesson\(|^out: str =", source, re.M)), "")
-    if latest and latest != cell.raw_cell and "Lesson(" not in latest:
-        print("The parameters have been set anew: first run the cell below them, with the imports.", file=sys.stderr)

@@ -1,36 +1,35 @@
-"""The commands ``reproduce``, which runs lessons and publishes what they write, and ``init``."""
+"""The command ``reproduce``, which runs lessons and publishes what they write."""
 
-import difflib
-import os
 import shutil
 import tempfile
 import time
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..support.atomic import write_atomically
-from .answers import remove_answers, warn_of_typed_answers
+from .cells import suggestion, unknown_parameter
 from .gallery import write_gallery
+from .homework import report_removed
 from .kernel import execute, own_kernel
 from .notebooks import (
     EXPERIMENTS,
-    clear_outputs,
+    declared_results,
     defaults,
     experiments,
     is_lesson,
     read,
     shipped_course,
+    takes_decimals,
     working_folder,
     writes_as_a_lesson,
 )
-from .outputs import RECORD, SITE, publish, publish_with_site
-from .pages import hidden_parts
-from .parameters import like
+from .outputs import RECORD, SITE, publish, publish_with_site, require_room
+from .parameters import like, require_no_decimal_comma
 from .site import Site
 
-LESSON_RESULTS = "docs/ledger.md", "figures/five-orders.pdf", "figures/five-orders.png"  # those that init copies
+RESCUE = "dtspms-results-"
 
 
 def reproduce(
@@ -58,14 +57,19 @@ def reproduce(
             given = Path(str(settings[notebook].pop("out")))
             out = out or given
     altered = quick or any(settings.values())
-    out = (out or (root / "scratch" if altered else root)).resolve()
+    if out is None:
+        out = root / "scratch" if altered else root
+        if quick:  # a trial must not replace a real experiment
+            out /= "quick"
+    out = out.expanduser().resolve()
     if altered and out == course.resolve():
         raise ValueError("--quick and -p would replace the project's own figures: choose another --out")
     if not next(folder for folder in (out, *out.parents) if folder.exists()).is_dir():
         raise ValueError(f"--out {out} is not a folder")
+    if staging or html:
+        require_room(out, [pattern for notebook in staging for pattern in _results_of(notebook, course)])
     site = Site(course, whole_course, notebooks, out / SITE, solutions=solutions) if html else None
-    with tempfile.TemporaryDirectory() as temporary, own_kernel(Path(temporary)):
-        staged = Path(temporary, "staged")
+    with tempfile.TemporaryDirectory() as temporary, own_kernel(Path(temporary)), _staging(out) as staged:
         sources = {each: site.runnable(each, Path(temporary, "homework")) if site else each for each in notebooks}
         for number, notebook in enumerate(notebooks, 1):
             started, label = time.monotonic(), f"[{number}/{len(notebooks)}] {notebook.stem}"
@@ -77,30 +81,60 @@ def reproduce(
         _publish(staged, out, site)
     write_gallery(out)
     if site and not solutions:
-        _report_removed(site.answers_removed.total())
+        report_removed(site.answers_removed.total())
     return out
+
+
+def _results_of(notebook: Path, course: Path) -> list[str]:
+    own = read(notebook).metadata.get("dtspms", {}).get("results")
+    if own is None and notebook.is_relative_to(course / "notebooks"):
+        return declared_results(notebook.relative_to(course / "notebooks").with_suffix("").as_posix())
+    return list(own or [])
+
+
+@contextmanager
+def _staging(out: Path) -> Iterator[Path]:
+    """A temporary folder for the results. If the block fails, they are kept, and its error says where."""
+    staged = Path(tempfile.mkdtemp(prefix=RESCUE))
+    try:
+        yield staged
+    except BaseException as error:
+        if not any(path.is_file() for path in staged.rglob("*")):
+            shutil.rmtree(staged)
+            raise
+        where = f"No file was replaced, and the results of this run are in {_moved_if_possible(staged, out)}"
+        if isinstance(error, KeyboardInterrupt):
+            raise KeyboardInterrupt(f"interrupted. {where}") from None
+        if isinstance(error, ValueError | OSError):
+            raise ValueError(f"{error}. {where}") from None
+        error.add_note(where)
+        raise
+    shutil.rmtree(staged)
+
+
+def _moved_if_possible(staged: Path, out: Path) -> Path:
+    """A system empties its temporary folder. But the disk of ``out`` may be full, and then the results stay there."""
+    target = out / staged.name
+    try:
+        shutil.copytree(staged, target)
+    except OSError:
+        shutil.rmtree(target, ignore_errors=True)
+        return staged
+    shutil.rmtree(staged)
+    return target
 
 
 def _publish(staged: Path, out: Path, site: Site | None) -> None:
     paths = sorted(path for path in staged.rglob("*") if path.is_file() and path.name != RECORD)
     files = {path.relative_to(staged).as_posix(): path.read_bytes() for path in paths}
+    if not site:
+        return publish(out, files)
     try:
-        if site:
-            publish_with_site(out, files, lambda: site.build([out, staged]))
-        else:
-            publish(out, files)
-    except (ValueError, OSError) as error:
-        try:
-            kept = tempfile.mkdtemp(prefix="dtspms-results-", dir=out)
-        except OSError:
-            kept = tempfile.mkdtemp(prefix="dtspms-results-")
-        publish(staged, {}, site.files if site else None)
-        shutil.copytree(staged, kept, dirs_exist_ok=True)
-        raise ValueError(f"{error}. No file was replaced, and the results of this run are in {kept}") from None
-
-
-def _report_removed(answers: int) -> None:
-    print(f"Removed {answers} {'answer' if answers == 1 else 'answers'}")
+        publish_with_site(out, files, lambda: site.build([out, staged]))
+    except (ValueError, OSError):
+        with suppress(ValueError, OSError):
+            publish(staged, {}, site.files)
+        raise
 
 
 def _notice(settings: Mapping[str, Any], *, quick: bool) -> str:
@@ -109,51 +143,6 @@ def _notice(settings: Mapping[str, Any], *, quick: bool) -> str:
         return f"{start}, which changes none of this lesson's parameters."
     values = ", ".join(f"{name} = {value}" for name, value in settings.items())
     return f"{start}: {values}. The text describes the default parameters, so it may not match the results shown."
-
-
-def init(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
-    """Copy the notebooks, manual and sample data to ``folder``. Returns the files written, and those kept."""
-    course = shipped_course()
-    patterns = "notebooks/*.ipynb", "notebooks/README.md", "docs/*.md", "data/README.md", "data/instances/*.*"
-    # notebooks/README.md shows the picture, and a recipe reads the optima.
-    results = "figures/five-orders.*", "data/results/proved-optima.csv"
-    sources = sorted(path for pattern in (*patterns, *results) for path in course.glob(pattern)) + experiments(course)
-    targets = {folder / source.relative_to(course): source for source in sources}
-    kept = [target for target in targets if os.path.lexists(target)]
-    copies = {target: _copy(source, solutions=solutions) for target, source in targets.items() if target not in kept}
-    for target, (data, _) in copies.items():
-        write_atomically(target, data, overwrite=False)
-    # A lesson may replace these, so they go into the record.
-    if recorded := {name: copies[folder / name][0] for name in LESSON_RESULTS if folder / name in copies}:
-        publish(folder, recorded)
-    if not solutions:
-        _report_removed(sum(answers for _, answers in copies.values()))
-        if any(target.suffix == ".ipynb" for target in kept):
-            warnings.warn(f"some notebooks were already in {folder}, and keep any answers they have", stacklevel=2)
-    return list(copies), kept
-
-
-def _copy(source: Path, *, solutions: bool) -> tuple[bytes, int]:
-    """The file as ``init`` writes it, and how many answers were taken out."""
-    import nbformat
-
-    if solutions or source.suffix != ".ipynb":
-        return source.read_bytes(), 0
-    notebook = read(source)
-    answers = remove_answers(notebook, source.name)
-    warn_of_typed_answers(notebook, source.name)
-    if not is_lesson(source) and not source.parent.match(EXPERIMENTS):
-        warnings.warn(f"{source.name} is no lesson, but is copied too: it may hold answers", stacklevel=1)
-    if any(map(hidden_parts, notebook.cells)):
-        warnings.warn(f"{source.name}: what its remove tags hide on a page stays in this copy", stacklevel=1)
-    clear_outputs(notebook)
-    return nbformat.writes(notebook).encode(), answers
-
-
-def _suggestion(word: str, known: Iterable[str]) -> str:
-    known = sorted(known)
-    close = difflib.get_close_matches(word, known, 1)
-    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 
 def _notebook(name: str, course: list[Path]) -> Path:
@@ -170,7 +159,7 @@ def _notebook(name: str, course: list[Path]) -> Path:
     matches = in_experiments if Path(name).parent.name == "experiments" else in_lessons or in_experiments
     if len(matches) != 1:
         fault = "several notebooks match" if matches else "no notebook matches"
-        raise ValueError(f"{fault} {name!r}: {_suggestion(word, (p.stem for p in matches or course))}")
+        raise ValueError(f"{fault} {name!r}: {suggestion(word, (p.stem for p in matches or course))}")
     if matches != in_experiments and any(notebook.stem == word for notebook in in_experiments):
         warnings.warn(
             f"{name!r} means the lesson {matches[0].stem}; the experiment is experiments/{word}", stacklevel=1
@@ -185,8 +174,12 @@ def _settings(
     declared = {notebook: defaults(notebook) for notebook in notebooks}
     known = {name for each in declared.values() for name in each}
     if unknown := sorted({*typed, *map(str, values)} - known):
-        advice = _suggestion(unknown[0], known) if known else "no cell with the tag 'parameters' declares any"
-        raise ValueError(f"unknown parameter {unknown[0]!r}: {advice}")
+        if not known:
+            raise ValueError(f"unknown parameter {unknown[0]!r}: no cell with the tag 'parameters' declares any")
+        raise ValueError(unknown_parameter(unknown[0], known))
+    for name, text in typed.items():
+        if any(takes_decimals(notebook, name) for notebook in notebooks):
+            require_no_decimal_comma(name, text)
     return {
         notebook: dict(read(notebook)["metadata"].get("dtspms", {}).get("quick", {}) if quick else {})
         | {name: like(own[name], text) for name, text in typed.items() if name in own}

@@ -16,12 +16,13 @@ from typing import Any
 from urllib.parse import quote
 
 from ..support.atomic import write_atomically
-from .answers import clear_failures, folded_answers, remove_answers, warn_of_typed_answers, without_answers
+from .answers import clear_failures, remove_answers, without_answers
 from .gallery import gallery_page, saved_figures
-from .markdown import embed_images, literal
+from .homework import require_blank_starters, require_no_answers_in, require_no_name_of_a_key
+from .markdown import embed_images
 from .notebooks import EXPERIMENTS, read, shipped_course
 from .outputs import is_ours, require_replaceable
-from .pages import make_page, remove_hidden, title_of
+from .pages import make_page, title_of
 
 BOOK = Path(__file__).with_name("book")
 DOWNLOADS = "notebooks"
@@ -57,6 +58,8 @@ class Site:
         for name in sorted(OWN_PAGES | self.running):
             require_replaceable(folder, f"{name}.html")
         self._read_other_pages()
+        if not solutions:  # a doubt in a document is refused now, and not after the runs
+            self._documents({}, [], [*self.notebooks.values(), *map(read, running)])
 
     def runnable(self, path: Path, folder: Path) -> Path:
         """The notebook to run. Homework runs without its answers, so that no output or figure can give them away."""
@@ -64,9 +67,10 @@ class Site:
 
         if self.solutions:
             return path
+        require_no_name_of_a_key(path)
         notebook = read(path)
         self.answers_removed[path.name] = remove_answers(notebook, path.name)
-        warn_of_typed_answers(notebook, path.name)
+        require_blank_starters(notebook, path.name)
         write_atomically(folder / path.name, nbformat.writes(notebook).encode(), overwrite=True)
         return folder / path.name
 
@@ -75,7 +79,7 @@ class Site:
             self.answers_removed[path.name] += remove_answers(executed, path.name)  # now from its outputs
             clear_failures(executed, path.name)
         make_page(executed, path, notice)
-        executed.metadata.dtspms = {"in_course": path.stem in self.lessons}
+        executed.metadata.dtspms = {"in_course": path.stem in self.lessons, "is_homework": not self.solutions}
         self.executed[_page_name(path)] = executed
 
     def build(self, results: Sequence[Path]) -> dict[str, bytes]:
@@ -85,11 +89,9 @@ class Site:
         self._read_other_pages()  # another run may have changed them
         figures = [figure for figure in saved_figures(*results) if self.solutions or self._shows(figure.caption)]
         titles = {name: title_of(notebook) for name, notebook in self.notebooks.items()}
-        titles |= {name: title_of(read(self.lessons[name])) or literal(name) for name in self.old_pages}
         notebooks = {f"{name}.ipynb": nbformat.writes(each).encode() for name, each in self.notebooks.items()}
-        documents = self._documents(dict(sorted(titles.items())), results)
+        documents = self._documents(dict(sorted(titles.items())), results, self.notebooks.values())
         documents["gallery"] = gallery_page(figures, titles)
-        documents |= {name: f"# {titles[name]}" for name in self.old_pages}
 
         sources = notebooks | {f"{name}.md": text.encode() for name, text in documents.items()}
         with tempfile.TemporaryDirectory() as scratch:
@@ -97,10 +99,10 @@ class Site:
         files |= {f"{DOWNLOADS}/{name}": data for name, data in notebooks.items()}
         pictures = [figure.png.with_suffix(kind) for figure in figures for kind in (".png", ".pdf")]
         files |= {f"figures/{path.name}": path.read_bytes() for path in pictures if path.is_file()}
-        # Of a lesson that did not run, an old page or an edited file stays as it is.
+        # Of a lesson that did not run, an edited file stays as it is.
         for name in titles.keys() - self.running:
             for file in f"{name}.html", f"{DOWNLOADS}/{name}.ipynb":
-                if name in self.old_pages or not is_ours(self.folder, file):
+                if not is_ours(self.folder, file):
                     files.pop(file, None)
         self.files = files
         return files
@@ -108,12 +110,8 @@ class Site:
     def _read_other_pages(self) -> None:
         others = {page.stem for page in self.folder.glob("*.html")} - OWN_PAGES - self.running
         self.notebooks = self._earlier_notebooks(others) | self.executed
-        # A page of an earlier release has no download. It stays as it is, and the sidebar leads to it.
-        self.old_pages = (others & self.lessons.keys()) - self.notebooks.keys()
-        for name in sorted(others & self.notebooks.keys()):
-            remove_hidden(self.notebooks[name])  # earlier releases left that in
-        for name in () if self.solutions else sorted(others):
-            self._require_no_answers(name)
+        if not self.solutions:
+            self._require_no_answers(others)
 
     def _earlier_notebooks(self, names: Iterable[str]) -> dict[str, Any]:
         """The notebooks of these pages, except for lessons that have since left the course."""
@@ -122,16 +120,17 @@ class Site:
         were_lessons = {name for name, each in notebooks.items() if each.metadata.get("dtspms", {}).get("in_course")}
         return {name: each for name, each in notebooks.items() if name in self.lessons or name not in were_lessons}
 
-    def _require_no_answers(self, name: str) -> None:
-        page = self.folder / f"{name}.html"
-        if name in self.notebooks:
-            has_answers = bool(remove_answers(self.notebooks[name], page.name))
-        else:
-            html = page.read_text(encoding="utf-8", errors="replace")
-            has_answers = "BEGIN SOLUTION" in html or bool(folded_answers(html, page.name, "raw"))
-        if has_answers:
-            advice = "delete it, choose another --out, or if it is a lesson, run that too"
-            raise ValueError(f"{page}, from an earlier run, has solutions: {advice}")
+    def _require_no_answers(self, other_pages: set[str]) -> None:
+        """In all that stays in the folder. What this run replaces or deletes does not matter."""
+        for name in sorted(self.notebooks.keys() - self.lessons.keys()):  # any other notebook may be a key
+            if not self.notebooks[name].metadata.get("dtspms", {}).get("is_homework"):
+                advice = "delete it, choose another --out, or run its notebook too"
+                raise ValueError(f"{self.folder / name}.html, from an earlier run, may have solutions: {advice}")
+        files = {file.relative_to(self.folder).as_posix(): file for file in self.folder.rglob("*")}
+        replaced = {f"{name}.html" for name in OWN_PAGES | self.running}
+        replaced |= {name for name in files if "/" in name and is_ours(self.folder, name)}
+        replaced -= {f"{DOWNLOADS}/{name}.ipynb" for name in other_pages}
+        require_no_answers_in(file for name, file in files.items() if name not in replaced)
 
     def _shows(self, caption: str) -> bool:
         """Whether some lesson shows that figure. If none does, an answer may have drawn it in an earlier run."""
@@ -139,14 +138,14 @@ class Site:
         outputs = [output for cell in cells for output in cell.get("outputs", ())]
         return any(output.get("data", {}).get("text/plain") == caption for output in outputs)
 
-    def _documents(self, titles: dict[str, str], results: Sequence[Path]) -> dict[str, str]:
+    def _documents(self, titles: dict[str, str], results: Sequence[Path], notebooks: Iterable[Any]) -> dict[str, str]:
         """The Markdown of the first page, the manual, the reference, and the user's docs that a lesson links to."""
         readme = self.course / "notebooks" / "README.md"
         index = self._document(readme, results) if readme.is_file() else "# The course\n"
         unlisted = [name for name in titles if f"{name}.ipynb" not in index]
         index += "\n" + "".join(f"\n- [{titles[name]}]({quote(name)}.ipynb)" for name in unlisted)
 
-        prose = index + "".join(cell.source for notebook in self.notebooks.values() for cell in notebook.cells)
+        prose = index + "".join(cell.source for notebook in notebooks for cell in notebook.cells)
         linked = set(re.findall(r"\]\(\.\./docs/([\w-]+)\.md", prose)) - OWN_PAGES - titles.keys()
         manual = {}
         for name in (*MANUAL, *sorted(linked)):
@@ -167,6 +166,7 @@ class Site:
     def _document(self, path: Path, results: Sequence[Path]) -> str:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
         if not self.solutions:
+            require_no_name_of_a_key(path)
             text, self.answers_removed[path.name] = without_answers(text, path.name)
         beside_results = [folder / path.parent.name for folder in reversed(results)]
         return embed_images(text, path.name, [*beside_results, path.parent, shipped_course() / path.parent.name], {})

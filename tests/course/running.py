@@ -16,9 +16,14 @@ NOTEBOOKS = {path.stem[:2]: path for path in sorted(FOLDER.glob("*.ipynb"))}
 NOTEBOOKS |= {path.stem: path for path in sorted(FOLDER.glob("experiments/*.ipynb"))}
 
 
+def run_cell(source, variables):
+    variables["In"].append(source)
+    exec(source, variables)
+
+
 def run(name, out, parameters, cells=None):
     """Inject the ``parameters`` as papermill does, and run all cells, or so many. Figures are made, but not saved."""
-    titles, captions, variables = {}, {}, {"__name__": "__main__"}
+    titles, captions, variables = {}, {}, {"__name__": "__main__", "In": [""]}
 
     def figure(_, chart, saved_as, caption):
         titles[saved_as], captions[saved_as] = np.ravel(chart)[0].figure.get_suptitle().strip(), caption
@@ -29,9 +34,11 @@ def run(name, out, parameters, cells=None):
         for cell in code[:cells]:
             tags = cell.metadata.get("tags", ())
             if "starter" not in tags and not cell.source.startswith("widgets."):
-                exec(cell.source, variables)
+                run_cell(cell.source, variables)
             if "parameters" in tags:
-                variables |= parameters | {"out": str(out)}
+                given = parameters | {"out": str(out)}
+                variables["In"].append("# Parameters\n" + "".join(f"{name} = ...\n" for name in given))
+                variables |= given
 
     def table(saved_as):
         return pd.read_csv(out / f"data/results/{saved_as}.csv")

@@ -9,6 +9,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from dtspms.cli import main
 from dtspms.course.answers import remove_answers, without_answers
 
+LESSON = "notebooks/01-start-here.ipynb"
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
@@ -38,7 +39,10 @@ def test_a_folded_answer_goes_whole_even_from_inside_a_hint(answer):
     [
         "```html\n<details><summary>Solution</summary>\n```",
         "Write `### BEGIN SOLUTION` before it.",
-        "Solution methods\n<details>no summary</details>",
+        "Compare the start solution with the end solution.\nA *solution* is a plan with two tours: a\nsolution.",
+        "<details><summary>Hint: start from an optimal solution</summary>Think.</details>",
+        "```python\nbegin_solution, end_solution = 1, 2\nplt.ylabel('# solutions: feasible')\n```",
+        "## Solution methods\n<details>no summary</details>",
     ],
 )
 def test_talk_of_answers_stays(text):
@@ -102,11 +106,18 @@ def test_an_answer_without_an_end_is_refused(text):
         "# Q1: begin solution\n4\n# Q1: end solution",
         "# BEGIN_SOLUTION\n4\n# END_SOLUTION",
         "`BEGIN SOLUTION`\n4",
+        "## Solution 2\n4",
+        "Why?\n\n**Answer:** 4",
+        "x = 4  # SOLUTION",
+        *("### Solution ###", "### **Solution**", "<h3>Solution</h3>", "Solution\n---", "### Solution to Exercise 1"),
+        *("> **Solution:** 4", "*Solution.* 4", "<div><strong>Solution:</strong> 4", "1. Why? **Answer:** 4"),
+        *("# SOLUTION START", "### BEGIN ANSWER", "#@title Solution", "# SOLUTION NO PROMPT"),
+        ":::{admonition} Solution\n4\n:::",
     ],
 )
-def test_what_may_be_an_answer_stays_with_a_warning(text):
-    with pytest.warns(UserWarning, match="stays"):
-        assert without_answers(text, "here") == (text, 0)
+def test_what_may_be_an_answer_is_refused(text):
+    with pytest.raises(ValueError, match=r"^here: .* mark it as an answer"):
+        without_answers(text, "here")
 
 
 def test_a_working_copy_without_solutions(tmp_path, capsys):
@@ -120,27 +131,89 @@ def test_a_working_copy_without_solutions(tmp_path, capsys):
         assert b"Solution</summary>" not in path.read_bytes()
         assert b"**Exercise 1" in path.read_bytes()
     assert main(["init", str(tmp_path), "--no-solutions"]) == 0
-    assert "keep any answers" in capsys.readouterr().err
 
 
-def test_a_copy_of_a_clone_that_was_worked_in_has_no_outputs_and_names_what_may_leak(
-    root, tmp_path, monkeypatch, capsys
-):
-    notebooks = shutil.copytree(root / "notebooks", tmp_path / "clone/notebooks")
-    lesson = nbformat.read(notebooks / "01-start-here.ipynb", 4)
-    for cell in lesson.cells:
-        if "starter" in cell.metadata.get("tags", ()):
-            cell.source = cell.source.replace("= None", "= (0, 5, 4)").replace("    raise", "    return []\n    raise")
-            cell.outputs = [new_output("stream", text="Correct: secret")]
-    lesson.cells.append(new_markdown_cell("A note.", metadata={"tags": ["remove-cell"]}))
-    nbformat.write(lesson, notebooks / "01-start-here.ipynb")
-    nbformat.write(new_notebook(cells=[new_code_cell("1")]), notebooks / "Untitled.ipynb")
-    monkeypatch.setattr("dtspms.course.reproduce.shipped_course", lambda: notebooks.parent)
+@pytest.fixture
+def clone(root, tmp_path, monkeypatch):
+    """A teacher's clone with one lesson."""
+    folder = tmp_path / "clone"
+    (folder / "docs").mkdir(parents=True)
+    (folder / "notebooks").mkdir()
+    shutil.copy(root / LESSON, folder / LESSON)
+    monkeypatch.setattr("dtspms.course.copies.shipped_course", lambda: folder)
+    return folder
 
+
+def add_cells(path, *cells):
+    notebook = nbformat.read(path, 4) if path.exists() else new_notebook()
+    notebook.cells += cells
+    nbformat.write(notebook, path)
+
+
+def tagged(tag):
+    return {"metadata": {"tags": [tag]}}
+
+
+def test_no_marked_answer_is_in_any_file_of_the_copy(clone, tmp_path, capsys):
+    for name in "docs/week1.md", "notebooks/README.md":
+        (clone / name).write_text("Why?\n\n<details><summary>Solution</summary>secret</details>")
+    add_cells(clone / "notebooks/exam-key.ipynb", new_code_cell("'secret'"))
+    add_cells(clone / "notebooks/Untitled.ipynb", new_code_cell("'secret'"))
+    add_cells(
+        clone / LESSON,
+        new_code_cell("1", outputs=[new_output("stream", text="secret")]),
+        new_code_cell("'secret'", **tagged("solution")),
+        new_markdown_cell("secret", **tagged("Solution")),
+        new_markdown_cell("secret", **tagged("remove-cell")),
+        new_code_cell("'secret'", **tagged("remove-input")),
+        new_markdown_cell("secret", **tagged("remove-input")),
+        new_code_cell("import math\ndef f(x):\n    'Round x.'\n    raise NotImplementedError", **tagged("starter")),
+        new_code_cell("### BEGIN SOLUTION\nx = 'secret'\n### END SOLUTION\ncheck.halfway(x)", **tagged("starter")),
+    )
     assert main(["init", str(tmp_path / "class"), "--no-solutions"]) == 0
-    assert b"secret" not in (tmp_path / "class/notebooks/01-start-here.ipynb").read_bytes()
-    program, construct, hidden, stray = capsys.readouterr().err.splitlines()
-    assert "01-start-here.ipynb: the starter with check.fitting_plan is not blank" in program
-    assert "check.capacity_matters" in construct
-    assert "remove tags" in hidden
-    assert "Untitled.ipynb is no lesson" in stray
+    files = [path for path in (tmp_path / "class").rglob("*") if path.is_file()]
+    assert [path for path in files if b"secret" in path.read_bytes()] == []
+    assert (tmp_path / "class/docs/week1.md").read_text() == "Why?\n\n"
+    said = capsys.readouterr().out
+    assert "Removed 8 answers" in said
+    assert "only lessons are homework: Untitled.ipynb, exam-key.ipynb" in said
+    assert main(["init", str(tmp_path / "class"), "--no-solutions"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (new_code_cell("x = (0, 5, 4)\ncheck.halfway(x)"), "the starter with check.halfway is not blank"),
+        (new_code_cell("check.halfway(dtspms.Instance(d, d))"), "is not blank"),
+        (new_code_cell("check.meets_every_tour([(0, 1)])"), "is not blank"),
+        (new_code_cell("def f():\n    return 4\n    raise NotImplementedError", **tagged("starter")), "is not blank"),
+        (new_code_cell("4", metadata={"solution2": "hidden"}), 'the tag "solution2"'),
+        (new_code_cell("4", **tagged("model-answer")), 'the tag "model-answer"'),
+        (new_markdown_cell("<details><summary>Answer</summary>4</details>"), 'the block "Answer"'),
+        (new_code_cell("# BEGIN_SOLUTION\n4\n# END_SOLUTION"), "BEGIN_SOLUTION"),
+    ],
+)
+@pytest.mark.parametrize("command", ["init", "reproduce"])
+def test_a_doubt_is_refused_before_anything_is_written(clone, tmp_path, monkeypatch, capsys, command, cell, cause):
+    add_cells(clone / LESSON, cell)
+    monkeypatch.chdir(clone)
+    words = ["init"] if command == "init" else ["reproduce", "01", "--html", "--out"]
+    assert main([*words, str(tmp_path / "class"), "--no-solutions"]) == 1
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "class").exists()
+
+
+@pytest.mark.parametrize("name", [LESSON, "notebooks/.ipynb_checkpoints/01-checkpoint.ipynb", "old/copy.ipynb"])
+def test_a_target_that_has_answers_is_refused(clone, tmp_path, capsys, name):
+    (target := tmp_path / "class" / name).parent.mkdir(parents=True)
+    shutil.copy(clone / LESSON, target)
+    (clone / "docs/week1.md").write_text("Why?")
+    assert main(["init", str(tmp_path / "class"), "--no-solutions"]) == 1
+    assert f"{target} is already there, and has solutions" in capsys.readouterr().err
+    assert not (tmp_path / "class/docs").exists()
+
+
+def test_a_document_with_the_name_of_a_key_is_refused(clone, tmp_path, capsys):
+    (clone / "docs/week1_solutions.md").write_text("It is 42.")
+    assert main(["init", str(tmp_path / "class"), "--no-solutions"]) == 1
+    assert 'has "solutions" in its name' in capsys.readouterr().err

@@ -13,7 +13,7 @@ import yaml
 from course.running import FOLDER, run
 
 import dtspms
-from dtspms.course.reproduce import init
+from dtspms.course.copies import init
 from dtspms.lesson import Lesson
 
 README, MANUAL = ((FOLDER.parent / name).read_text(encoding="utf-8") for name in ("README.md", "docs/experiments.md"))
@@ -24,7 +24,6 @@ LINES = re.findall(r"^papermill notebooks/.*", README, re.MULTILINE)
 def project(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_text(re.search(r"```python\n(def .*?)```", MANUAL, re.DOTALL)[1])
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", sys.path.copy())
     return tmp_path
 
 
@@ -85,7 +84,7 @@ def test_a_grid_says_where_it_has_only_bounds(tmp_path):
     [
         ("{lam: 1, mu: 2}", "grid needs lam, mu, n for matching_tight"),
         ("{lam: 1, mu: 2, n: 2, k: 3}", "got .*'k': 3"),
-        ("{lam:1,mu:2,n:2}", "got {'lam:1'"),
+        ("{lam:1,mu:2,n:2}", "'lam:1' has no value: put a space"),
         ("{lam: 1, mu: 1, n: 2}", "grid has no member of matching_tight"),
     ],
 )
@@ -95,19 +94,24 @@ def test_a_grid_that_does_not_fit_its_family_is_refused(grid, cause, tmp_path):
 
 
 def test_an_argument_outside_the_grid_is_not_ignored(tmp_path):
-    with pytest.raises(ValueError, match="lam is no parameter of this notebook: put it into grid"):
+    with pytest.raises(ValueError, match="unknown parameter 'lam': choose from family, grid, out"):
         run("families", tmp_path, {"lam": 2})
 
 
-def test_a_method_that_cannot_run_is_reported_and_the_rest_go_on(project, capfd):
+def test_a_method_that_does_not_apply_is_reported_and_the_rest_go_on(project, capfd):
     parameters = {"methods": "apx, mine:nearest_first", "classes": "[asymmetric, metric]", "goal": "max"}
-    with pytest.warns(UserWarning, match="runs failed"):
-        result = run("ratios", project, parameters | {"sizes": 5, "instances": 2, "jobs": 1})
-    del sys.modules["mine"]
+    result = run("ratios", project, parameters | {"sizes": 5, "instances": 2, "jobs": 1})
     summary = result.table("experiment-ratios-summary").set_index(["kind", "method"])
-    assert summary.failures[summary.failures > 0].to_dict() == {("asymmetric", "apx"): 2}
+    assert not summary.failures.any()
+    assert summary["not applicable"][summary["not applicable"] > 0].to_dict() == {("asymmetric", "apx"): 2}
     assert summary["standard mean"].dropna().between(0, 1).sum() == 3
-    assert "apx failed in 2 runs on asymmetric: ValueError: 'apx' needs symmetry" in capfd.readouterr().err
+    assert "apx has no ratio in 2 runs on asymmetric: does not apply: 'apx' needs symmetry" in capfd.readouterr().out
+
+
+def test_the_latex_table_rounds_a_guarantee_to_its_weak_side(project):
+    parameters = {"classes": "symmetric", "sizes": 8, "instances": 2, "methods": "dapx", "goal": "max", "jobs": 1}
+    run("ratios", project, parameters, 5)
+    assert "& 0.388 " in (project / "data/results/experiment-ratios-summary.tex").read_text()  # 7/18
 
 
 def test_a_folder_is_cut_to_size_and_resumes_until_the_method_changes(project, root, capsys):

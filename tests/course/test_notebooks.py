@@ -39,10 +39,13 @@ def test_a_lesson_its_starters_and_its_answers_run(path, root, lesson_results, t
     nbformat.write(notebook, path.name)
     assert main(["reproduce", path.name, "--quick", "--html"]) == 0
 
-    written = [file.relative_to(tmp_path / "scratch") for file in tmp_path.glob("scratch/[fd]*/**/*.*")]
+    out = tmp_path / "scratch/quick"
+    written = [file.relative_to(out) for file in out.glob("[fd]*/**/*.*")]
     assert written
     assert all((root / file).exists() for file in written)
-    download = tmp_path / "scratch/html/notebooks" / path.name
+    declared = [file for pattern in notebook.metadata.dtspms.results for file in out.glob(pattern)]
+    assert sorted(declared) == sorted(out / file for file in written if file.name != "README.md")
+    download = out / "html/notebooks" / path.name
     cells = nbformat.read(download, 4).cells
     outputs = [output for cell in cells for output in cell.get("outputs", ())]
     forms = [form for output in outputs for form in (output.get("text", ""), *output.get("data", {}).values())]
@@ -59,10 +62,10 @@ def test_a_lesson_its_starters_and_its_answers_run(path, root, lesson_results, t
     assert shown.count("Not tried yet") == sum("starter" in cell.metadata.get("tags", ()) for cell in notebook.cells)
 
     numbers = [re.match(NUMBER, caption.text)[0] for caption in page.select("figure:not(.still) figcaption")]
-    assert len(set(numbers)) == len(numbers) == len(list(tmp_path.glob("scratch/figures/*.png")))
+    assert len(set(numbers)) == len(numbers) == len(list(out.glob("figures/*.png")))
     assert {number for number in re.findall(NUMBER, prose) if "Picture" in number} <= set(numbers)
 
-    for figure in tmp_path.glob("scratch/figures/*.p*"):
+    for figure in out.glob("figures/*.p*"):
         shutil.copy(figure, lesson_results / "figures")
     shutil.copy(download, lesson_results)
 
@@ -86,6 +89,7 @@ def test_a_lesson_has_three_kinds_of_exercise_and_more_prose_than_code(path):
 def test_a_notebook_is_committed_clean_and_indexed(path):
     notebook = nbformat.read(path, 4)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    assert notebook.cells[-1].source == "lesson.finish()"
     assert path.name in (NOTEBOOKS[0].parent / "README.md").read_text(encoding="utf-8")
 
 

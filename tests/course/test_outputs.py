@@ -1,5 +1,6 @@
 """`reproduce` and `Lesson` replace only their own files, all or none, and run only lessons."""
 
+import errno
 import io
 import json
 import shutil
@@ -18,7 +19,7 @@ from PIL import Image
 
 import dtspms
 from dtspms.cli import main
-from dtspms.course import outputs, unrecorded
+from dtspms.course import outputs
 from dtspms.course.gallery import write_gallery
 from dtspms.lesson import Lesson
 
@@ -57,7 +58,7 @@ def own_figure(kind):
 )
 def test_a_users_file_is_never_replaced(root, tmp_path, name):
     write(tmp_path / name, mine := own_figure(name[-3:]) if "figure" in name else b"a,b\n1,2\n")
-    with pytest.raises(ValueError, match=r"was not written by dtspms.*--out"):
+    with pytest.raises(ValueError, match=r"was not written by dtspms.*another folder as out"):
         outputs.publish(tmp_path, {"other.txt": b"new", name: (root / name).read_bytes()})
     assert tree(tmp_path) == {name: mine}
 
@@ -81,26 +82,15 @@ def committed_results(root):
 def test_the_record_lists_every_committed_result(root):
     record = json.loads((root / outputs.RECORD).read_text())["files"]
     for name in committed_results(root):
-        assert unrecorded.short_digest((root / name).read_bytes()) in record[name], name
+        assert outputs.short_digest((root / name).read_bytes()) in record[name], name
 
 
-FIRST_RELEASE = json.loads(Path(__file__).with_name("first-release-openings.json").read_text(encoding="utf-8"))
-
-
-def test_the_first_releases_results_stay_ours_after_other_lessons_have_run(root, tmp_path):
-    for name, opening in FIRST_RELEASE.items():
-        write(tmp_path / name, (opening if name.endswith(".json") else opening + "1,2\n").encode())
-    for name in FIRST_RELEASE:
-        outputs.publish(tmp_path, {name: (root / name).read_bytes()})
-        assert (tmp_path / name).read_bytes() == (root / name).read_bytes()
-
-
-@pytest.mark.parametrize("name", FIRST_RELEASE)
-def test_beside_a_record_a_known_opening_proves_nothing(tmp_path, name):
-    outputs.publish(tmp_path, {"other.txt": b"other"})
-    write(tmp_path / name, FIRST_RELEASE[name].encode())
+@pytest.mark.parametrize("name", ["data/results/metric-family.csv", "docs/ledger.md", "figures/figure-01.png"])
+def test_without_a_record_an_edited_result_is_kept(root, tmp_path, name):
+    write(tmp_path / name, edited := (root / name).read_bytes() + b"mine\n")
     with pytest.raises(ValueError, match="not written by dtspms"):
-        outputs.publish(tmp_path, {name: b"new"})
+        outputs.publish(tmp_path, {name: (root / name).read_bytes()})
+    assert tree(tmp_path) == {name: edited}
 
 
 def test_a_users_file_that_resembles_ours_is_kept(root, tmp_path):
@@ -120,15 +110,11 @@ def test_a_users_file_that_resembles_ours_is_kept(root, tmp_path):
     assert tree(tmp_path) == before
 
 
-def test_every_committed_figure_bears_our_mark(root):
-    assert [path.name for path in root.glob("figures/*.p*") if not unrecorded.bears_our_mark(path)] == []
-
-
 @pytest.mark.parametrize("damage", ["<<<<<<< HEAD\n{}=======\n", "", "[]", '{{"version": 1}}'])
 def test_a_damaged_record_proves_nothing(tmp_path, damage):
     name, record = "data/results/metric-family.csv", tmp_path / outputs.RECORD
-    outputs.publish(tmp_path, {name: FIRST_RELEASE[name].encode()})
-    write(tmp_path / name, (FIRST_RELEASE[name] + "my row\n").encode())
+    outputs.publish(tmp_path, {name: b"a,b\n"})
+    write(tmp_path / name, b"a,b\nmy row\n")
     record.write_text(damage.format(record.read_text()))
     before = tree(tmp_path)
     with pytest.raises(ValueError, match=r"the record .* is damaged"):
@@ -202,20 +188,61 @@ def test_if_one_target_is_locked_none_changes_and_the_results_are_kept(project, 
     lesson = Lesson("01-a", project)
     for name in "bc":
         lesson.text("old", f"figures/{name}.txt")
-    before, write_atomically = tree(project), outputs.write_atomically
+    before, replace = tree(project), Path.replace
 
-    def locked(path, *args, **options):
+    def locked(partial, path):
         if path.name == "c.txt":
-            raise ValueError(f"{path} cannot be written: Permission denied")
-        write_atomically(path, *args, **options)
+            raise PermissionError(errno.EACCES, "Permission denied")
+        replace(partial, path)
 
-    monkeypatch.setattr(outputs, "write_atomically", locked)
+    monkeypatch.setattr(Path, "replace", locked)
     assert main(["reproduce"]) == 1
     (kept,) = project.glob("dtspms-results-*")
     assert f"the results of this run are in {kept}" in capsys.readouterr().err
     assert {tree(kept)[f"figures/{name}.txt"] for name in "abc"} == {b"[5, None]"}
     shutil.rmtree(kept)
     assert tree(project) == before
+
+
+def test_on_a_full_disk_the_old_files_stay_and_the_new_ones_are_kept_elsewhere(project, tmp_path, monkeypatch, capsys):
+    Lesson("01-a", project).text("old", "figures/a.txt")
+    before, write_bytes = tree(project), Path.write_bytes
+    room = [True, True]  # for the record and one result
+
+    def write_if_there_is_room(path, data):
+        if path.is_relative_to(project) and not (room and room.pop()):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write_bytes(path, data)
+
+    def copy_in_part(source, target):
+        write(target / "half", b"")
+
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
+    monkeypatch.setattr(Path, "write_bytes", write_if_there_is_room)
+    monkeypatch.setattr(shutil, "copytree", copy_in_part)
+    assert main(["reproduce"]) == 1
+    (kept,) = (tmp_path / "temporary").iterdir()
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.endswith(f"No space left on device. No file was replaced, and the results of this run are in {kept}")
+    assert {tree(kept)[f"figures/{name}.txt"] for name in "abc"} == {b"[5, None]"}
+    assert tree(project) == before
+    assert not list(project.glob("dtspms-results-*"))
+
+
+def test_what_a_notebook_saved_before_it_failed_is_kept(project, capsys):
+    notebook(project / "notebooks/01-a.ipynb", 'orders, limit = 5, 6\nout = "scratch"', f"{WRITES}1 / 0")
+    assert main(["reproduce"]) == 1
+    (kept,) = project.glob("dtspms-results-*")
+    assert f"by zero. No file was replaced, and the results of this run are in {kept}" in capsys.readouterr().err
+    assert tree(kept)["figures/a.txt"] == b"[5, 6]"
+
+
+def test_a_trial_does_not_replace_a_real_run(project):
+    Lesson("01-a", "scratch").text("a week's work", "figures/a.txt")
+    assert main(["reproduce", "--quick"]) == 0
+    assert (project / "scratch/figures/a.txt").read_text() == "a week's work"
+    assert (project / "scratch/quick/figures/a.txt").read_text() == "[5, None]"
 
 
 def test_a_missing_relative_path_is_told_where_the_kernel_started(project, capsys):
@@ -241,6 +268,7 @@ def test_captions_and_names_stay_text_in_the_gallery(tmp_path):
 )
 def test_a_gallery_is_rewritten_unless_it_has_a_users_notes(root, tmp_path, old, new):
     text = (root / "figures/README.md").read_bytes().replace(old, new)
+    outputs.publish(tmp_path, {"figures/README.md": (root / "figures/README.md").read_bytes()})
     write(page := tmp_path / "figures/README.md", text)
     shutil.copy(root / "figures/figure-01.png", page.parent)
     write_gallery(tmp_path)

@@ -1,7 +1,6 @@
 """Every lesson documents its parameters, refuses what is out of range, and is true for other values."""
 
 import re
-import sys
 from fractions import Fraction
 
 import nbformat
@@ -10,7 +9,6 @@ import pandas as pd
 import papermill
 import pytest
 from course.running import NOTEBOOKS, run
-from IPython.core.interactiveshell import InteractiveShell
 
 from dtspms.course.notebooks import defaults
 from dtspms.lesson import Lesson
@@ -185,20 +183,3 @@ def test_what_is_no_number_in_range_is_refused(typed):
 @pytest.mark.parametrize("typed", ["[8,6]", "(6, 8)", "6,8", "6 8", (6, 8, 6), range(6, 9, 2), np.array([6, 8])])
 def test_a_list_may_be_written_in_any_way(typed):
     assert Lesson("x", "scratch").values("sizes", typed, range(1, 10)) == [6, 8]
-
-
-def test_editing_the_parameters_and_skipping_the_imports_says_which_cell_to_run(capsys, tmp_path, monkeypatch):
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # the shell replaces it
-    shell = InteractiveShell()
-    monkeypatch.setattr("IPython.get_ipython", lambda: shell)
-    parameters, imports = (cell.source for cell in nbformat.read(NOTEBOOKS["02"], 4).cells[1:3])
-
-    def warnings_after(*cells):
-        for cell in cells:
-            assert shell.run_cell(cell, store_history=True).success
-        return capsys.readouterr().err.count("first run the cell below them, with the imports")
-
-    assert warnings_after(parameters, imports, "k + 1", parameters, imports, "k + 1") == 0
-    assert warnings_after(parameters.replace("1 / 3", "0.1"), "k + 1") == 1
-    assert warnings_after(imports, "assert lam == Fraction(1, 10)") == 0

@@ -16,7 +16,6 @@ from dtspms.course import site
 from dtspms.course.answers import without_answers
 from dtspms.course.outputs import publish
 from dtspms.course.pages import LIVE_ONLY
-from dtspms.course.unrecorded import PAGE_MARK, short_digest
 
 PROSE = """# {title}
 
@@ -82,12 +81,6 @@ def png(shade):
     data = io.BytesIO()
     Image.new("L", (3, 3), shade).save(data, "png")
     return base64.b64encode(data.getvalue()).decode()
-
-
-def old_page(body):
-    """As the releases before Sphinx wrote it, with its own digest."""
-    page = f"<html><head>{PAGE_MARK}</head><body>{body}</body></html>"
-    return page.replace(PAGE_MARK, f'{PAGE_MARK}<meta name="digest" content="{short_digest(page.encode())}">')
 
 
 def test_lessons_are_linked_rendered_and_kept_by_a_run_of_one(course, capsys):
@@ -179,7 +172,7 @@ def test_homework_leaves_no_answer_in_any_file_of_the_site(course, capsys):
     assert main(["reproduce", "--html"]) == 0
     assert with_answers() >= {"01-a.html", "notebooks/01-a.ipynb", "searchindex.js", "figures/answer.png"}
     assert main(["reproduce", "01", "--html", "--no-solutions"]) == 1
-    assert "02-b.html, from an earlier run, has solutions" in capsys.readouterr().err
+    assert "02-b.html is already there, and has solutions" in capsys.readouterr().err
 
     assert main(["reproduce", "--html", "--no-solutions"]) == 0
     assert with_answers() == set()
@@ -192,17 +185,35 @@ def test_homework_leaves_no_answer_in_any_file_of_the_site(course, capsys):
 
 
 @pytest.mark.usefixtures("without_sphinx")
-def test_a_folder_of_an_earlier_release_keeps_its_other_lessons(course, capsys):
-    (course / "html").mkdir()
-    for name in "index", "notation", "01-a", "02-b":
-        (course / f"html/{name}.html").write_text(old_page("<details><summary>Solution</summary>old</details>"))
+def test_homework_refuses_a_key_and_a_folder_that_has_one(course, capsys):
+    homework = ["--html", "--no-solutions"]
+    for name in "exam-key.ipynb", "sheet.ipynb":
+        write_lesson(course / name, new_markdown_cell("# Sheet\n\nIt is 42."))
+    assert main(["reproduce", "exam-key.ipynb", *homework]) == 1
+    assert 'exam-key.ipynb has "key" in its name' in capsys.readouterr().err
+    assert not (course / "html").exists()
+
+    assert main(["reproduce", "sheet.ipynb", "--html"]) == 0
     before = files_in(course / "html")
-    assert main(["reproduce", "01", "--html", "--no-solutions"]) == 1
-    assert "02-b.html, from an earlier run, has solutions" in capsys.readouterr().err
-    assert main(["reproduce", "01", "--html"]) == 0
-    after = files_in(course / "html")
-    assert [name for name in before if before[name] == after[name]] == ["02-b.html"]
-    assert b"01-a\n02-b\n" in after["index.html"]
+    assert main(["reproduce", "01", *homework]) == 1
+    assert "sheet.html, from an earlier run, may have solutions" in capsys.readouterr().err
+    assert files_in(course / "html") == before
+    assert main(["reproduce", "sheet.ipynb", *homework]) == 0
+    assert main(["reproduce", "01", *homework]) == 0
+
+    shutil.copy(course / "notebooks/02-b.ipynb", course / "html/notebooks/mine.ipynb")
+    assert main(["reproduce", "01", *homework]) == 1
+    assert "mine.ipynb is already there, and has solutions" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"), [("docs/notes.md", "notes.md: the block"), ("notebooks/README.md", "README.md: the block")]
+)
+def test_a_doubt_in_a_document_stops_homework_before_any_lesson_runs(course, capsys, monkeypatch, file, cause):
+    monkeypatch.setattr("dtspms.course.reproduce.execute", lambda *_: pytest.fail("a lesson ran"))
+    (course / file).write_text("<details><summary>Answer</summary>42</details>")
+    assert main(["reproduce", "--html", "--no-solutions"]) == 1
+    assert cause in capsys.readouterr().err
 
 
 @pytest.mark.usefixtures("without_sphinx")
@@ -238,7 +249,7 @@ def test_what_stands_in_the_way_is_refused_before_any_lesson_runs(course, capsys
     (course / "html").mkdir()
     (course / "html/index.html").write_text("mine")
     assert main(["reproduce", "--html"]) == 1
-    assert "--out" in capsys.readouterr().err
+    assert "another folder as out" in capsys.readouterr().err
     assert files_in(course / "html") == {"index.html": b"mine"}
     assert main(["reproduce", "--no-solutions"]) == 1
     assert "add --html" in capsys.readouterr().err

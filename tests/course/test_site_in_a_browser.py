@@ -11,8 +11,8 @@ import pytest
 from bs4 import BeautifulSoup
 from released import record
 
+from dtspms.course.copies import init
 from dtspms.course.outputs import publish
-from dtspms.course.reproduce import init
 from dtspms.measure.methods import METHODS
 
 pytestmark = pytest.mark.browser
