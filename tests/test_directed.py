@@ -15,6 +15,12 @@ from dtspms.claims.shapes import loading_shapes
 from dtspms.problem.distances import arcs
 
 
+@pytest.fixture
+def little_memory(monkeypatch):
+    """Large plans then get the rough tours, for which the guarantee must hold too."""
+    monkeypatch.setenv("DTSPMS_MEMORY_GB", "0.03")
+
+
 def directions(matching):
     """Every way to direct the edges, with the depot's leaving it."""
     return product(*([(u, v)] if u == 0 else [(u, v), (v, u)] for u, v in matching))
@@ -87,6 +93,7 @@ def test_the_guarantee_holds_under_any_ties(instance):
 
 @pytest.mark.parametrize(("orders", "stacks"), [(39, 2), (40, 2), (39, 3), (40, 7), (99, 33), (20, 50)])
 @pytest.mark.parametrize("entering", [False, True])
+@pytest.mark.usefixtures("little_memory")
 def test_planted_arcs_are_kept_at_any_size(orders, stacks, entering):
     for seed in range(5):
         rng, cities = np.random.default_rng(seed), np.zeros((2, orders + 1, orders + 1))
@@ -109,6 +116,7 @@ def test_the_ratio_for_two_stacks_is_tight(orders):
 
 @pytest.mark.parametrize("stacks", [3, 4, 5, 8])
 @pytest.mark.parametrize("height", [4, 6, 10, 40])
+@pytest.mark.usefixtures("little_memory")
 def test_the_ratio_for_more_stacks_is_tight(stacks, height):
     family = families.dealt_tight(stacks, height)
     solution = dtspms.solve(family.instance, "directed", **family.tie_breaks)

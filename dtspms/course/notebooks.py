@@ -87,8 +87,9 @@ def writes_as_a_lesson(notebook: Path) -> bool:
 def declared_results(name: str) -> list[str]:
     """The patterns of the files that the notebook of that name writes, if its metadata or our own copy's list them."""
     for course in working_folder(), shipped_course():
-        with suppress(ValueError, KeyError):
-            return list(read(course / "notebooks" / f"{name}.ipynb").metadata["dtspms"]["results"])
+        with suppress(OSError, ValueError, KeyError):  # not by nbformat, whose import would delay every notebook
+            notebook = json.loads((course / "notebooks" / f"{name}.ipynb").read_bytes())
+            return list(notebook["metadata"]["dtspms"]["results"])
     return []
 
 

@@ -23,15 +23,15 @@ def site(tmp_path_factory, lesson_results):
     """Built in a folder from `init`. Lessons that `make test` has just run enter as those of an earlier run do."""
     course = tmp_path_factory.mktemp("a course")
     init(course)
-    shutil.copytree(lesson_results / "figures", course / "scratch/figures")
+    shutil.copytree(lesson_results / "figures", course / "scratch/quick/figures")
     done = {path.stem: path.read_bytes() for path in lesson_results.glob("*.ipynb")}
     downloads = {f"notebooks/{name}.ipynb": data for name, data in done.items()}
-    publish(course / "scratch", {}, downloads | {f"{name}.html": b"" for name in done})
+    publish(course / "scratch/quick", {}, downloads | {f"{name}.html": b"" for name in done})
     missing = [path.stem for path in course.glob("notebooks/*.ipynb") if path.stem not in done]
     missing += ["experiments/families", "experiments/ratios"]
     command = [sys.executable, "-m", "dtspms", "reproduce", "01", *missing, "--quick", "--html"]
     assert subprocess.run(command, cwd=course, capture_output=True, text=True, check=True).stderr == ""
-    return course / "scratch/html"
+    return course / "scratch/quick/html"
 
 
 @pytest.fixture(scope="module")
