@@ -38,6 +38,7 @@ def test_the_readmes_line_for_a_family_gives_its_table(line, tmp_path):
     assert result.titles.keys() == {"experiment-families", "experiment-families-member"}
 
 
+@pytest.mark.slow
 def test_the_readmes_line_for_ratios_runs_a_method_of_ones_own_through_papermill(project):
     init(project)
     words = shlex.split(LINES[2].replace("[apx,", "[mine.py:nearest_first, apx,"))

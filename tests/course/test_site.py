@@ -151,6 +151,7 @@ Lesson("01-a", out).figure(plt.subplots()[1], "answer", x)
 print(x)"""
 
 
+@pytest.mark.slow
 def test_homework_leaves_no_answer_in_any_file_of_the_site(course, capsys):
     drawn = "<details><summary><b>Solution 2</b></summary>\n\n![](attachment:a.png)\n\n</details>\n\nWell?"
     (course / "helper.py").write_text("ANSWER = '<details><summary>Solution</summary>secret</details>'")

@@ -1,6 +1,5 @@
 """The site of the whole course, opened from its folder in headless Chromium: `make test-browser`."""
 
-import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -23,10 +22,10 @@ def site(tmp_path_factory, lesson_results):
     """Built in a folder from `init`. Lessons that `make test` has just run enter as those of an earlier run do."""
     course = tmp_path_factory.mktemp("a course")
     init(course)
-    shutil.copytree(lesson_results / "figures", course / "scratch/quick/figures")
+    figures = {f"figures/{path.name}": path.read_bytes() for path in lesson_results.glob("figures/*")}
     done = {path.stem: path.read_bytes() for path in lesson_results.glob("*.ipynb")}
     downloads = {f"notebooks/{name}.ipynb": data for name, data in done.items()}
-    publish(course / "scratch/quick", {}, downloads | {f"{name}.html": b"" for name in done})
+    publish(course / "scratch/quick", figures, downloads | {f"{name}.html": b"" for name in done})
     missing = [path.stem for path in course.glob("notebooks/*.ipynb") if path.stem not in done]
     missing += ["experiments/families", "experiments/ratios"]
     command = [sys.executable, "-m", "dtspms", "reproduce", "01", *missing, "--quick", "--html"]

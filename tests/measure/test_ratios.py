@@ -27,6 +27,7 @@ def test_exact_ratios_agree_with_brute_force(instance):
 @pytest.mark.parametrize("iterations", [0, 300])
 @settings(max_examples=100)
 @given(instance=brute.instances(orders=(1, 9), numbers=[*brute.EXACT, "huge"]))
+@pytest.mark.slow
 def test_intervals_contain_the_truth_without_the_exact_solver(iterations, instance):
     solution = dtspms.solve(instance, "random")
     truth = dtspms.ratios(instance, solution)

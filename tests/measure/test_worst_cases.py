@@ -6,6 +6,7 @@ import pytest
 import dtspms
 
 
+@pytest.mark.slow
 def test_the_search_finds_the_bound_of_theorem_4_1():
     case = dtspms.worst_case("apx", 8, budget=5300)
     assert case.ratio == Fraction(4, 9)
