@@ -13,12 +13,14 @@ import site
 import sys
 import sysconfig
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+from numba.core.dispatcher import Dispatcher
 
 from ..support.atomic import kind_of_fault
 from ..support.source import PACKAGE
@@ -125,11 +127,16 @@ def _delete_bytecode(module: ModuleType) -> None:
             os.remove(bytecode)
 
 
-def _delete_outdated_loops(modules: Iterable[ModuleType]) -> bool:
+def _delete_outdated_loops(modules: Collection[ModuleType]) -> bool:
     """numba's cache misses an edit to a helper in another file. Returns whether it had anything from before an edit."""
-    files = [Path(file) for module in modules if (file := vars(module).get("__file__")) and os.path.isfile(file)]
-    last_edit = max((file.stat().st_mtime for file in files), default=0)
-    indexes = [index for file in files for index in file.parent.glob(f"__pycache__/{glob.escape(file.stem)}.*.nbi")]
+    files = [file for module in modules if (file := vars(module).get("__file__")) and os.path.isfile(file)]
+    last_edit = max(map(os.path.getmtime, files), default=0)
+    loops = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
+    indexes: set[Path] = set()
+    for loop in loops:
+        source = loop.py_func.__code__.co_filename
+        if source in files and loop.stats.cache_path:
+            indexes.update(Path(loop.stats.cache_path).glob(f"{glob.escape(Path(source).stem)}.*.nbi"))
     deleted = False
     for index in indexes:
         with suppress(OSError):  # another worker may have been first
