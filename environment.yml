@@ -4,6 +4,8 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - charset-normalizer>=3.4
+  - filelock>=4.0
   - ipywidgets>=8.1
   - joblib>=1.4
   - matplotlib>=3.10

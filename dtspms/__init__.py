@@ -70,10 +70,6 @@ __all__ = [
 _LAZY_MODULES = "claims", "lesson", "plots", "teaching", "widgets"
 
 
-for _module in apx, completions, dapx, families, generate, insertion, reductions, tsp:
-    vars(_module)["__dir__"] = _module.__all__.copy  # completion asks dir, which would list a module's imports too
-
-
 if TYPE_CHECKING:  # with __getattr__ in sight, a type checker would accept any name
     from . import claims as claims
     from . import lesson as lesson

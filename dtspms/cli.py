@@ -14,6 +14,7 @@ from .course.copies import init
 from .course.parameters import from_yaml
 from .course.reproduce import reproduce
 from .course.yaml_text import require_distinct
+from .display.html import ROUGH_TOURS, vertex_names
 from .files.sources import read_with_account
 from .files.store import solution_fields
 from .measure.methods import METHODS, MethodName, solve
@@ -21,7 +22,6 @@ from .problem.solution import Solution
 from .solvers.exact import fits_in_memory, quick_bound
 from .solvers.precompile import compile_loops
 from .support.atomic import write_atomically
-from .support.html import ROUGH_TOURS, vertex_names
 from .support.json_text import to_json
 
 EXACT_BY_DEFAULT = 18

@@ -18,17 +18,16 @@ from .course.cells import Cells, as_defined_now
 from .course.notebooks import IN_REPRODUCE, declared_results, shipped_course, working_folder
 from .course.outputs import publish, require_room
 from .course.parameters import Kind, as_list, checked, parse_value, require_no_decimal_comma
+from .display.html import as_html
 from .files.pairs import pairs_in
 from .files.store import encode
 from .measure.loader import LoadedFunction
 from .measure.methods import METHODS, Method
 from .measure.runs import is_failure
 from .plots.style import STYLE, TRUE_TYPE
-from .support.atomic import PathLike
-from .support.html import literal
+from .support.paths import PathLike
 
 __all__ = ["Lesson"]
-__dir__ = __all__.copy  # for completion
 
 DPI, SCREEN_DPI = 160, 100
 
@@ -205,7 +204,7 @@ def _show(figure: Any, png: io.BytesIO, caption: str) -> None:
     width = Image.open(png).width * SCREEN_DPI // DPI
     source, text = base64.b64encode(png.getvalue()).decode(), escape(caption)
     image = f'<img src="data:image/png;base64,{source}" alt="{text}" width="{width}" style="max-width:100%">'
-    numbered = re.sub(r"^\w+ [\d.]+\.", r"<b>\g<0></b>", literal(caption))
+    numbered = re.sub(r"^\w+ [\d.]+\.", r"<b>\g<0></b>", as_html(caption))
     html = f'<figure style="margin:8px 0;text-align:center">{image}<figcaption>{numbered}</figcaption></figure>'
     display({"text/html": html, "text/plain": caption}, raw=True)
 

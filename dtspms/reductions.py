@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from . import tsp as algorithms
-from .problem.distances import FLOAT_TOLERANCE, Array, Number, as_number, distance_range, divide
+from .problem.distances import Array, Number, as_number, distance_range, divide
 from .problem.instance import TSP, Instance, Tour, as_tour, require_instance, require_tsp, reverse
 from .problem.solution import (
     NOT_TWO_VALUED,
@@ -29,7 +29,7 @@ from .problem.solution import (
     standard_from_share,
     there_and_back,
 )
-from .support.numeric import off_diagonal
+from .support.numeric import off_diagonal, rounding_slack
 from .tsp.approximate import average_share
 from .tsp.result import claims_apply
 
@@ -145,7 +145,7 @@ def _with_mean_tour(solution: Solution, guarantee: Guarantee) -> Guarantee:
     if instance.goal == "min" or (guarantee.standard or 0) >= share:
         return guarantee
     total = sum(instance.tsp_sum.distances.sum(axis=1).tolist())  # of the mean tour, times n
-    rounding = FLOAT_TOLERANCE * total if isinstance(total, float) else 0
+    rounding = rounding_slack(total)
     if instance.n * solution.value < total - rounding or not instance.metric:
         return guarantee
     reason = "the bound on the mean tour"

@@ -16,6 +16,7 @@ from matplotlib.transforms import offset_copy
 
 from . import apx, families, plots
 from .dapx import even_candidates
+from .display.colours import HIGHLIGHT
 from .measure.methods import MethodName, solve
 from .measure.ratios import extremes, ratios
 from .plots.drawings import city_points, draw_route
@@ -24,10 +25,8 @@ from .problem.instance import Instance, require_instance
 from .problem.solution import Solution, padded, require_solution
 from .problem.tours import best_tours
 from .support.rounding import number
-from .support.sketches import HIGHLIGHT
 
 __all__ = ["algorithm_steps", "loading", "matching_family", "metric_family", "puzzle"]
-__dir__ = __all__.copy  # for completion
 
 View = tuple[Any, str]
 IMPOSSIBLE = "That is not possible"

@@ -12,8 +12,8 @@ from markdown_it import MarkdownIt
 from test_project import PAGES, ROOT
 
 from dtspms.claims.ledger import CLAIMS
-from dtspms.course.formulas import to_mathml
 from dtspms.course.markdown import blank_code
+from dtspms.course.site.formulas import to_mathml
 
 FORMULA = re.compile(r"\$[^$]+\$")
 PLAIN_MATHEMATICS = re.compile(r"[λμρσεΣΓ⌈⌊∪₀₁₂²³⁴⁻ⁿ]|\b[A-Za-z]_[A-Za-z]\b|\^|\|V\\?\|")

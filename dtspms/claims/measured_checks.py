@@ -14,13 +14,13 @@ import numpy as np
 from .. import families, reductions, tsp
 from ..measure.methods import solve
 from ..measure.ratios import Extremes, differential_of, extremes, ratios, standard_of
-from ..problem.distances import FLOAT_TOLERANCE, Number, arcs, divide, weight
+from ..problem.distances import Number, arcs, divide, weight
 from ..problem.instance import TSP, Instance, Tour, goal_sign, reverse
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, there_and_back, violation
 from ..problem.tours import best_tours
-from ..solvers.prices.ascent import City, price_bound
-from ..support.numeric import ceil_div
+from ..solvers.prices.ascent import PricedCity, price_bound
+from ..support.numeric import ceil_div, rounding_slack
 from ..tsp import double_covers
 from .samples import ANY, HARD, HARD_ONE_WAY, METRIC, SYMMETRIC, all_tours, random_double_covers, sample
 
@@ -253,7 +253,8 @@ def one_way_metric(count: int) -> Margins:
         yield a == c <= b <= size - 2 * c
     g = double_covers.allowance
     for size in range(15, 15 + count):
-        yield all(2 + g(c) + g(size - 2 * c) <= 2 * g(size) + FLOAT_TOLERANCE for c in range(1, size // 3 + 1))
+        slack = rounding_slack(2 * g(size))
+        yield all(2 + g(c) + g(size - 2 * c) <= 2 * g(size) + slack for c in range(1, size // 3 + 1))
 
 
 def price_theorem(count: int) -> Margins:
@@ -264,7 +265,7 @@ def price_theorem(count: int) -> Margins:
         stacks = [stack for stack in best.plan if stack]
         cities = zip(instance._costs[:2], (best.pickup, reverse(best.delivery)))
         for cost, tour in cities:
-            city = City(cost, len(stacks), np.random.default_rng(seed).integers(20, 30, (size, size, size)))
+            city = PricedCity(cost, len(stacks), np.random.default_rng(seed).integers(20, 30, (size, size, size)))
             legs = sum(weight(city.legs, arcs((0, *stack))) for stack in stacks)
             yield weight(city.rest, arcs(tour)) + legs <= weight(cost, arcs(tour))
         yield price_bound(solve(instance, "random"), 0.01, progress=False) <= best.value

@@ -1,3 +1,1 @@
 """Running the notebooks, writing their results, and the site."""
-
-# It may import support/.

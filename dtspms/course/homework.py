@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .answers import EMPTIED, folded_answers, remove_answers, without_answers
-from .notebooks import clear_outputs, has_tag, read
-from .pages import hidden_parts, remove_hidden
+from .notebooks import clear_outputs, has_tag, hidden_parts, read, remove_hidden
 
 NAME_OF_A_KEY = re.compile(r"(?<![a-z])(solutions?|answers?|key|solved)(?![a-z])", re.IGNORECASE)
 PAGES_AND_NOTEBOOKS = ".md", ".html", ".ipynb"

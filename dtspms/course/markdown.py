@@ -83,7 +83,7 @@ def embed_images(text: str, source: str, folders: Sequence[Path], attachments: M
     return SVG.sub(lambda image: f'<span><img alt="{escape(image[1])}" src="{image[2]}"></span>', text)
 
 
-def literal(text: str) -> str:
+def as_markdown(text: str) -> str:
     """One line that Markdown shows as it is. Renderers disagree on escapes in formulas, so those are elements."""
     line = escape(" ".join(text.split()), quote=False)
     entities = {mark: f"<span>&#{ord(mark)};</span>" for mark in "$\\"}

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..support.atomic import kind_of_fault
+from ..support.paths import kind_of_fault
 from .cells import assigned_in
 
 EXPERIMENTS = "notebooks/experiments"
@@ -121,3 +121,22 @@ def defaults(notebook: Path) -> dict[str, Any]:
                 with suppress(ValueError, TypeError):
                     found[name] = ast.literal_eval(value)
     return found
+
+
+def remove_hidden(notebook: Any) -> None:
+    """Delete what myst-nb would leave out of the page, so that the download lacks it too."""
+    for cell in list(notebook.cells):
+        parts = hidden_parts(cell)
+        is_all_hidden = "cell" in parts or ("input" in parts and cell.cell_type != "code")
+        if is_all_hidden or (cell.cell_type == "raw" and not cell.metadata.get("format")):
+            notebook.cells.remove(cell)
+        elif cell.cell_type == "code":
+            cell.source = "" if "input" in parts else cell.source
+            cell.outputs = [] if "output" in parts else [each for each in cell.outputs if each.get("name") not in parts]
+
+
+def hidden_parts(cell: Any) -> set[str]:
+    """Those of cell, input, output, stdout and stderr that have a tag such as remove-input, or the like setting."""
+    settings = {"remove_code_source": "input", "remove_code_outputs": "output"}
+    tagged = {match[1] for tag in cell.metadata.get("tags", ()) if (match := re.fullmatch("remove[-_](.*)", tag))}
+    return tagged | {part for setting, part in settings.items() if cell.metadata.get("mystnb", {}).get(setting)}

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from .cells import suggestion, unknown_parameter
-from .gallery import write_gallery
 from .homework import report_removed
 from .kernel import execute, own_kernel
 from .notebooks import (
@@ -27,7 +26,8 @@ from .notebooks import (
 )
 from .outputs import RECORD, SITE, publish, publish_with_site, require_room
 from .parameters import like, require_no_decimal_comma
-from .site import Site
+from .site.build import Site
+from .site.gallery import write_gallery
 
 RESCUE = "dtspms-results-"
 

@@ -1,3 +1,1 @@
 """Instances and solutions in files, frames and graphs. The formats are described in docs/files.md."""
-
-# It may import families, measure/ and all that they may.

@@ -3,7 +3,7 @@
 import warnings
 from pathlib import Path
 
-from ..support.atomic import MissingFileError
+from ..support.paths import MissingFileError
 
 SUFFIXES = ".tsp", ".atsp", ".csv"
 

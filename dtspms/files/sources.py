@@ -13,8 +13,8 @@ import numpy as np
 
 from ..problem.instance import Container, Goal, Instance
 from ..problem.limits import MAX_ORDERS, TooLargeError, require_orders
-from ..support.atomic import PathLike
 from ..support.numeric import off_diagonal
+from ..support.paths import PathLike
 from . import store, tsplib
 from .cities import City
 from .csv import tables

@@ -16,8 +16,9 @@ from ..measure.worst_cases import WorstCase
 from ..problem.distances import as_number
 from ..problem.instance import Instance, described, goal_sign
 from ..problem.solution import Guarantee, Solution
-from ..support.atomic import PathLike, write_atomically
+from ..support.atomic import write_atomically
 from ..support.json_text import to_json
+from ..support.paths import PathLike
 from .text import naming, read_lines
 
 VERSION = 1

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problem.limits import MAX_ORDERS, TooLargeError
-from ..support.atomic import PathLike, kind_of_fault
+from ..support.paths import PathLike, kind_of_fault
 
 MAX_FILE_BYTES = 2**29
 MAX_ROWS = 1_000_000

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from .. import tsp
+from ..display.html import family_html
 from ..problem.distances import Number, divide
 from ..problem.instance import Instance
 from ..problem.solution import Solution, there_and_back
 from ..solvers.exact import exact, two_tsp_bound
-from ..support.html import family_html
 from ..support.rounding import number
 from .measurements import EXACT, LOWER_BOUND, OUTSIDE, PROOF_SECONDS, UPPER_BOUND, Measurement, measurement
 from .methods import MethodName, solve

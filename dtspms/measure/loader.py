@@ -22,7 +22,7 @@ from typing import Any
 
 from numba.core.dispatcher import Dispatcher
 
-from ..support.atomic import kind_of_fault
+from ..support.paths import kind_of_fault
 from ..support.source import PACKAGE
 
 _swapping = threading.RLock()  # a process has only one sys.modules

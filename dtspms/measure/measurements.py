@@ -7,9 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from .. import tsp
-from ..problem.distances import FLOAT_TOLERANCE, Number
+from ..problem.distances import Number
 from ..problem.solution import Solution, require_solution, there_and_back
 from ..solvers.exact import exact, two_tsp_bound
+from ..support.numeric import rounding_slack
 from .ratios import EXACT_ORDERS, differential_of, standard_of
 
 EXACT, LOWER_BOUND, UPPER_BOUND = "exact", "lower bound", "upper bound"
@@ -118,7 +119,7 @@ def measurement(
 def _optimum(candidate: Solution, *, try_bound: bool) -> Number | None:
     """The candidate's value if it meets the two-TSP bound, or else the exact solver's; None beyond its sizes."""
     instance, value = candidate.instance, candidate.value
-    rounding = FLOAT_TOLERANCE * value if isinstance(value, float) else 0
+    rounding = rounding_slack(value)
     if try_bound and value - rounding <= two_tsp_bound(instance, PROOF_SECONDS) <= value + rounding:
         return value
     return exact(instance, start=candidate, progress=False).value if instance.n <= EXACT_ORDERS else None

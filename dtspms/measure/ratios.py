@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, Literal
 
 from .. import tsp
+from ..display import html
 from ..problem.distances import Number, broken_triangle, divide
 from ..problem.instance import Instance, goal_sign, require_instance
 from ..problem.solution import Solution, best_of, is_certified, require_solution
@@ -18,7 +19,7 @@ from ..solvers.exact import exact as solve_exactly
 from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, two_tsp_bound
 from ..solvers.prices.ascent import price_bound
 from ..solvers.search.annealing import default_iterations, search
-from ..support import html, rounding
+from ..support import rounding
 from ..support.clock import Clock, freed_on_interrupt, seconds
 
 RatioName = Literal["standard", "differential"]

@@ -5,9 +5,10 @@ import uuid
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
-from ..problem.distances import FLOAT_TOLERANCE, Number
+from ..problem.distances import Number
 from ..problem.instance import Instance
 from ..problem.limits import NotApplicableError, TooLargeError
+from ..support.numeric import rounding_slack
 from .loader import opened
 from .methods import SHOW_PROGRESS, Method, solve
 from .ratios import Extremes, extremes, ratios
@@ -79,8 +80,7 @@ def _row(instance: Instance, method: Method, options: Fields, seed: int, known: 
         intervals = report.opt, report.wor, report.standard, report.differential
         row |= zip(RATIO_COLUMNS, (_plain(end) for each in intervals for end in (each.low, each.high)))
         gap = max(solution.value - report.opt.low, report.opt.high - solution.value)
-        rounding: Number = FLOAT_TOLERANCE * solution.value if isinstance(solution.value, float) else 0
-        row["optimal"] |= gap <= rounding
+        row["optimal"] |= gap <= rounding_slack(solution.value)
     return row
 
 

@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any, Literal
 from ..problem.instance import Instance, described
 from ..problem.limits import whole_number
 from ..solvers.proof import checkpoint_folder
-from ..support.atomic import PathLike, require_writable
+from ..support.atomic import require_writable
 from ..support.clock import seconds
+from ..support.paths import PathLike
 from ..support.progress import bar_options
 from .checkpoints import Checkpoint, Run
 from .methods import Method, options_of, resolve

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..apx import Ties
+from ..display.html import worst_case_html
 from ..problem.distances import Array, Number, arcs, as_number, metric_closure
 from ..problem.instance import Goal, Instance, goal_sign, reverse
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.solution import Solution
 from ..solvers.exact import exact
 from ..support.clock import Clock
-from ..support.html import worst_case_html
 from ..support.numeric import ceil_div, off_diagonal
 from ..support.progress import status_line
 from .methods import Method, options_of, solve

@@ -14,10 +14,10 @@ from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
+from ..display.colours import HIGHLIGHT
 from ..measure.ratios import Report
 from ..support.rounding import number
-from ..support.sketches import HIGHLIGHT
-from .style import INK, MARKERS, axes_or_new, literal, visible
+from .style import INK, MARKERS, as_label, axes_or_new, visible
 
 # Each built-in method keeps its colour and marker in every figure.
 LOOKS = {
@@ -141,14 +141,14 @@ def curves(
     dashes, grey = ("-", "--", "-.", ":"), visible("0.3")
     for i, (label, column) in enumerate((bounds or {}).items()):
         line = as_line(table[x], table[column].astype(float))
-        ax.plot(*line, dashes[i % 4], color=grey, linewidth=1, label=literal(label))
+        ax.plot(*line, dashes[i % 4], color=grey, linewidth=1, label=as_label(label))
     for i, (label, column) in enumerate(measured.items()):
-        style = {"color": visible(INK), "fillstyle": "none" if i else "full", "label": literal(label)}
+        style = {"color": visible(INK), "fillstyle": "none" if i else "full", "label": as_label(label)}
         ax.plot(table[x], table[column].astype(float), MARKERS[i % 7], markersize=5, **style)  # type: ignore[arg-type]
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     if table[x].nunique() <= 12 and len(set(np.diff(np.unique(table[x])))) <= 1:
         ax.set_xticks(table[x].unique())
-    ax.set_xlabel(literal(x))
+    ax.set_xlabel(as_label(x))
     ax.grid(axis="y", color=visible("0.92"))
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
@@ -185,7 +185,7 @@ def scale(reports: Mapping[str, Report], ax: Axes | None = None) -> Axes:
         ax.text(0.5, row - 0.2, text, ha="center", fontsize=9.5)
     extremes = {(f"WOR = {report.wor}", f"OPT = {report.opt}") for report in reports.values()}
     ax.set_xticks([0, 1], extremes.pop() if len(extremes) == 1 else ["WOR", "OPT"])
-    ax.set_yticks(range(len(reports)), map(literal, reports))
+    ax.set_yticks(range(len(reports)), map(as_label, reports))
     ax.set(xlim=(-0.05, 1.05), ylim=(len(reports) - 0.6, -0.7))
     ax.spines[:].set_visible(False)
     ax.tick_params(axis="y", length=0)

@@ -13,14 +13,15 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from ..display.colours import HIGHLIGHT, TINTS
+from ..display.html import vertex_names
+from ..display.sketches import layout
 from ..problem.distances import Array, Edge
 from ..problem.instance import Instance, require_instance, reverse
 from ..problem.solution import Solution, climbs, require_solution
-from ..support.html import vertex_names
 from ..support.numeric import circle, moved_apart
 from ..support.rounding import number
-from ..support.sketches import HIGHLIGHT, TINTS, layout
-from .style import INK, LINES, axes_or_new, line_style, literal, panels, visible
+from .style import INK, LINES, as_label, axes_or_new, line_style, panels, visible
 
 EdgeSet = tuple[str, Iterable[Edge]]
 Stacks = Sequence[Sequence[int]]
@@ -104,7 +105,7 @@ def _user_names(ax: Axes, points: Array, names: list[str]) -> None:
         box = {"facecolor": visible("white"), "edgecolor": "none", "alpha": 0.75, "pad": 0.5}
         for point, name in zip(points, names):
             offset = 0, -10 if few else -7
-            ax.annotate(literal(name), tuple(point), offset, textcoords="offset points", bbox=box, **style)
+            ax.annotate(as_label(name), tuple(point), offset, textcoords="offset points", bbox=box, **style)
         ax.margins(0.12)
 
 

@@ -27,7 +27,7 @@ from ..measure.summaries import (
     weakest_guarantee,
 )
 from .charts import Look, as_line, key_below, looks_of, name_lines
-from .style import INK, MUTED, axes_or_new, literal, visible
+from .style import INK, MUTED, as_label, axes_or_new, visible
 
 BAND: dict[str, Any] = {"color": "#7F8C9A", "alpha": 0.28}  # mid-grey, for a light and a dark background
 FAILED = "#C00000"
@@ -144,14 +144,14 @@ def trend(table: Any, ratio: RatioName = "standard", by: str = "orders", ax: Axe
         proved = [weakest_guarantee(group, ratio) for _, group in groups]
         if not np.isnan(proved).any() and _is_in_reach(max(proved), successful(table)[f"{ratio}_high"].max()):
             ax.plot(*as_line(low.index, proved), "--", color=look.colour, linewidth=1)
-            ends.append((f"proved for {literal(method)}", proved[-1], look.colour))
+            ends.append((f"proved for {as_label(method)}", proved[-1], look.colour))
     values = np.unique(table[by])
     if values[0] > 0 and values[-1] > 8 * values[0]:
         ax.set_xscale("log")
         ax.minorticks_off()
     ticks = values[:: 1 + len(values) // 10]
     ax.set_xticks(ticks, [f"{value:g}" for value in ticks])
-    ax.set(xlabel=literal(by), ylabel=_axis_name(table, ratio).replace(" (", "\n("))
+    ax.set(xlabel=as_label(by), ylabel=_axis_name(table, ratio).replace(" (", "\n("))
     ax.axhline(1, color=visible(MUTED), linewidth=0.6, zorder=0)
     ax.spines[["top", "right"]].set_visible(False)
     name_lines(ax, ends)
@@ -191,7 +191,7 @@ def _rows(table: Any, ratio: str, columns: list[str]) -> tuple[list[Row], dict[f
     for values, block in blocks:
         if columns:
             words = (value if isinstance(value, str) else f"{name} = {value}" for name, value in zip(columns, values))
-            headings[height] = literal(", ".join(words))
+            headings[height] = as_label(", ".join(words))
             height += 0.8
         for method in ranking:
             if len(runs := block[block["method"] == method]):
@@ -251,7 +251,7 @@ def _draw_runs(ax: Axes, row: Row, ratio: str, look: Look) -> None:
     for *ends, height in zip(low[~is_point], high[~is_point], heights[~is_point]):
         ax.plot(ends, [height, height], "|-", color=look.colour, markersize=3, linewidth=0.8, gid="one run's interval")
     if unbounded := np.isinf(rated[f"{ratio}_high"].to_numpy(float)).sum():
-        ax.text(edge, row.height, literal(f" ∞ in {unbounded}"), va="center", size="small", color=look.colour)
+        ax.text(edge, row.height, as_label(f" ∞ in {unbounded}"), va="center", size="small", color=look.colour)
     if not is_complete(row.runs):  # the runs that are left may be the easy ones
         return
     first, last = np.median(low), np.median(high)
@@ -287,7 +287,7 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
             band: dict[str, Any] = {"linewidth": 0, "gid": "ruled out by proof", **BAND}
             ax.add_patch(Rectangle((start, row.height - 0.38), end - start, 0.76, **band))
     colour = visible(MUTED if math.isnan(proved) else INK)
-    ax.text(x, row.height, literal(words), size="small", color=colour, ha=side, va="center", linespacing=1)
+    ax.text(x, row.height, as_label(words), size="small", color=colour, ha=side, va="center", linespacing=1)
 
 
 def _runs(count: int) -> str:
@@ -321,14 +321,14 @@ def _mark_above(ax: Axes, x: float, words: str, colour: Any) -> None:
     ax.autoscale_view()
     earlier = sum(text.get_gid() == f"infinite at {x}" for text in ax.texts)
     place: dict[str, Any] = {"xycoords": ax.get_xaxis_transform(), "textcoords": "offset points"}
-    arrow = literal(f"↑ {words}")
+    arrow = as_label(f"↑ {words}")
     ax.annotate(arrow, (x, 1), (0, 8 + 14 * earlier), ha="center", color=colour, gid=f"infinite at {x}", **place)
 
 
 def _name(method: Hashable, runs: Any) -> str:
     counts = {"failed": failures(runs), "not applicable": not_applicable(runs), "with rough tours": rough_tours(runs)}
     remarks = [f"{count} of {len(runs)} {words}" for words, count in counts.items() if count]
-    return "\n".join([literal(method), *remarks])
+    return "\n".join([as_label(method), *remarks])
 
 
 def _axis_name(table: Any, ratio: str) -> str:

@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from ..support.sketches import DELIVERY, HIGHLIGHT, PICKUP
+from ..display.colours import DELIVERY, HIGHLIGHT, PICKUP
 from .latex import as_latex
 
 MARKERS = "osD^vPX"
@@ -56,7 +56,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (4.6, 3.4)) -> Axes
     return ax or panels(size=size)[1]
 
 
-def literal(text: Any) -> str:
+def as_label(text: Any) -> str:
     """A user's text, safe from being read as mathematics or hidden as a private legend entry."""
     if plt.rcParams["text.usetex"]:
         return as_latex(str(text))

@@ -1,3 +1,1 @@
 """The problem: instances, solutions, limits, and the paper's two subproblems, plans and tours."""
-
-# It may import support/.

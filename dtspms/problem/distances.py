@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..support.compiling import compiled
-from ..support.numeric import Array, off_diagonal
+from ..support.numeric import Array, off_diagonal, rounding_slack
 from .labelled import frame_matrix, is_frame, lost_row_warning
 from .limits import MAX_FLOAT_SUM, MAX_INTEGER_SUM, require_orders
 
@@ -24,8 +24,6 @@ Edge = tuple[int, int]
 # An array, a DataFrame or a list of rows. Where ints mix with other numbers, mypy knows a row only as an object.
 MatrixLike = Collection[object]
 
-# Sums of floats that differ by less than this, relatively, count as equal.
-FLOAT_TOLERANCE = 1e-12
 # The check of the triangle inequality: so many rows stay in the cache, and so few vertices need no compiled loop.
 VIAS_AT_ONCE, UNCOMPILED_VERTICES = 16, 100
 
@@ -135,13 +133,9 @@ def arcs(tour: Sequence[int]) -> list[Edge]:
     return list(zip(tour, [*tour[1:], tour[0]]))
 
 
-def _less_rounding(matrix: Array) -> Array:
-    return matrix * (1 - FLOAT_TOLERANCE) if matrix.dtype == np.float64 else matrix
-
-
 def asymmetry(matrix: Array, name: str) -> str | None:
     """A pair of entries that breaks symmetry, or ``None``. Floats may differ by rounding."""
-    unequal = _less_rounding(matrix) > matrix.T
+    unequal = matrix - rounding_slack(matrix) > matrix.T
     if not unequal.any():
         return None
     i, j = np.argwhere(unequal | unequal.T)[0]
@@ -151,7 +145,7 @@ def asymmetry(matrix: Array, name: str) -> str | None:
 def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambda: True) -> str | None:
     """A detour that is shorter than the direct way, or ``None`` if there is none. The check is cubic."""
     (numbers,), _ = machine_numbers(matrix)
-    direct = _less_rounding(numbers)
+    direct = numbers - rounding_slack(numbers)
     size = len(numbers)
     for start in range(0, size, VIAS_AT_ONCE):
         stop = min(start + VIAS_AT_ONCE, size)

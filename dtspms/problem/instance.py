@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, SupportsIndex,
 
 import numpy as np
 
-from ..support import html
+from ..display import html
 from ..support.numeric import ceil_div
 from . import distances
 from .distances import Array, MatrixLike, Number

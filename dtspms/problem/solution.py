@@ -7,7 +7,8 @@ from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..support import html, rounding
+from ..display import html
+from ..support import rounding
 from .distances import Array, Number, arcs, as_number, distance_range, divide, weight
 from .instance import (
     Instance,

@@ -1,3 +1,1 @@
 """The methods "exact" (exact.py, which chooses between tree/ and tables/) and "search", and a bound by prices/."""
-
-# It may import problem/, tsp/ and support/.

@@ -11,8 +11,9 @@ from ..problem.distances import Number
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import memory_limit, require_memory
 from ..problem.solution import Solution, best_of, certified, there_and_back
-from ..support.atomic import PathLike, require_writable
+from ..support.atomic import require_writable
 from ..support.clock import Clock, freed_on_interrupt
+from ..support.paths import PathLike
 from ..support.progress import Show, status_line
 from .prices.ascent import price_bound, suits_prices
 from .proof import Proof, solution_along

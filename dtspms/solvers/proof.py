@@ -9,13 +9,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..problem.distances import FLOAT_TOLERANCE, Number
+from ..problem.distances import Number
 from ..problem.instance import Instance, Tour, reverse, unscale
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, certified
 from ..support import rounding
-from ..support.atomic import PathLike, locked, write_atomically
+from ..support.atomic import locked, write_atomically
 from ..support.clock import Clock
+from ..support.numeric import rounding_slack
+from ..support.paths import PathLike
 
 VERSION = 1
 SECONDS_BETWEEN_SAVES = 5
@@ -46,7 +48,7 @@ class Proof:
     @property
     def slack(self) -> Any:
         """With floats, equal tours differ by rounding. A solution must be better by this much to count."""
-        return FLOAT_TOLERANCE * abs(self.best) if self.instance._costs.pickup.dtype.kind == "f" else 0
+        return rounding_slack(self.best)
 
     @property
     def complete(self) -> bool:

@@ -2,23 +2,16 @@
 
 import os
 import tempfile
-import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-PathLike = str | os.PathLike[str]
+from filelock import SoftFileLock
+
+from .paths import PathLike
+
 LOCK_SECONDS = 10  # a lock that is held for longer was left by a process that was killed
-
-
-class MissingFileError(FileNotFoundError, ValueError):
-    """Bad input is a ValueError throughout the package, and callers expect the other type of a missing file."""
-
-
-def kind_of_fault(error: Exception) -> type[ValueError]:
-    """The ValueError to raise in place of an ``error`` from reading a file."""
-    return MissingFileError if isinstance(error, FileNotFoundError) else ValueError
 
 
 def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
@@ -84,18 +77,9 @@ def _naming_the_fault(path: Path) -> Iterator[None]:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Make other processes wait while the block reads ``path`` and writes it again."""
-    lock = path.with_name(f".{path.name.lstrip('.')}.lock")
-    give_up = time.monotonic() + LOCK_SECONDS
-    with suppress(OSError):  # if the folder cannot be written to, the block's own write will say why
-        path.parent.mkdir(parents=True, exist_ok=True)
-        while time.monotonic() < give_up:
-            try:
-                lock.touch(exist_ok=False)
-                break
-            except FileExistsError:
-                time.sleep(0.005)
-    try:
+    # Unlike the system's own lock, this kind leaves no file among the user's results.
+    lock = SoftFileLock(path.with_name(f".{path.name.lstrip('.')}.lock"), lifetime=LOCK_SECONDS)
+    with _naming_the_fault(path):
+        held = lock.acquire()
+    with held:
         yield
-    finally:
-        with suppress(OSError):
-            lock.unlink()

@@ -1,11 +1,22 @@
 """Small helpers for numbers and arrays."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+FLOAT_TOLERANCE = 1e-12
+
+
+def rounding_slack(value: Fraction | float | Array) -> Any:
+    """How far a sum may lie from ``value`` and still count as equal: a little for floats, and else not at all."""
+    numbers = np.asarray(value)
+    if numbers.dtype.kind != "f":
+        return 0
+    slack = FLOAT_TOLERANCE * abs(numbers)
+    return slack if numbers.ndim else float(slack)
 
 
 def ceil_div(above: Any, below: Any) -> Any:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 # These only show results, or run notebooks. An edit to them changes no number.
-DISPLAY = "claims", "course", "plots", "teaching", "cli.py", "lesson.py", "widgets.py", "html.py", "sketches.py"
+DISPLAY = "claims", "course", "display", "plots", "teaching", "cli.py", "lesson.py", "widgets.py"
 
 
 def source_digest(*folders: str) -> str:

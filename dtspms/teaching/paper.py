@@ -1,7 +1,7 @@
 """Figures 1 to 12 of the paper, reconstructed from their captions. Each function takes computed objects.
 
 They are drawn at the size at which they are printed: at most 460 pt wide, with no text under 7 pt.
-course/gallery.py lists where they depart from the captions.
+course/site/gallery.py lists where they depart from the captions.
 """
 
 from collections.abc import Mapping, Sequence

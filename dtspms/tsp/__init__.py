@@ -1,7 +1,5 @@
 """TSP algorithms, each a plain function from a ``TSP`` to a ``Result``, and the matchings behind them."""
 
-# It may import problem/.
-
 from ..problem.instance import TSP
 from .approximate import (
     above_average,

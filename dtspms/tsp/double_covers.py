@@ -16,11 +16,11 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csr_array, eye_array, hstack
 
-from ..problem.distances import FLOAT_TOLERANCE, Array, Edge, arcs, weight
+from ..problem.distances import Array, Edge, arcs, weight
 from ..problem.instance import TSP, require_tsp, unscale
 from ..problem.solution import Guarantee
 from ..support.clock import Clock
-from ..support.numeric import cheapest_pairs, off_diagonal
+from ..support.numeric import cheapest_pairs, off_diagonal, rounding_slack
 from .approximate import if_metric
 from .highs import REPEATABLE, Highs
 from .optimum import exact
@@ -193,7 +193,7 @@ def _certified(tsp: TSP, tour: list[int], share: Fraction) -> Result:
     cost, scale = tsp._costs
     least = share * Fraction(cost.max().item())
     if cost.dtype == np.float64:  # each shortcut may break the triangle inequality by a rounding
-        bound = unscale(float(least) * (1 - tsp.size * FLOAT_TOLERANCE), scale)
+        bound = unscale(float(least) - tsp.size * rounding_slack(float(least)), scale)
     else:
         bound = unscale(math.ceil(least), scale)
     if Fraction(result.value) > ratio * Fraction(bound):

@@ -13,12 +13,12 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
-from ..problem.distances import FLOAT_TOLERANCE, Array, arcs
+from ..problem.distances import Array, arcs
 from ..problem.instance import TSP, Tour, require_tsp, unscale
 from ..problem.limits import TooLargeError
 from ..problem.solution import OPTIMAL, Guarantee
 from ..support.clock import Clock
-from ..support.numeric import off_diagonal
+from ..support.numeric import off_diagonal, rounding_slack
 from ..support.progress import Show, status_line
 from .assignment import cycle_cover
 from .highs import Highs
@@ -74,7 +74,7 @@ def exact(tsp: TSP, *, time_limit: float | None = None, progress: bool = True) -
         with status_line("exact TSP", clock, shown=progress) as best.show, closing(Highs(clock)) as highs:
             _branch_and_cut(best, highs, symmetric=tsp.symmetric)
     value = tsp.length(best.tour)
-    rounding = FLOAT_TOLERANCE * abs(best.bound) if cost.dtype == np.float64 else 0
+    rounding = rounding_slack(best.length)
     if best.bound + rounding >= best.length:
         return Result(best.tour, value, OPTIMAL, optimal=True, bound=value, _solved=tsp)
     stopped = Guarantee(reason="the solver stopped before a proof")

@@ -3,7 +3,7 @@ from xml.etree.ElementTree import fromstring
 import pytest
 from latex2mathml.converter import Converter
 
-from dtspms.course.formulas import to_mathml
+from dtspms.course.site.formulas import to_mathml
 
 
 @pytest.mark.parametrize(

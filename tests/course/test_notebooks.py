@@ -29,7 +29,7 @@ def asserted(answer):
 
 @each_notebook
 def test_a_lesson_its_starters_and_its_answers_run(path, root, lesson_results, tmp_path, monkeypatch):
-    monkeypatch.setattr("dtspms.course.site._sphinx", lambda *_: {})  # the browser test builds all pages at once
+    monkeypatch.setattr("dtspms.course.site.build._sphinx", lambda *_: {})  # the browser test builds all pages at once
     notebook = nbformat.read(path, 4)
     prose = prose_of(notebook)
     answers = [code for solution in SOLUTION.findall(prose) for code in re.findall(PYTHON, solution)]

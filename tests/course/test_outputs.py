@@ -20,7 +20,7 @@ from PIL import Image
 import dtspms
 from dtspms.cli import main
 from dtspms.course import outputs
-from dtspms.course.gallery import write_gallery
+from dtspms.course.site.gallery import write_gallery
 from dtspms.lesson import Lesson
 
 

@@ -12,10 +12,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from PIL import Image
 
 from dtspms.cli import main
-from dtspms.course import site
 from dtspms.course.answers import without_answers
 from dtspms.course.outputs import publish
-from dtspms.course.pages import LIVE_ONLY
+from dtspms.course.site import build as site
+from dtspms.course.site.pages import LIVE_ONLY
 
 PROSE = """# {title}
 

@@ -305,7 +305,7 @@ def test_only_computing_code_makes_rows_stale(tmp_path, edit_the_package, monkey
         return dtspms.sweep(["apx"], [INSTANCE], checkpoint=tmp_path / "rows", progress=False).attrs["resumed"]
 
     resumed()
-    for name in "plots/measured.py", "teaching/paper.py", "course/site.py", "lesson.py", "support/html.py":
+    for name in "plots/measured.py", "teaching/paper.py", "course/site/build.py", "lesson.py", "display/html.py":
         edit_the_package(name)
     assert resumed() == 1
     edit_the_package("problem/tours.py", restart=False)

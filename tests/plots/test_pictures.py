@@ -1,5 +1,4 @@
 import io
-from importlib import import_module
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -12,8 +11,8 @@ from scipy.spatial.distance import pdist
 
 import dtspms
 from dtspms import families, generate, plots, widgets
+from dtspms.display.sketches import layout
 from dtspms.lesson import Lesson
-from dtspms.support.sketches import layout
 
 
 @pytest.mark.parametrize(
@@ -107,9 +106,3 @@ def test_maps_of_33_orders_are_numbered_and_no_vertex_hides_another():
     boxes = [text.get_window_extent() for text in ax.texts if text.get_text().isdecimal()]
     assert len(boxes) == 34
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
-
-
-@pytest.mark.parametrize("name", ["families", "generate", "tsp", "claims", "lesson", "plots", "teaching", "widgets"])
-def test_completion_offers_only_public_names(name):
-    module = import_module(f"dtspms.{name}")
-    assert dir(module) == sorted(module.__all__)

@@ -16,7 +16,7 @@ from dtspms import generate, tsp
 from dtspms.cli import main
 from dtspms.solvers.exact import two_tsp_bound
 from dtspms.solvers.prices import ascent
-from dtspms.solvers.prices.ascent import Ascent, City, price_bound
+from dtspms.solvers.prices.ascent import Ascent, PricedCity, price_bound
 from dtspms.solvers.prices.loops import MOST_PRICE, relaxed_plan
 from dtspms.support.clock import Clock
 
@@ -58,7 +58,7 @@ def test_no_prices_or_multipliers_lift_the_bound_above_the_optimum(case, distanc
     n, k, rng = case
     costs = rng.integers(0, distance, (2, n + 1, n + 1))
     opt = optimum_without_capacity(*costs, k)
-    both = Ascent(*(City(cost, k, rng.integers(0, price, (n + 1,) * 3)) for cost in costs))
+    both = Ascent(*(PricedCity(cost, k, rng.integers(0, price, (n + 1,) * 3)) for cost in costs))
     for part in both, both.pickup, both.delivery:
         part.multipliers[:] = rng.integers(-multiplier, multiplier + 1, (2, n + 1))
     both.pickup.solve(), both.delivery.solve()
@@ -71,7 +71,7 @@ def test_no_prices_or_multipliers_lift_the_bound_above_the_optimum(case, distanc
 def test_legs_and_rests_follow_their_definitions_after_any_steps(case, price):
     n, k, rng = case
     costs, vertices = rng.integers(0, 99, (2, n + 1, n + 1)), range(n + 1)
-    both = Ascent(*(City(cost, k, rng.integers(0, price + 1, (n + 1,) * 3)) for cost in costs))
+    both = Ascent(*(PricedCity(cost, k, rng.integers(0, price + 1, (n + 1,) * 3)) for cost in costs))
     for step in rng.integers(1, price + 1, 4).tolist():
         both.bound()
         both.move(step)
@@ -103,7 +103,7 @@ def test_two_choices_of_prices_give_the_two_older_bounds(k):
     costs = [k * instance.pickup, k * instance.delivery.T]
 
     def theorem(share):
-        cities = [City(cost, k, np.array([cost * share // k] * 6)) for cost in costs]
+        cities = [PricedCity(cost, k, np.array([cost * share // k] * 6)) for cost in costs]
         exact = sum(cheapest_plan(city.rest, 1) for city in cities) + cheapest_plan(sum(c.legs for c in cities), k)
         assert Ascent(*cities).bound() <= exact
         return Fraction(int(exact), k)
@@ -156,7 +156,7 @@ def test_the_bound_repeats_with_or_without_threads_and_halves_the_gap(monkeypatc
 
 
 def test_it_does_nothing_without_effort_time_or_memory_or_for_a_maximum(monkeypatch):
-    monkeypatch.setattr(ascent, "City", None)
+    monkeypatch.setattr(ascent, "PricedCity", None)
     assert raw(LARGE, 0) == raw(LARGE, time_limit=0) == raw(LARGE.opposite()) == raw(generate.euclidean(301)) == 0
     monkeypatch.setenv("DTSPMS_MEMORY_GB", "0.0001")
     assert raw(LARGE) == 0

@@ -7,7 +7,7 @@ import zlib
 import pytest
 
 from dtspms import apx, families, generate
-from dtspms.course.gallery import DEPARTURES, gallery_page, saved_figures, write_gallery
+from dtspms.course.site.gallery import DEPARTURES, gallery_page, saved_figures, write_gallery
 from dtspms.lesson import Lesson
 from dtspms.teaching import paper
 

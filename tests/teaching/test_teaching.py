@@ -15,10 +15,10 @@ from matplotlib.colors import to_hex
 import dtspms
 from dtspms import Instance, apx, completions, families, generate, insertion, plots
 from dtspms.claims.shapes import cycle_shapes, tours_containing
+from dtspms.display.colours import DELIVERY, HIGHLIGHT, PICKUP, TINTS
 from dtspms.plots.charts import LOOKS
 from dtspms.plots.style import LINES
 from dtspms.problem.distances import metric_closure
-from dtspms.support.sketches import DELIVERY, HIGHLIGHT, PICKUP, TINTS
 from dtspms.teaching import check, draw, paper
 
 FLAT = Instance(np.ones((6, 6), int), np.ones((6, 6), int))

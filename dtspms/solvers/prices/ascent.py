@@ -33,7 +33,7 @@ STEPS_A_VERTEX, STEPS_IF_SMALL = 100, 3000  # on a map, more gain next to nothin
 THREAD_ORDERS = 60  # from here on a thread for each city is worth its hand-overs
 
 
-class City:
+class PricedCity:
     """One city's prices, and the multipliers of its tour."""
 
     def __init__(self, cost: Array, stacks: int, prices: Array) -> None:
@@ -60,7 +60,7 @@ class City:
 class Ascent:
     """Two cities with their prices, and the multipliers of the plan. ``bound()`` is valid whatever all those are."""
 
-    def __init__(self, pickup: City, delivery: City) -> None:
+    def __init__(self, pickup: PricedCity, delivery: PricedCity) -> None:
         size, stacks = len(pickup.cost), len(pickup.tops)
         self.pickup, self.delivery = pickup, delivery
         self.multipliers, self.plan = np.zeros((2, size), np.int64), np.zeros((size - 1 + stacks, 2), np.int64)
@@ -129,7 +129,7 @@ def _shifted(cost: Array, shift: int) -> Array:
     return cost << shift if shift >= 0 else cost >> -shift
 
 
-def _first_prices(cost: Array, stacks: int) -> City:
+def _first_prices(cost: Array, stacks: int) -> PricedCity:
     """Midway between the two-TSP bound's prices, 0, and those of Lemma 3.1, d/k."""
     shares = (cost // (2 * stacks)).clip(max=MOST_PRICE).astype(np.uint16)
-    return City(np.ascontiguousarray(cost), stacks, np.broadcast_to(shares, (len(cost), *cost.shape)))
+    return PricedCity(np.ascontiguousarray(cost), stacks, np.broadcast_to(shares, (len(cost), *cost.shape)))

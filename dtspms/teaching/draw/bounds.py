@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ... import plots
+from ...display.colours import HIGHLIGHT, TINTS
 from ...plots.charts import name_lines
 from ...plots.drawings import Stacks, city_points, vertices
 from ...plots.style import INK, MUTED, line_style, visible
 from ...problem.distances import Edge
 from ...problem.instance import Instance, Tour
 from ...support.rounding import to_decimals
-from ...support.sketches import HIGHLIGHT, TINTS
 from ..panels import arrow
 
 

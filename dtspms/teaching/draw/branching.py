@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ... import plots
+from ...display.colours import HIGHLIGHT
 from ...plots.style import MUTED, visible
 from ...problem.distances import Number
-from ...support.sketches import HIGHLIGHT
 
 Ordering = tuple[int, ...]
 KEPT: dict[str, Any] = {"facecolor": "white", "edgecolor": "black"}

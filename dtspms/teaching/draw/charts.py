@@ -10,11 +10,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ... import plots
+from ...display.colours import HIGHLIGHT
 from ...measure.ratios import Report
 from ...plots.charts import Look, as_line, look_of, looks_of, name_lines, shades_of
 from ...plots.measured import BAND
-from ...plots.style import INK, MUTED, literal, visible
-from ...support.sketches import HIGHLIGHT
+from ...plots.style import INK, MUTED, as_label, visible
 
 # A method keeps its colour and marker when it is run in a second or a third way, but the marker is not filled.
 HOLLOW: dict[str, Any] = {"fillstyle": "none", "markersize": 6, "linewidth": 0.7}
@@ -78,7 +78,7 @@ def opposite_ranks(reports: Mapping[str, Report]) -> Figure:
         standard, differential = float(report.standard.low), float(report.differential.low)
         height = (worst - standard) / (worst - 1)  # as on the other scale, an optimum is at 1
         ax.plot([0, 1], [height, differential], linewidth=2.2, **look.style | {"markersize": 1.6 * look.size})
-        words = f"{literal(name)}:\n{standard:.3g} times OPT"
+        words = f"{as_label(name)}:\n{standard:.3g} times OPT"
         ax.annotate(words, (0, height), (-12, 0), ha="right", color=look.colour, **beside)
         words = f"{differential:.0%} of the way\nfrom WOR to OPT"
         ax.annotate(words, (1, differential), (12, 0), color=look.colour, **beside)
@@ -193,7 +193,7 @@ def worst_families(table: Any) -> Figure:
 
 
 def heading(ax: Axes, words: str) -> None:
-    ax.set_title(literal(words), loc="left", weight="bold")
+    ax.set_title(as_label(words), loc="left", weight="bold")
 
 
 def rule_out(ax: Axes, xs: Any, guarantees: Any, words: str = "", *, above: bool = False) -> None:

@@ -9,15 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ... import plots
+from ...display.colours import TINTS
 from ...measure.methods import solve
 from ...measure.worst_cases import WorstCase
 from ...plots.drawings import draw_route, vertices
-from ...plots.style import LINES, literal
+from ...plots.style import LINES, as_label
 from ...problem.distances import Array, Edge, arcs, weight
 from ...problem.instance import Tour, goal_sign
 from ...problem.solution import Solution
 from ...support.rounding import number
-from ...support.sketches import TINTS
 from ...tsp.matchings import normalised
 from ..panels import LINE_OF, matchings_on_plan, plan_rows, unlabelled, with_legend
 
@@ -72,7 +72,7 @@ def missed_edges(solutions: Mapping[str, Solution], names: Mapping[int, str] | N
         if beside:
             _distances(beside[0], getattr(instance, city))
         ours, best = map(number, lengths[city])
-        ax.set_title(literal(f"{name}: {city} has length {ours}, and {best} in an optimal solution"), loc="left")
+        ax.set_title(as_label(f"{name}: {city} has length {ours}, and {best} in an optimal solution"), loc="left")
         legend[LINE_OF[city]] = f"the algorithm's {city}"
     return with_legend(figure, **legend, marked="optimal edges that it lacks")
 

@@ -12,10 +12,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ... import plots
+from ...display.colours import HIGHLIGHT
 from ...plots.drawings import vertices
 from ...problem.distances import Array, Edge, arcs
 from ...support.numeric import circle
-from ...support.sketches import HIGHLIGHT
 from ...tsp.double_covers import one_of_each_component
 from ..panels import arrow, with_legend
 

@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from ... import plots
+from ...display.colours import HIGHLIGHT
 from ...measure.ratios import RatioName
 from ...measure.summaries import RATIOS
 from ...plots.charts import look_of, looks_of, name_lines
 from ...plots.measured import BAND, MARGIN_INCHES, draw_band, key_to_marks, row_inches
-from ...plots.style import INK, MUTED, literal, visible
+from ...plots.style import INK, MUTED, as_label, visible
 from ...support.numeric import ceil_div
 from ...support.rounding import to_decimals
-from ...support.sketches import HIGHLIGHT
 from .charts import BOLD, heading, rule_out
 
 
@@ -30,13 +30,13 @@ def titled(chart: Any, finding: str, setting: str, *, holds: bool = True) -> Fig
     if not (finding and holds):
         lines = textwrap.wrap(setting, int(11 * figure.get_figwidth()))
         figure.set_figheight(figure.get_figheight() + 0.25 * len(lines))
-        figure.suptitle(literal("\n".join(lines)), x=0.01, ha="left", size=11, weight="bold")
+        figure.suptitle(as_label("\n".join(lines)), x=0.01, ha="left", size=11, weight="bold")
         return figure
     figure.set_figheight(figure.get_figheight() + 0.5)
     # The blank second line makes the layout leave room for the setting.
-    figure.suptitle(f"{literal(finding)}\n", x=0.01, ha="left", size=12, weight="bold", linespacing=1.5)
+    figure.suptitle(f"{as_label(finding)}\n", x=0.01, ha="left", size=12, weight="bold", linespacing=1.5)
     under_the_title = offset_copy(figure.transFigure, figure, y=-21, units="points")
-    figure.text(0.01, 1, literal(setting), transform=under_the_title, va="top", color=visible(MUTED))
+    figure.text(0.01, 1, as_label(setting), transform=under_the_title, va="top", color=visible(MUTED))
     return figure
 
 
@@ -99,15 +99,15 @@ def leaders(medians: Any) -> Figure:
     looks, rows = looks_of(medians.columns), np.arange(len(medians))
     offsets = np.linspace(-0.15, 0.15, len(looks))  # so that equal medians do not hide each other
     for (method, look), offset in zip(looks.items(), offsets):
-        ax.plot(medians[method], rows + offset, linestyle="", label=literal(method), **look.style)
+        ax.plot(medians[method], rows + offset, linestyle="", label=as_label(method), **look.style)
     beside: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "va": "center", "weight": "bold"}
     ax.text(1.02, -0.9, "best", **beside)
     for row, (_, ratios) in enumerate(medians.iterrows()):
         best = ratios.index[ratios == ratios.max()]
         colour = looks[best[0]].colour if len(best) == 1 else visible(MUTED)
         names = " = ".join(best) if len(best) <= 2 else f"a tie of {len(best)}"
-        ax.text(1.02, row, literal(names), color=colour, **beside)
-    ax.set_yticks(rows, [literal(f"{kind}, {goal}imised") for goal, kind in medians.index])
+        ax.text(1.02, row, as_label(names), color=colour, **beside)
+    ax.set_yticks(rows, [as_label(f"{kind}, {goal}imised") for goal, kind in medians.index])
     ax.set(xlabel="differential ratio (0 = worst, 1 = best)", ylim=(len(medians) - 0.5, -0.5))
     ax.grid(axis="y", color=visible("0.9"))
     ax.tick_params(axis="y", length=0)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from ... import plots
 from ...measure.measurements import EXACT, LOWER_BOUND, OUT_OF_REACH, OUTSIDE, UPPER_BOUND, Measurement
 from ...plots.charts import Look, look_of, name_lines, shades_of
-from ...plots.style import MUTED, literal, visible
+from ...plots.style import MUTED, as_label, visible
 from ...problem.distances import Array, arcs, weight
 from ...support.numeric import off_diagonal
 from ...support.rounding import number
@@ -45,7 +45,7 @@ def family_grid(table: Any, axis: str, series: Sequence[str]) -> Figure:
         heights = rows.measured.fillna(rows.formula).dropna()
         if series and len(heights):
             name = ", ".join(f"{key} = {_spelt(value)}" for key, value in zip(series, values))
-            ends.append((f" {literal(name)}", heights.iloc[-1], look.colour))
+            ends.append((f" {as_label(name)}", heights.iloc[-1], look.colour))
 
     _label_axes(ax, table, axis)
     name_lines(ax, ends)
@@ -56,7 +56,7 @@ def family_grid(table: Any, axis: str, series: Sequence[str]) -> Figure:
 
 def _label_axes(ax: Axes, table: Any, axis: str) -> None:
     """Under the axis stands what the chart cannot show."""
-    members, lines = table.dropna(subset="ratio"), [literal(axis)]
+    members, lines = table.dropna(subset="ratio"), [as_label(axis)]
     values = np.unique(table[axis])
     if values[0] > 0 and values[-1] > 8 * values[0] and np.ptp(np.diff(values)) > values[0]:
         ax.set_xscale("log")
@@ -110,14 +110,14 @@ def beside_the_best(result: Measurement, member: str) -> Figure:
         for ax, (name, solution) in zip(row, solutions.items()):
             tour = getattr(solution, city)
             plots.lanes(solution.plan, ax, tour=tour, **unlabelled(**{line: arcs(tour)}))
-            ax.set_title(literal(f"{name}: {city} has length {number(weight(getattr(instance, city), arcs(tour)))}"))
+            ax.set_title(as_label(f"{name}: {city} has length {number(weight(getattr(instance, city), arcs(tour)))}"))
     values = "; ".join(f"{name} has the value {number(solution.value)}" for name, solution in solutions.items())
     title = (
         f"To be {instance.goal}imised: using {result.using}, {values}"
         if solutions
         else f"{instance.n} orders: too many to draw a plan"
     )
-    figure.suptitle(literal(f"{member}\n{title}"), x=0.01, ha="left", weight="bold")
+    figure.suptitle(as_label(f"{member}\n{title}"), x=0.01, ha="left", weight="bold")
     return figure
 
 

@@ -7,9 +7,9 @@ extensions = [
     "sphinx.ext.githubpages",
     "sphinx.ext.napoleon",
     "sphinx_copybutton",
-    "dtspms.course.sphinx_hooks",
-    "dtspms.course.sphinx_reference",
-    "dtspms.course.sphinx_search",
+    "dtspms.course.site.sphinx_hooks",
+    "dtspms.course.site.sphinx_reference",
+    "dtspms.course.site.sphinx_search",
 ]
 
 myst_enable_extensions = ["amsmath", "dollarmath", "strikethrough", "tasklist"]

@@ -15,13 +15,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from ..support.atomic import write_atomically
-from .answers import clear_failures, remove_answers, without_answers
+from ...support.atomic import write_atomically
+from ..answers import clear_failures, remove_answers, without_answers
+from ..homework import require_blank_starters, require_no_answers_in, require_no_name_of_a_key
+from ..markdown import embed_images
+from ..notebooks import EXPERIMENTS, read, shipped_course
+from ..outputs import is_ours, require_replaceable
 from .gallery import gallery_page, saved_figures
-from .homework import require_blank_starters, require_no_answers_in, require_no_name_of_a_key
-from .markdown import embed_images
-from .notebooks import EXPERIMENTS, read, shipped_course
-from .outputs import is_ours, require_replaceable
 from .pages import make_page, title_of
 
 BOOK = Path(__file__).with_name("book")

@@ -13,8 +13,8 @@ from latex2mathml.converter import Converter
 from sphinx import addnodes
 from sphinx.util import logging
 
+from ..notebooks import clear_outputs
 from .formulas import to_mathml
-from .notebooks import clear_outputs
 
 logger = logging.getLogger(__name__)
 FORMULA_IN_HTML = re.compile(r"(?<!\\)(\$\$?)((?:(?!</)[^$])+)\1")

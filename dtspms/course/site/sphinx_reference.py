@@ -7,7 +7,7 @@ from typing import Any
 
 from docutils import nodes
 
-from .notebooks import shipped_course
+from ..notebooks import shipped_course
 
 CODE_OR_BAR = re.compile(r"(``.*?``)|\|")
 MANUAL_PAGE = re.compile(r"\bdocs/[\w-]+\.md(#[\w-]+)?")

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from .markdown import literal
-from .outputs import publish
+from ..markdown import as_markdown
+from ..outputs import publish
 
 GALLERY = "figures/README.md"
 GALLERY_MARK = "<!-- Written by dtspms reproduce, from the notes inside the PNG files. -->"
@@ -69,7 +69,7 @@ def write_gallery(out: Path) -> None:
     for figure in saved_figures(out):
         path, caption, lesson, settings = figure
         links = f"Notebook {_code(lesson)}, with {_code(settings)}.{figure.departure} [PDF]({quote(path.stem)}.pdf)"
-        entries.append(f"\n## {literal(caption)}\n\n![{literal(path.stem)}]({quote(path.name)})\n\n{links}\n")
+        entries.append(f"\n## {as_markdown(caption)}\n\n![{as_markdown(path.stem)}]({quote(path.name)})\n\n{links}\n")
     if entries:
         with suppress(ValueError):
             publish(out, {GALLERY: "".join([GALLERY_MARK, "\n", GALLERY_INTRO, *entries]).encode()})
@@ -80,7 +80,7 @@ def gallery_page(figures: Sequence[Saved], titles: Mapping[str, str]) -> str:
     sections = {"The paper's figures": [figure for figure in figures if figure.is_the_papers]}
     ours = sorted((figure for figure in figures if not figure.is_the_papers), key=lambda f: (f.lesson, f.caption))
     for lesson, group in groupby(ours, lambda figure: figure.lesson):
-        sections.setdefault(titles.get(Path(lesson).name, literal(lesson)), []).extend(group)
+        sections.setdefault(titles.get(Path(lesson).name, as_markdown(lesson)), []).extend(group)
     parts = [GALLERY_INTRO]
     for title, section in sections.items():
         parts += [f"## {title}", *map(_entry, section)] if section else []
@@ -96,7 +96,7 @@ def _entry(figure: Saved) -> str:
     download = f'<a href="{pdf}">PDF</a>. ' if figure.png.with_suffix(".pdf").is_file() else ""
     label = re.match(r"(\w+) ([\d.]+)\. ", figure.caption)
     spot = f"{quote(figure.lesson)}.ipynb" + (f"#{label[1]}-{label[2]}" if label else "")
-    origin = f"From [{literal(figure.lesson)}]({spot}), with {_code(figure.settings)}."
+    origin = f"From [{as_markdown(figure.lesson)}]({spot}), with {_code(figure.settings)}."
     return f'{picture}\n\n<div class="origin">\n\n{download}{origin}{figure.departure}\n\n</div>'
 
 

@@ -5,9 +5,9 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from ..support.compiling import COMPILING
-from .markdown import blank_code, embed_images, literal, protect_formulas, replace_in_prose
-from .notebooks import CLOSING, add_tag, has_tag, read
+from ...support.compiling import COMPILING
+from ..markdown import as_markdown, blank_code, embed_images, protect_formulas, replace_in_prose
+from ..notebooks import CLOSING, add_tag, has_tag, read, remove_hidden
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 LIVE_ONLY = "<p><i>This widget is live in JupyterLab, and has no picture for this page.</i></p>"
@@ -34,29 +34,10 @@ def make_page(notebook: Any, source: Path, notice: str) -> None:
             text = replace_in_prose(SCRIPT_OR_STYLESHEET, lambda _: "", protect_formulas(cell.source))
             cell.source = embed_images(text, source.name, [source.parent], cell.pop("attachments", {}))
     _fold_set_up(notebook.cells)
-    opening = {"notice": f'<div class="notice">\n\n{literal(notice)}\n\n</div>'} if notice else {}
+    opening = {"notice": f'<div class="notice">\n\n{as_markdown(notice)}\n\n</div>'} if notice else {}
     if not title_of(notebook):
-        opening["title"] = f"# {literal(source.stem)}"
+        opening["title"] = f"# {as_markdown(source.stem)}"
     notebook.cells[:0] = [nbformat.v4.new_markdown_cell(text, id=f"dtspms-{name}") for name, text in opening.items()]
-
-
-def remove_hidden(notebook: Any) -> None:
-    """Delete what myst-nb would leave out of the page, so that the download lacks it too."""
-    for cell in list(notebook.cells):
-        parts = hidden_parts(cell)
-        is_all_hidden = "cell" in parts or ("input" in parts and cell.cell_type != "code")
-        if is_all_hidden or (cell.cell_type == "raw" and not cell.metadata.get("format")):
-            notebook.cells.remove(cell)
-        elif cell.cell_type == "code":
-            cell.source = "" if "input" in parts else cell.source
-            cell.outputs = [] if "output" in parts else [each for each in cell.outputs if each.get("name") not in parts]
-
-
-def hidden_parts(cell: Any) -> set[str]:
-    """Those of cell, input, output, stdout and stderr that have a tag such as remove-input, or the like setting."""
-    settings = {"remove_code_source": "input", "remove_code_outputs": "output"}
-    tagged = {match[1] for tag in cell.metadata.get("tags", ()) if (match := re.fullmatch("remove[-_](.*)", tag))}
-    return tagged | {part for setting, part in settings.items() if cell.metadata.get("mystnb", {}).get(setting)}
 
 
 def title_of(notebook: Any) -> str:

@@ -1,24 +1,28 @@
 """Small pictures of a city for a notebook, drawn with no plotting library: a map, and a table of its distances."""
 
+from __future__ import annotations
+
 import base64
 import io
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .numeric import Array, ceil_div, circle, moved_apart, off_diagonal
+from ..support.numeric import Array, ceil_div, circle, moved_apart, off_diagonal
+from .colours import DELIVERY, PICKUP, TINTS
 
-# One colour has one meaning. These three are from Okabe and Ito's palette for colour-blind readers.
-PICKUP, DELIVERY, HIGHLIGHT = "#0072B2", "#D55E00", "#009E73"
-TINTS = ("#FBEFA6", "#DCD6E8", "#F6D5DF", "#DCCBB0", "#BDBDBD", "#F2F2F2")  # one for each stack
+if TYPE_CHECKING:
+    from ..problem.distances import Number
+    from ..problem.instance import Instance
+
 LABELLED_VERTICES = 70
 RADIUS, MARGIN = 8, 12  # of a vertex, and round a map, in pixels
 MOST_PRINTED, MOST_SHADED = 16, 100  # rows of a table of distances
 
 
-def layout(instance: Any) -> list[Array]:
+def layout(instance: Instance) -> list[Array]:
     """Points for both cities: their coordinates, or else an embedding of their distances."""
     return list(instance.coordinates or map(_embedding, (instance.pickup, instance.delivery)))
 
@@ -80,7 +84,7 @@ def city_map(name: str, points: Array, tour: Sequence[int], stack_of: dict[int, 
     return f'<svg {size} font-size="10" text-anchor="middle" role="img">{"".join(parts)}</svg>'
 
 
-def distance_table(matrix: Array, spell: Any) -> str:
+def distance_table(matrix: Array, spell: Callable[[Number], str]) -> str:
     """Rows are origins, and a longer distance is darker. A small table has the numbers, as ``spell`` writes them."""
     step = ceil_div(len(matrix), MOST_SHADED)
     shown = matrix[::step, ::step].astype(float)
@@ -90,7 +94,7 @@ def distance_table(matrix: Array, spell: Any) -> str:
     if len(matrix) > MOST_PRINTED:
         return _grey_image(greys)
 
-    def cell(text: Any, style: str = "") -> str:
+    def cell(text: object, style: str = "") -> str:
         return f'<span style="padding:1px 4px;{style}">{text}</span>'
 
     cells = [cell(""), *(cell(v, "font-weight:bold") for v in range(len(matrix)))]
