@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.4
-  - filelock>=4.0
+  - filelock>=3.16
   - ipywidgets>=8.1
   - joblib>=1.4
   - matplotlib>=3.10

@@ -5,9 +5,9 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from ._version import __version__
 from .course.copies import init
@@ -15,6 +15,7 @@ from .course.parameters import from_yaml
 from .course.reproduce import reproduce
 from .course.yaml_text import require_distinct
 from .display.html import ROUGH_TOURS, vertex_names
+from .files.options import MatrixForm, Options
 from .files.sources import read_with_account
 from .files.store import solution_fields
 from .measure.methods import METHODS, MethodName, solve
@@ -67,6 +68,12 @@ def _parser() -> _Parser:
     add("--depot", metavar="LABEL", help="the depot's id or name; default: the first row, or the lowest id")
     add("--columns", metavar="A,B", help="the coordinates; four names for both cities, or from,to,distance of a list")
     add("--degrees", action="store_true", help="the coordinates are latitude and longitude")
+    add("--plane", action="store_true", help="the coordinates lie in a plane, whatever they look like")
+    add("--matrix", choices=get_args(MatrixForm), help="rows are origins; destinations; or one triangle is mirrored")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, a point or a comma")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a first row of numbers is a header")
+    add("--row-labels", action=argparse.BooleanOptionalAction, help="whether a triangle's rows begin with a label")
+    add("--comments", action=argparse.BooleanOptionalAction, help="whether a row that begins like #101 is a comment")
     add("--json", action="store_true", help="print one JSON object")
     add("--plot", type=_path, metavar="FILE", help="draw the solution to a new .png, .pdf or .svg file")
 
@@ -132,8 +139,8 @@ def _solve(arguments: Any) -> None:
     if plot and plot.exists():
         raise ValueError(f"{plot} already exists, and is left as it is: choose another name")
     container = {name: getattr(arguments, name) for name in ("stacks", "capacity", "goal")}
-    options = {name: getattr(arguments, name) for name in ("orders", "key", "depot", "rounded", "columns", "degrees")}
-    instance, account = read_with_account(arguments.pickup, arguments.delivery, container, needs_stacks=True, **options)
+    options = Options(**{each.name: getattr(arguments, each.name) for each in fields(Options)})
+    instance, account = read_with_account(arguments.pickup, arguments.delivery, container, options, needs_stacks=True)
     small = instance.n <= EXACT_BY_DEFAULT and fits_in_memory(instance)
     proving = {name: value for name in ("jobs", "checkpoint") if (value := getattr(arguments, name)) is not None}
     method: MethodName = arguments.method or ("exact" if small or proving else "search")
@@ -145,8 +152,8 @@ def _solve(arguments: Any) -> None:
         limit = BOUND_SECONDS if arguments.time_limit is None else min(BOUND_SECONDS, arguments.time_limit)
         solution = replace(solution, bound=quick_bound(instance, limit, progress=True))
     names = {name: found for name in ("labels", "places") if (found := getattr(instance, name))}
-    fields = {"method": method} | solution_fields(solution) | names
-    print(to_json(fields) if arguments.json else _describe(solution, method))
+    record = {"method": method} | solution_fields(solution) | names
+    print(to_json(record) if arguments.json else _describe(solution, method))
     if plot:
         _draw(solution, plot)
 

@@ -185,4 +185,4 @@ def _draw(orders: int, seed: int, low: int, high: int, *, mirrored: bool) -> Arr
 
 def _around_depot(points: Array, container: Container, *, rounded: bool) -> Instance:
     points[:, 0] = 50
-    return Instance.from_coordinates(points[0], points[1], rounded=rounded, **container)
+    return Instance.from_coordinates(points[0], points[1], rounded=rounded, plane=True, **container)

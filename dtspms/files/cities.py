@@ -1,19 +1,19 @@
 """One city as a file, frame or graph gives it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..problem.distances import Array, as_points, euclidean, whole
-from ..problem.limits import require_orders
-
-if TYPE_CHECKING:
-    from .csv.columns import Column
+from ..problem.labelled import has_zero_triangle, look_like_degrees
+from .columns import Column, Role
+from .options import Options
 
 EARTH_RADIUS = 6371.0088  # the mean radius, in kilometres
+PLANE_OR_DEGREES = "give plane=True (--plane), or degrees=True (--degrees) for latitude and longitude"
 
 
 class Measure(NamedTuple):
@@ -32,59 +32,61 @@ class City:
     matrix: Array | None = None
     points: Array | None = None
     measure: Measure | None = None
-    columns: Sequence["Column"] = ()
+    columns: Sequence[Column] = ()
     form: str = "a matrix"
-    warnings: list[str] = field(default_factory=list)  # given only if nothing is refused
     has_other_city: bool = False  # whether the same table gives the other city too
     sorts_by_id: bool = True  # whether ids 0, 1, 2, … or 1, 2, 3, … decide the order of the vertices
-    is_plane_assumed: bool = False  # the caller has said neither that the points lie in a plane, nor on the Earth
 
     def __len__(self) -> int:
         return len(self.points if self.matrix is None else self.matrix)  # type: ignore[arg-type]
 
-    def take(self, rows: Sequence[int]) -> tuple[Array, Array | None]:
+    def id_column(self) -> Column | None:
+        """The column that numbers the rows from 0 or from 1, and is named as an id or not at all."""
+        named = [each for each in self.columns if each.is_id or each.role is not Role.UNKNOWN]
+        return min((each for each in named if each.is_numbering), key=lambda each: each.role, default=None)
+
+    def rows_in_order(self) -> list[int]:
+        """The rows in the order of the vertices, before any pairing."""
+        ids = self.id_column()
+        return ids.sorted_rows() if ids and self.sorts_by_id else list(range(len(self)))
+
+    def take(self, rows: list[int]) -> tuple[Array, Array | None]:
         """The distances of some rows, and their places in a picture; only these are ever measured."""
-        require_orders(len(rows) - 1)
-        points = None if self.points is None else self.points[list(rows)]
-        if points is not None and points.shape[1] == 2:
-            points = as_points(points, "coordinates")
+        points = None if self.points is None else self.points[rows]
         if self.matrix is not None:
-            matrix = self.matrix[np.ix_(rows, rows)]
-            if len(rows) > 3 and np.triu(matrix != 0, 1).any() != np.tril(matrix != 0, -1).any():
-                self.warnings.append("one triangle of the matrix is all 0, and is read so: leave it blank to mirror it")
-            return matrix, points
+            return self.matrix[np.ix_(rows, rows)], points
         assert self.measure is not None
         assert points is not None
-        if self.is_plane_assumed and _look_like_degrees(points):
-            self.warnings.append(
-                "the coordinates look like longitude and latitude, but are taken for a plane: "
-                "add degrees=True (--degrees) if they are, or else name them with columns= (--columns)"
-            )
+        if points.shape[1] == 2:
+            points = as_points(points, "coordinates")
         matrix = self.measure.distances(points)
         np.fill_diagonal(matrix, 0)
-        same_place = np.unique(points, axis=0, return_counts=True)[1]
-        merged = (np.count_nonzero(matrix == 0) - (same_place**2).sum()) // 2
-        if merged > matrix.size / 200:  # over 1% of the pairs; the public instances have a few
-            cause = f"rounding puts {merged} {'pairs' if merged > 1 else 'pair'} of distinct points at distance 0"
-            self.warnings.append(f"{cause}: scale the coordinates up, or give them as CSV without rounding")
         return matrix, self.measure.picture(points)
 
 
-def _look_like_degrees(points: Array) -> bool:
-    """Whether they have decimals, are in the range of degrees, and lie farther from (0, 0) than from each other."""
-    smaller, larger = sorted(abs(points).max(axis=0))
-    is_in_range = smaller <= 90 and 1 < larger <= 180
-    is_off_centre = np.hypot(*points.T).min() > np.ptp(points, axis=0).max()
-    return bool(is_in_range and is_off_centre and (points % 1).any())
+def without_zero_triangle(matrix: Array, options: Options) -> Array:
+    """Programs write 0 for the half of a symmetric matrix that they leave out, but 0 is a distance too."""
+    if not has_zero_triangle(matrix):
+        return matrix
+    if options.matrix is None:
+        advice = "give matrix='triangle' (--matrix) to mirror the other, or matrix='from-to' if those distances are 0"
+        raise ValueError(f"one triangle of the matrix is all 0: {advice}")
+    return matrix + matrix.T if options.matrix == "triangle" else matrix
 
 
-def measure_of(*, degrees: bool, rounded: bool) -> Measure:
-    """For points (x, y), or (longitude, latitude)."""
+def measure_of(*, degrees: bool, plane: bool, rounded: bool) -> Measure:
+    """For points (x, y), or (longitude, latitude). ``plane`` is true if the caller has said so."""
+
+    def straight_lines(points: Array) -> Array:
+        if not plane and look_like_degrees(points):
+            raise ValueError(f"the coordinates look like longitude and latitude: {PLANE_OR_DEGREES}")
+        return euclidean(points, rounded=rounded)
+
     rounding = ", rounded" if rounded else ""
     if degrees:
         words = f"great-circle kilometres{rounding}"
         return Measure(partial(_great_circle, rounded=rounded), words, _map, in_degrees=True)
-    return Measure(partial(euclidean, rounded=rounded), f"straight lines in a plane{rounding}")
+    return Measure(straight_lines, f"straight lines in a plane{rounding}")
 
 
 def _great_circle(points: Array, *, rounded: bool) -> Array:

@@ -1,7 +1,6 @@
 """An instance from two road networks: its distances are shortest paths between the stops."""
 
 import math
-import warnings
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -13,13 +12,24 @@ from scipy.sparse.csgraph import dijkstra
 from ..problem.distances import Array, Edge, Number, as_number
 from ..problem.instance import Instance
 from ..problem.limits import require_orders
-from .csv.columns import side_of
+from .columns import side_of
 
 EXACT_IN_A_FLOAT = 2**53
 
 
-def road_instance(pickup: Any, delivery: Any, stops: Any, weight: str, container: dict[str, Any]) -> Instance:
-    pickup_stops, delivery_stops = _both_cities(stops)
+def road_instance(
+    pickup: Any,
+    delivery: Any,
+    stops: Any,
+    weight: str,
+    container: dict[str, Any],
+    columns: Sequence[str] | None,
+    *,
+    one_place: bool,
+) -> Instance:
+    pickup_stops, delivery_stops = _both_cities(stops, columns)
+    _check_stops(pickup, pickup_stops, "pickup", one_place=one_place)
+    _check_stops(delivery, delivery_stops, "delivery", one_place=one_place)
     there = _shortest_paths(pickup, pickup_stops, weight, "pickup")
     back = _shortest_paths(delivery, delivery_stops, weight, "delivery")
     found: dict[str, Any] = {}
@@ -40,7 +50,7 @@ def edge_length(attributes: dict[str, Any], weight: str, edge: str) -> Number:
     return as_number(attributes[weight], edge)
 
 
-def _both_cities(stops: Any) -> tuple[list[Hashable], list[Hashable]]:
+def _both_cities(stops: Any, columns: Sequence[str] | None) -> tuple[list[Hashable], list[Hashable]]:
     expected = "stops must be a list of pairs (pickup node, delivery node), with the depots first"
     if isinstance(stops, str | set | dict) or not hasattr(stops, "__iter__"):
         raise ValueError(f"{expected}, got {type(stops).__name__}")
@@ -51,31 +61,33 @@ def _both_cities(stops: Any) -> tuple[list[Hashable], list[Hashable]]:
             raise ValueError(f"{expected}, but stop {number} is {pair!r}")
     if len(pairs) < 2:
         raise ValueError(f"{expected}, and at least one order")
-    firsts, seconds = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-    headers = stops.columns if hasattr(stops, "itertuples") else getattr(pairs[0], "_fields", (0, 1))
+    headers = list(stops.columns if hasattr(stops, "itertuples") else getattr(pairs[0], "_fields", (0, 1)))
     first_side, second_side = (side_of(str(header)) for header in headers)
-    if first_side != second_side:
-        return (seconds, firsts) if first_side == "delivery" or second_side == "pickup" else (firsts, seconds)
-    if all(isinstance(header, str) for header in headers):
-        doubt = f"the headers {list(headers)} of stops do not say which is pickup and which delivery"
-        warnings.warn(f"{doubt}, so the first is taken as pickup", stacklevel=4)
-    return firsts, seconds
+    if columns is not None:
+        if list(columns) not in (headers, headers[::-1]):
+            raise ValueError(f"columns must be the two headers of stops, {headers}; got {columns!r}")
+        is_reversed = list(columns) != headers
+    elif first_side == second_side and all(isinstance(header, str) for header in headers):
+        raise ValueError(f"the headers {headers} of stops do not say which is which: give columns=(pickup, delivery)")
+    else:
+        is_reversed = first_side == "delivery" or second_side == "pickup"
+    firsts, seconds = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    return (seconds, firsts) if is_reversed else (firsts, seconds)
 
 
-def _check_stops(graph: Any, stops: Sequence[Hashable], city: str) -> None:
+def _check_stops(graph: Any, stops: Sequence[Hashable], city: str, *, one_place: bool) -> None:
     for number, node in enumerate(stops):
         if node not in graph:
             alike = [other for other in graph if str(other) == str(node)]
             hint = f": it has {alike[0]!r}, but text never equals a number" if alike else ""
             raise ValueError(f"stop {number} is at {node!r}, which is no node of the {city} graph{hint}")
     orders = stops[1:]
-    if len(set(orders if len(orders) > 1 else stops)) == 1:
-        cause = "if osmnx's nearest_nodes found it, the addresses may be in degrees and the graph in metres"
-        warnings.warn(f"every order is at the node {orders[0]!r} of the {city} graph: {cause}", stacklevel=5)
+    if len(set(orders if len(orders) > 1 else stops)) == 1 and not one_place:
+        cause = "osmnx's nearest_nodes does that to degrees on a graph in metres. If it is meant, give one_place=True"
+        raise ValueError(f"every order is at the node {orders[0]!r} of the {city} graph: {cause}")
 
 
 def _shortest_paths(graph: Any, stops: Sequence[Hashable], weight: str, city: str) -> Array:
-    _check_stops(graph, stops, city)
     index = {node: place for place, node in enumerate(graph)}
     shortest: dict[Edge, Number] = {}  # of parallel roads only the shortest counts
     for u, v, attributes in graph.edges(data=True):

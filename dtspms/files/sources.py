@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Hashable, Sequence
-from contextlib import closing
-from itertools import chain, islice
 from typing import Any, Unpack
 
 import numpy as np
@@ -17,18 +14,17 @@ from ..support.numeric import off_diagonal
 from ..support.paths import PathLike
 from . import store, tsplib
 from .cities import City
-from .csv import tables
-from .csv.columns import Column
-from .csv.labels import labels_of
-from .csv.lists import ROADS
-from .csv.pairing import Pairing, pair
-from .csv.points import Request
-from .frames import frame_city
+from .columns import Column
+from .csv.headers import table_of
+from .labels import labels_of
+from .options import MatrixForm, Options
+from .pairing import Pairing, pair
 from .roads import edge_length, road_instance
-from .text import TITLE_ROWS, naming, read_lines, require_few_lines, stream_lines, warn
+from .tables.layouts import city_of
+from .tables.lists import ROADS
+from .tables.table import Table
+from .text import MAX_ROWS, SAMPLE_ROWS, TITLE_ROWS, count_rows, naming, read_lines
 
-SAMPLE_ROWS = 2 * MAX_ORDERS
-SIDES = "pickup", "delivery"
 ONE_CITY = "this holds one city: give the delivery {} too, or add its coordinates as delivery_x and delivery_y"
 
 
@@ -45,10 +41,17 @@ def read(
     depot: Hashable = None,
     columns: Sequence[str] | None = None,
     degrees: bool = False,
+    plane: bool = False,
+    matrix: MatrixForm | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    row_labels: bool | None = None,
+    comments: bool | None = None,
 ) -> Instance:
     """An instance from TSPLIB or CSV files, or from a file of `save`.
 
-    It tells the format from the content. docs/files.md lists the layouts that it understands.
+    It tells the format from the content. docs/files.md lists the layouts that it understands. Where a file could be
+    read in two ways, it is refused, and the error names the option that settles it.
 
     Parameters
     ----------
@@ -61,16 +64,29 @@ def read(
     orders : int, optional
         Keep only so many orders, the first after the depot.
     rounded : bool
-        Round the distances between CSV coordinates to integers. A TSPLIB file says itself how to round.
+        Round the distances between CSV coordinates to integers. Take a TSPLIB file's own rule, even if it seems unfit.
     key : str, optional
         The column that pairs the rows of the two files: its header, "index" for one that has none, or "position".
         By default it is the column that identifies the same orders in both.
     depot : str or int, optional
         The depot's id or name. By default it is the first row, or the lowest of the ids 0…n or 1…n+1.
+        "first" insists on the first row.
     columns : sequence of str, optional
         The headers of x and y; four headers, for pickup and then delivery; or the from, to and distance of a list.
     degrees : bool
         Whether the coordinates are latitude and longitude, in that order unless the headers say otherwise.
+    plane : bool
+        Whether the coordinates lie in a plane, whatever they look like.
+    matrix : {"from-to", "to-from", "triangle"}, optional
+        The rows of a matrix are origins; or destinations; or a triangle of zeros mirrors the other one.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header : bool, optional
+        Whether a first row of numbers is a header, and no vertex.
+    row_labels : bool, optional
+        Whether the rows of a triangle begin with a label; or those of a table whose header is one cell short.
+    comments : bool, optional
+        Whether a row that begins like #101 is a comment.
 
     Returns
     -------
@@ -93,86 +109,60 @@ def read(
     ('Yard', 'Mill', 'Kiln')
     """
     container = {"stacks": stacks, "capacity": capacity, "goal": goal}
-    options: dict[str, Any] = {"rounded": rounded, "columns": columns, "degrees": degrees}
-    return read_with_account(pickup, delivery, container, orders=orders, key=key, depot=depot, **options)[0]
+    options = Options(
+        orders, rounded, key, depot, columns, degrees, plane, matrix, decimal, header, row_labels, comments
+    )
+    return read_with_account(pickup, delivery, container, options)[0]
 
 
 def read_with_account(
     pickup: PathLike,
     delivery: PathLike | None,
     container: dict[str, Any],
+    options: Options,
     *,
-    orders: int | None,
-    key: str | None,
-    depot: Hashable,
     needs_stacks: bool = False,
-    **options: Any,
 ) -> tuple[Instance, str]:
     """The instance of ``read``, and one line on what was read."""
     container = {name: value for name, value in container.items() if value is not None}
-    one_file = delivery is None or _same_file(pickup, delivery)
-    requests = _requests(one_source=one_file, **options)
+    one_file = delivery is None or os.path.realpath(pickup) == os.path.realpath(delivery)
     with naming(pickup):
-        lines = _lines(pickup, orders, requests[0])
+        lines = _lines(pickup, options)
         if delivery is None and _is_json(lines):
-            return _from_saved(store.parse(lines, only_instance=True), container, orders, depot)
-        first = second = _file_city(pickup, lines, requests[0])
+            return _from_saved(store.parse(lines, only_instance=True), container, options)
+        first = second = _file_city(pickup, lines, options, "pickup", one_file=one_file)
         if one_file and first.has_other_city:
-            second = _file_city(pickup, lines, requests[1])
+            second = _file_city(pickup, lines, options, "delivery", one_file=True)
         elif delivery is None:
             raise ValueError(ONE_CITY.format("file"))
     if delivery is not None and not one_file:
         with naming(delivery):
-            second = _file_city(delivery, _lines(delivery, orders, requests[1]), requests[1])
+            second = _file_city(delivery, _lines(delivery, options), options, "delivery", one_file=False)
     if needs_stacks and "stacks" not in container:
         raise ValueError("--stacks is required: the files do not say how many there are")
     with naming(pickup if one_file else f"{pickup} and {delivery}"):
-        pairing = pair(first, second, orders, depot, key, same_rows=one_file)
+        pairing = pair(first, second, options, same_rows=one_file)
         instance = _instance(first, second, pairing, container)
     return instance, _account(instance, first, second, pairing, one_file=one_file)
 
 
-def _same_file(first: PathLike, second: PathLike) -> bool:
-    return os.path.realpath(first) == os.path.realpath(second)
-
-
-def _requests(*, one_source: bool, rounded: bool, columns: Sequence[str] | None, degrees: bool) -> list[Request]:
-    columns = columns.split(",") if isinstance(columns, str) else columns
-    names = [] if columns is None else [str(name).strip() for name in columns]
-    if len(names) not in (0, 2, 3, 4):
-        raise ValueError(f"columns needs two names, four for both cities, or three for a list; got {names}")
-    return [Request(side, one_source, rounded, names, degrees) for side in SIDES]
-
-
-def _lines(path: PathLike, orders: int | None, request: Request) -> list[str]:
+def _lines(path: PathLike, options: Options) -> list[str]:
     """The lines of a file, once a pass that keeps none of them has shown that they are not too many."""
-    path = os.path.expanduser(path)
-    if os.path.isfile(path):  # a pipe can be read only once
-        stream: Any = stream_lines(path)
-        with closing(stream):
-            head = list(islice(stream, TITLE_ROWS))
-            if tsplib.is_tsplib(head) and orders is None:
-                tsplib.require_small(head)
-            elif not tsplib.is_tsplib(head) and not _is_json(head):
-                rows = require_few_lines(chain(head, stream), any_number_of_points=orders is not None)
-                if rows > SAMPLE_ROWS and orders is None:
-                    _require_few_points(path, request)
+    rows = count_rows(path) if os.path.isfile(os.path.expanduser(path)) else 0  # a pipe can be read only once
+    if options.orders is None and rows > MAX_ROWS + TITLE_ROWS:
+        raise TooLargeError(f"the file is over the limit of {MAX_ROWS} rows")
+    if options.orders is None and rows > SAMPLE_ROWS and _count_first_points(path, options) > MAX_ORDERS + 1:
+        advice = "orders=N (--orders N) reads the first of them"
+        raise TooLargeError(f"its points are over the limit of {MAX_ORDERS} orders; {advice}")
     return read_lines(path)
 
 
-def _require_few_points(path: PathLike, request: Request) -> None:
-    """Only a list of distances may have so many rows. The first of them show whether they are points."""
-    stream: Any = stream_lines(path)
-    with closing(stream):
-        sample = list(islice(filter(None, stream), SAMPLE_ROWS))
+def _count_first_points(path: PathLike, options: Options) -> int:
+    """Only a list of distances may have so many rows, and a part of a list is no city."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            city = tables.parse(sample, request)
-    except ValueError:  # as for a part of a list
-        return
-    if city.points is not None and len(city) > MAX_ORDERS + 1:
-        advice = "orders=N (--orders N) reads the first of them"
-        raise TooLargeError(f"its points are over the limit of {MAX_ORDERS} orders; {advice}")
+        return len(_file_city(path, read_lines(path, SAMPLE_ROWS), options, "pickup", one_file=True))
+    except ValueError:
+        return 0
 
 
 def _is_json(lines: list[str]) -> bool:
@@ -180,43 +170,40 @@ def _is_json(lines: list[str]) -> bool:
     return start.startswith(("{", "[[", "[{")) or start == "["
 
 
-def _file_city(path: PathLike, lines: list[str], request: Request) -> City:
+def _file_city(path: PathLike, lines: list[str], options: Options, side: str, *, one_file: bool) -> City:
     if _is_json(lines):
         store.parse(lines)  # refuses the JSON of other programs, with that cause
         raise ValueError("a saved instance holds both cities, so give it alone")
     if tsplib.is_tsplib(lines) or str(path).lower().removesuffix(".gz").endswith((".tsp", ".atsp")):
-        if request.degrees:
-            raise ValueError("degrees is for CSV: a TSPLIB file says itself how to measure")
-        return tsplib.parse(lines)
-    return tables.parse(lines, request)
+        return tsplib.parse(lines, options)
+    return city_of(table_of(lines, options), options, side, one_source=one_file)
 
 
-def _from_saved(saved: Instance, given: dict[str, Any], orders: int | None, depot: Hashable) -> tuple[Instance, str]:
-    points, ids = saved.coordinates or (None, None), Column("", saved.labels or range(saved.n + 1))
-    cities = [
-        City(getattr(saved, side), each, columns=[ids], form="a saved instance", sorts_by_id=False)
-        for side, each in zip(SIDES, points)
-    ]
-    pairing = pair(cities[0], cities[1], orders, depot, None, same_rows=True)
-    same_load = given.get("stacks", saved.stacks) == saved.stacks and orders in (None, saved.n)
+def _from_saved(saved: Instance, given: dict[str, Any], options: Options) -> tuple[Instance, str]:
+    # Its depot is not in doubt, so the labels serve only to find another one.
+    ids = Column("", saved.labels if saved.labels and options.depot is not None else range(saved.n + 1))
+    pickup, delivery = (
+        City(matrix, points, columns=[ids], form="a saved instance", sorts_by_id=False)
+        for matrix, points in zip((saved.pickup, saved.delivery), saved.coordinates or (None, None))
+    )
+    pairing = pair(pickup, delivery, Options(options.orders, depot=options.depot), same_rows=True)
+    same_load = given.get("stacks", saved.stacks) == saved.stacks and options.orders in (None, saved.n)
     fields: dict[str, Any] = {
         "stacks": saved.stacks,
         "goal": saved.goal,
         "capacity": saved.capacity if same_load else None,
     }
     fields["places"] = [[names[row] for row in pairing.there] for names in saved.places] if saved.places else None
-    instance = _instance(cities[0], cities[1], pairing, fields | given)
-    return instance, _account(instance, cities[0], cities[1], pairing, one_file=True)
+    fields["labels"] = [saved.labels[row] for row in pairing.there] if saved.labels else None
+    instance = _instance(pickup, delivery, pairing, fields | given)
+    return instance, _account(instance, pickup, delivery, pairing, one_file=True)
 
 
 def _instance(pickup: City, delivery: City, pairing: Pairing, fields: dict[str, Any]) -> Instance:
     (first, first_points), (second, second_points) = pickup.take(pairing.there), delivery.take(pairing.back)
     points = None if first_points is None or second_points is None else (first_points, second_points)
     found: dict[str, Any] = {"coordinates": points, **labels_of(pickup, delivery, pairing)}
-    instance = Instance(first, second, **found | fields)
-    for warning in dict.fromkeys([*pickup.warnings, *delivery.warnings]):
-        warn(warning)
-    return instance
+    return Instance(first, second, **found | fields)
 
 
 def _account(instance: Instance, pickup: City, delivery: City, pairing: Pairing, *, one_file: bool) -> str:
@@ -241,6 +228,10 @@ def from_frames(
     key: str | None = None,
     columns: Sequence[str] | None = None,
     degrees: bool = False,
+    plane: bool = False,
+    matrix: MatrixForm | None = None,
+    decimal: str | None = None,
+    header: bool = False,
     **container: Unpack[Container],
 ) -> Instance:
     """An instance from pandas frames.
@@ -255,8 +246,10 @@ def from_frames(
         The same for the delivery city. Its rows are paired as by `read`, with the index as one more column.
     depot : label, optional
         The depot's row; by default the first.
-    rounded, key, columns, degrees
+    rounded, key, columns, degrees, plane, matrix, decimal
         As for `read`.
+    header : bool
+        Whether headers that look like a point are headers, and not a depot that ``read_csv`` took for them.
     **container
         ``stacks``, ``capacity`` and ``goal``, as for `Instance`.
 
@@ -273,12 +266,19 @@ def from_frames(
     [[0, 5, 3], [5, 0, 4], [3, 4, 0]]
     """
     one_frame = delivery is None or delivery is pickup
-    requests = _requests(one_source=one_frame, rounded=rounded, columns=columns, degrees=degrees)
-    first = frame_city(pickup, requests[0])
+    options = Options(None, rounded, key, depot, columns, degrees, plane, matrix, decimal, header)
+    first = _frame_city(pickup, options, "pickup", one_frame=one_frame)
     if delivery is None and not first.has_other_city:
         raise ValueError(ONE_CITY.format("frame"))
-    second = frame_city(pickup if one_frame else delivery, requests[1])
-    return _instance(first, second, pair(first, second, None, depot, key, same_rows=one_frame), {**container})
+    second = _frame_city(pickup if one_frame else delivery, options, "delivery", one_frame=one_frame)
+    return _instance(first, second, pair(first, second, options, same_rows=one_frame), {**container})
+
+
+def _frame_city(frame: Any, options: Options, side: str, *, one_frame: bool) -> City:
+    with naming(f"the {side} frame"):
+        city = city_of(Table.of_frame(frame), options, side, one_source=one_frame)
+    city.sorts_by_id = city.form.startswith("a list")  # the rows of a list are no vertices
+    return city
 
 
 def from_graphs(
@@ -288,6 +288,8 @@ def from_graphs(
     stops: Any = None,
     depot: Hashable = None,
     weight: str = "weight",
+    columns: Sequence[str] | None = None,
+    one_place: bool = False,
     **container: Unpack[Container],
 ) -> Instance:
     """An instance from two networkx graphs: road networks with ``stops``, or else complete graphs.
@@ -304,6 +306,10 @@ def from_graphs(
         In complete graphs, the node that is moved to the front; by default the first.
     weight : str
         The attribute that holds an edge's length.
+    columns : pair of str, optional
+        The headers of ``stops`` for pickup and for delivery, if they do not say so themselves.
+    one_place : bool
+        Whether all orders of a city may be at one node, which is more often a fault in finding the nodes.
     **container
         ``stacks``, ``capacity`` and ``goal``, as for `Instance`.
 
@@ -324,7 +330,7 @@ def from_graphs(
     if stops is not None:
         if depot is not None:
             raise ValueError("with stops= the first pair is the depot, so leave out depot=")
-        return road_instance(pickup, delivery, stops, weight, {**container})
+        return road_instance(pickup, delivery, stops, weight, {**container}, columns, one_place=one_place)
     nodes = list(pickup)
     if odd := set(nodes) ^ set(delivery):
         raise ValueError(f"the graphs differ in their nodes: only one has {min(odd, key=repr)!r}. {ROADS}")
@@ -345,5 +351,5 @@ def from_graphs(
                 raise ValueError(f"the {name} graph is not complete: it has no edge {u!r}–{v!r}. {ROADS}")
             matrix[i, j] = edge_length(graph[u][v], weight, f"the {name} edge {u!r}–{v!r}")
         cities.append(City(matrix, columns=[Column("node", nodes)], sorts_by_id=False))
-    pairing = pair(cities[0], cities[1], None, depot, None, same_rows=True)
+    pairing = pair(cities[0], cities[1], Options(depot=depot), same_rows=True)
     return _instance(cities[0], cities[1], pairing, {**container})

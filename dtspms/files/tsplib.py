@@ -9,8 +9,10 @@ from scipy.spatial.distance import cdist
 
 from ..problem.distances import Array, Number, euclidean, squared_distances, whole
 from ..problem.limits import MAX_ORDERS, TooLargeError
-from .cities import City, Measure
-from .csv.columns import Column
+from ..support.numeric import off_diagonal
+from .cities import City, Measure, without_zero_triangle
+from .columns import Column
+from .options import Options
 from .text import LineError
 
 Rows = list[tuple[int, list[str]]]
@@ -20,7 +22,6 @@ KEYS = (
 )
 KEY_LINE = re.compile(rf"\s*({KEYS})\b\s*[:=]?\s*(.*)", re.IGNORECASE)
 SIGNATURE = re.compile(r"\s*(DIMENSION\s*:|EDGE_WEIGHT_|NODE_COORD_|(NAME|TYPE)\s*:\s*(A?TSP)\b)", re.IGNORECASE)
-CUT_SHORT = ": the file is truncated, or DIMENSION is wrong"
 POINTS, WEIGHTS, DISPLAY = SECTIONS = "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"
 
 
@@ -53,8 +54,10 @@ def is_tsplib(lines: list[str]) -> bool:
     return any(map(SIGNATURE.match, lines))
 
 
-def parse(lines: list[str]) -> City:
-    keys, sections, end = _split(lines)
+def parse(lines: list[str], options: Options) -> City:
+    if options.degrees:
+        raise ValueError("degrees is for CSV: a TSPLIB file says itself how to measure")
+    keys, sections, end = _split(lines, any_size=options.orders is not None)
 
     def required(key: str) -> tuple[int, str]:
         if key not in keys:
@@ -64,38 +67,42 @@ def parse(lines: list[str]) -> City:
     line, kind = keys.get("TYPE", (0, "TSP"))
     if kind.split()[:1] not in (["TSP"], ["ATSP"], []):
         raise LineError(line, f"TYPE is {kind}, but a city must be a TSP or an ATSP")
+    hint = "" if "EOF" in keys else "; is the file truncated?"
     size = int(required("DIMENSION")[1])
     line, kind = required("EDGE_WEIGHT_TYPE")
-    # Only a file that ends among its numbers, with no EOF, can have been cut off.
-    last_line = end if any(rows and rows[-1][0] == end for rows in sections.values()) else 0
     if kind in MEASURES:
         axes = 3 if kind.endswith("3D") else 2
-        points, ids = _points(sections.get(POINTS), required(POINTS)[0], size, axes, last_line)
+        points, ids = _points(sections.get(POINTS), required(POINTS)[0], size, axes, hint)
         measure = Measure(MEASURES[kind], f"{kind}, in whole numbers", lambda points: points if axes == 2 else None)
-        city = City(None, points, measure, [Column("id", ids)], "TSPLIB coordinates")
-        if kind == "GEO" and (abs(points) % 1 > 0.605).any():
-            city.warnings.append(
-                "GEO means degrees.minutes, but some minutes are over 60: for decimal degrees, use CSV"
-            )
-        return city
+        if not options.rounded:
+            _require_fitting_kind(kind, points)
+        return City(None, points, measure, [Column("id", ids, is_positional=True)], "TSPLIB coordinates")
     if kind != "EXPLICIT":
         raise LineError(line, f"unknown EDGE_WEIGHT_TYPE {kind}: use {', '.join(MEASURES)} or EXPLICIT")
     layout = required("EDGE_WEIGHT_FORMAT")
-    matrix = _matrix(sections.get(WEIGHTS), required(WEIGHTS)[0], size, layout, last_line)
+    matrix = _matrix(sections.get(WEIGHTS), required(WEIGHTS)[0], size, layout, hint)
     drawn = [name for name in (POINTS, DISPLAY) if name in sections]
-    shown = [_points(sections[name], keys[name][0], size, 2, last_line) for name in drawn]
+    shown = [_points(sections[name], keys[name][0], size, 2, hint) for name in drawn]
     picture, ids = shown[0] if shown else (None, range(1, size + 1))
-    return City(matrix, picture, columns=[Column("", ids)], form=f"TSPLIB's {layout[1]}")
+    if options.matrix == "to-from":
+        matrix = matrix.T
+    return City(
+        without_zero_triangle(matrix, options), picture, columns=[Column("", ids)], form=f"TSPLIB's {layout[1]}"
+    )
 
 
-def require_small(head: list[str]) -> None:
-    """Refuse a file whose first lines state a size over the limit."""
-    for number, line in enumerate(head, 1):
-        if (size := re.match(r"\s*DIMENSION\s*[:=]?\s*(\d{1,30})\s*$", line, re.I)) and int(size[1]) - 1 > MAX_ORDERS:
-            raise TooLargeError(f"line {number}: DIMENSION {size[1]} is over the limit of {MAX_ORDERS} orders")
+def _require_fitting_kind(kind: str, points: Array) -> None:
+    """Decimal degrees are often saved as GEO or as EUC_2D, and neither measures them rightly."""
+    advice = "For decimal degrees, use CSV. To measure and round as the file says, give rounded=True (--rounded)"
+    if kind == "GEO" and np.mean(abs(points) % 1 > 0.605) > 0.1:
+        raise ValueError(f"GEO means degrees.minutes, but many minutes are over 60. {advice}")
+    distinct = np.unique(points[:200], axis=0)
+    distances = MEASURES[kind](distinct)[off_diagonal(len(distinct))]
+    if np.sum(distances == 0) > len(distances) / 10:
+        raise ValueError(f"{kind} rounds many distances between distinct points to 0. {advice}")
 
 
-def _split(lines: list[str]) -> tuple[dict[str, tuple[int, str]], dict[str, Rows], int]:
+def _split(lines: list[str], *, any_size: bool) -> tuple[dict[str, tuple[int, str]], dict[str, Rows], int]:
     """Each key's line and value, each section's rows, and the last line."""
     keys: dict[str, tuple[int, str]] = {}
     sections: dict[str, Rows] = {}
@@ -109,14 +116,16 @@ def _split(lines: list[str]) -> tuple[dict[str, tuple[int, str]], dict[str, Rows
                 rows.append((number, line.split()))
             continue
         key, value, rows = match[1].upper(), match[2].strip().upper(), None
-        if key == "EOF":
-            break
         if key in keys and key not in ("COMMENT", "NAME"):
             raise LineError(number, f"{key} was already given on line {keys[key][0]}")
         keys[key] = number, value
+        if key == "EOF":
+            break
         if key == "DIMENSION":
             if not re.fullmatch(r"[0-9]{1,30}", value) or int(value) < 2:
                 raise LineError(number, f"DIMENSION must be a whole number of at least 2, got {value!r}")
+            if int(value) - 1 > MAX_ORDERS and not any_size:
+                raise TooLargeError(f"line {number}: DIMENSION {value} is over the limit of {MAX_ORDERS} orders")
         elif key in SECTIONS:
             rows = sections[key] = [(number, value.split())] if value else []
         elif key.endswith("_SECTION"):
@@ -133,20 +142,18 @@ def _number(token: str, line: int) -> Number:
     return int(value) if value.is_integer() else value
 
 
-def _points(rows: Rows | None, start: int, size: int, axes: int, last_line: int) -> tuple[Array, range]:
+def _points(rows: Rows | None, start: int, size: int, axes: int, hint: str) -> tuple[Array, range]:
     found: dict[Number, tuple[int, list[Number]]] = {}
     for line, tokens in rows or []:
         if len(tokens) != axes + 1:
-            cut_short = "; is the file truncated?" if len(tokens) <= axes and line == last_line else ""
             cause = f"expected an id and {axes} coordinates, but found {' '.join(tokens)[:40]!r}"
-            raise LineError(line, cause + cut_short)
+            raise LineError(line, cause + hint)
         name, *point = (_number(token, line) for token in tokens)
         if name in found:
             raise LineError(line, f"the id {name} is repeated; it was first on line {found[name][0]}")
         found[name] = line, point
     if len(found) != size:
-        cut_short = CUT_SHORT if len(found) < size and (not rows or rows[-1][0] == last_line) else ""
-        cause = f"DIMENSION is {size}, but {len(found)} nodes are listed{cut_short}"
+        cause = f"DIMENSION is {size}, but {len(found)} nodes are listed{hint}"
         raise LineError(rows[-1][0] if rows else start, cause)
     ids = range(size) if 0 in found else range(1, size + 1)
     for name, (line, _) in found.items():
@@ -155,7 +162,7 @@ def _points(rows: Rows | None, start: int, size: int, axes: int, last_line: int)
     return np.array([found[name][1] for name in ids], dtype=float), ids
 
 
-def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str], last_line: int) -> Array:
+def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str], hint: str) -> Array:
     line, name = layout
     match = re.fullmatch(r"FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)", name)
     if not match:
@@ -164,8 +171,7 @@ def _matrix(rows: Rows | None, start: int, size: int, layout: tuple[int, str], l
     triangle = size * (size - 1) // 2 + (size if diagonal else 0)
     expected = triangle if half else size * size
     if (count := sum(len(tokens) for _, tokens in rows)) != expected:
-        cut_short = CUT_SHORT if count < expected and (not rows or rows[-1][0] == last_line) else ""
-        cause = f"{name} with DIMENSION {size} needs {expected} numbers, but there are {count}{cut_short}"
+        cause = f"{name} with DIMENSION {size} needs {expected} numbers, but there are {count}{hint}"
         raise LineError(rows[-1][0] if rows else start, cause)
     values = np.array([_number(token, line) for line, tokens in rows for token in tokens])
     if not half:

@@ -5,7 +5,6 @@ A matrix is a read-only array of int64, of float64, or of ``Fraction`` objects.
 
 import math
 import os
-import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -16,7 +15,7 @@ import numpy as np
 
 from ..support.compiling import compiled
 from ..support.numeric import Array, off_diagonal, rounding_slack
-from .labelled import frame_matrix, is_frame, lost_row_warning
+from .labelled import frame_matrix, has_zero_triangle, is_frame
 from .limits import MAX_FLOAT_SUM, MAX_INTEGER_SUM, require_orders
 
 Number = int | Fraction | float
@@ -61,9 +60,9 @@ def as_matrix(data: Any, name: str) -> Array:
     """A validated private copy of ``data``. No tour uses the diagonal, so it is set to 0."""
     if isinstance(data, str | os.PathLike):
         raise ValueError(f"{name} must be a matrix; for files, use dtspms.read")
-    if is_frame(data):
-        data = frame_matrix(data)
-    rows = data.to_numpy() if hasattr(data, "to_numpy") else data
+    rows = frame_matrix(data).to_numpy() if is_frame(data) else data
+    if hasattr(rows, "to_numpy"):
+        rows = rows.to_numpy()
     try:
         size = len(rows)
         widths = [len(row) for row in (np.asarray(rows) if isinstance(rows, np.matrix) else rows)]
@@ -77,6 +76,9 @@ def as_matrix(data: Any, name: str) -> Array:
         raise ValueError(f"{name} needs the depot and at least one order, so at least 2 rows")
     matrix = _typed(rows, name)
     np.fill_diagonal(matrix, 0)
+    if is_frame(data) and has_zero_triangle(matrix):
+        advice = "dtspms.from_frames with matrix='triangle' mirrors the other, and .to_numpy() keeps the zeros"
+        raise ValueError(f"one triangle of {name} is all 0: {advice}")
     matrix.flags.writeable = False
     return matrix
 
@@ -207,8 +209,6 @@ def as_points(data: Any, name: str) -> Array:
     require_orders(len(points) - 1)
     if not np.isfinite(points).all():
         raise ValueError(f"{name} has a NaN or infinite coordinate in row {np.argwhere(~np.isfinite(points))[0, 0]}")
-    if is_frame(data) and (warning := lost_row_warning(data.columns)):
-        warnings.warn(f"{name}: {warning}", stacklevel=3)
     points.flags.writeable = False
     return points
 

@@ -15,7 +15,7 @@ from ..display import html
 from ..support.numeric import ceil_div
 from . import distances
 from .distances import Array, MatrixLike, Number
-from .labelled import require_one_order
+from .labelled import require_plain_order, require_plane
 from .limits import MAX_STACKS, TooLargeError, whole_number
 
 Tour = tuple[int, ...]
@@ -237,7 +237,7 @@ class Instance:
         places: Sequence[Iterable[object]] | None = None,
     ) -> None:
         sign = goal_sign(goal)
-        require_one_order(pickup, delivery)
+        require_plain_order(pickup, delivery)
         pickup, delivery = distances.as_matrix(pickup, "pickup"), distances.as_matrix(delivery, "delivery")
         n = len(pickup) - 1
         if len(delivery) != n + 1:
@@ -275,6 +275,7 @@ class Instance:
         goal: Goal = "min",
         *,
         rounded: bool = False,
+        plane: bool = False,
     ) -> Self:
         """An instance whose distances are straight lines in the plane.
 
@@ -286,15 +287,22 @@ class Instance:
             As for `Instance`.
         rounded : bool
             Round each distance to the nearest integer, as TSPLIB does.
+        plane : bool
+            Whether they lie in a plane although they look like longitude and latitude. Otherwise such points are
+            refused, and `from_frames` measures them on the Earth.
 
         Returns
         -------
         Instance
         """
-        points = distances.as_points(pickup, "pickup"), distances.as_points(delivery, "delivery")
-        require_one_order(pickup, delivery)
-        there, back = (distances.euclidean(city, rounded=rounded) for city in points)
-        return cls(there, back, stacks, capacity, goal, coordinates=points)
+        pickup_points = distances.as_points(pickup, "pickup")
+        delivery_points = distances.as_points(delivery, "delivery")
+        require_plane(pickup, pickup_points, "pickup", plane=plane)
+        require_plane(delivery, delivery_points, "delivery", plane=plane)
+        require_plain_order(pickup, delivery)
+        there = distances.euclidean(pickup_points, rounded=rounded)
+        back = distances.euclidean(delivery_points, rounded=rounded)
+        return cls(there, back, stacks, capacity, goal, coordinates=(pickup_points, delivery_points))
 
     def replace(self, **changes: Unpack[Changes]) -> Self:
         """A copy with other fields.

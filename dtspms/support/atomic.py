@@ -7,11 +7,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import SoftFileLock
+from filelock import FileLock
 
 from .paths import PathLike
-
-LOCK_SECONDS = 10  # a lock that is held for longer was left by a process that was killed
 
 
 def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
@@ -77,8 +75,8 @@ def _naming_the_fault(path: Path) -> Iterator[None]:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Make other processes wait while the block reads ``path`` and writes it again."""
-    # Unlike the system's own lock, this kind leaves no file among the user's results.
-    lock = SoftFileLock(path.with_name(f".{path.name.lstrip('.')}.lock"), lifetime=LOCK_SECONDS)
+    # The system frees the lock of a killed process. The empty file stays, as deleting it would let in two at once.
+    lock = FileLock(path.with_name(f".{path.name.lstrip('.')}.lock"))
     with _naming_the_fault(path):
         held = lock.acquire()
     with held:

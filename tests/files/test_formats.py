@@ -11,6 +11,7 @@ from hypothesis import given
 
 import dtspms
 from dtspms import Instance, generate
+from dtspms.files.pairs import pairs_in
 
 MATRIX = [[0, 12, 7, 30], [12, 0, 5, 9], [7, 5, 0, 14], [30, 9, 14, 0]]
 POINTS = [(50, 50), (1.5, 20.25), (7, -3), (10, 4)]
@@ -39,6 +40,17 @@ def test_published_tours_measure_to_their_lengths(benchmarks):
             words = (path.parent / row["tour_file"]).read_text().split("TOUR_SECTION")[1].split()
             tour = [int(word) - 1 for word in words[: instance.n + 1]]
             assert brute.length(instance.pickup, np.roll(tour, -tour.index(0))) == int(row["optimum"]), row["file"]
+
+
+def test_every_public_pair_is_read_whole_and_in_part(benchmarks):
+    pairs = [
+        pair for name in ("petersen33", "petersen66", "felipe132") for pair in pairs_in(benchmarks / name).values()
+    ]
+    assert len(pairs) >= 30
+    for pair in pairs:
+        whole, part = dtspms.read(*pair), dtspms.read(*pair, orders=12)
+        assert whole.n in (33, 66, 132)
+        assert part.delivery.tolist() == whole.delivery[:13, :13].tolist()
 
 
 @pytest.mark.parametrize("wrap", [1, 3, 99])
@@ -110,7 +122,7 @@ POINT_TABLES = [
     [(i, *p) for i, p in enumerate(POINTS)],
     [("", 0, 1), *((i, *p) for i, p in enumerate(POINTS))],
     [("ID", "x", "y", "note"), *[(i, *p, "") for i, p in enumerate(POINTS, 1)][::-1]],
-    [("name", "a", "b"), *((name, *p) for name, p in zip(NAMES, POINTS))],
+    [("name", "East", "North"), *((name, *p) for name, p in zip(NAMES, POINTS))],
 ]
 MATRIX_TABLES = [
     MATRIX,
@@ -129,7 +141,6 @@ MATRIX_TABLES = [
 
 @pytest.mark.parametrize("title", [False, True])
 @pytest.mark.parametrize(("separator", "encoding"), [(",", "utf-8-sig"), (";", "cp1252"), ("\t", "utf-16")])
-@pytest.mark.filterwarnings("ignore:.*taken for x and y")
 def test_tables_are_read_as_spreadsheets_save_them(read, separator, encoding, title):
     for rows in POINT_TABLES:
         assert read(sheet(rows, separator, title), encoding) == Instance.from_coordinates(POINTS, POINTS), rows
@@ -164,7 +175,7 @@ def test_numbers_of_any_locale_and_tiny_tables_are_read(read, text, distance):
     [
         ("", "empty"),
         ("just words", "neither TSPLIB keys nor a table"),
-        ("PK\x03\x04", "workbook"),
+        ("PK\x03\x04\x14\x00", "workbook"),
         ("0;1.234;2\n1;0;2\n3;2;0", "line 1: '1.234' is ambiguous"),
         ("0,5\n5,0", "ambiguous"),
         ("0,1\n5,3\n4,4", "ambiguous"),
@@ -174,14 +185,14 @@ def test_numbers_of_any_locale_and_tiny_tables_are_read(read, text, distance):
         ("id,lat,lon\n0,1,2\n1,93,4", "93 is no latitude"),
         (sheet(MATRIX[:3]), "truncated"),
         ("id,x,y\n0,1,2\n1,3,4\nTotal,4,6", "line 4: 'Total' looks like a summary"),
-        ("id,x\n0,1\n1,3\n2,9", "line 1: the header needs one column x and one column y"),
+        ("id,x\n0,1\n1,3\n2,9", "the header needs one column x and one column y"),
         ("about " + sheet(MATRIX), "line 1: 'about 0' is not a finite number"),
         (",1,2,3\n1,,1,2\n2,1,,1\n3,2,1,", "ambiguous"),
         (sheet(MATRIX)[:-7], "line 4: .*truncated"),
         (sheet(MATRIX_TABLES[4][:-1]), "truncated"),
         (sheet(MATRIX_TABLES[6][:-1]), "truncated"),
         (sheet(MATRIX_TABLES[3][:-1]), "truncated"),
-        (sheet(MATRIX).replace(",9\r", ",-9\r"), "line 2: .*negative"),
+        (sheet(MATRIX).replace(",9\r", ",-9\r"), "the distance -9 from 1 to 3 is negative"),
         (sheet(MATRIX).replace(",9\r", ",9,1\r"), "line 2: 5 cells"),
     ],
 )

@@ -128,15 +128,23 @@ def test_the_headers_of_stops_say_which_city_is_which(names):
         assert dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length").places == (("Yard", "A"), ("C", "Yard"))
 
 
+def test_other_headers_of_stops_must_be_named():
+    stops = pd.DataFrame({"customer": ["A", "B"], "supplier": ["B", "C"]})
+    for columns, cause in (None, "do not say which is which: give columns="), (("a", "b"), "the two headers"):
+        with pytest.raises(ValueError, match=cause):
+            dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length", columns=columns)
+    instance = dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length", columns=("supplier", "customer"))
+    assert instance.places == (("B", "C"), ("A", "B"))
+
+
 @pytest.mark.parametrize(
     ("stops", "doubt"),
     [
-        (pd.DataFrame({"customer": ["A", "B"], "supplier": ["B", "C"]}), "the first is taken as pickup"),
         ([("A", "A"), ("A", "B"), ("A", "C")], "every order is at the node 'A' of the pickup graph"),
         ([("A", "Yard"), ("B", "C"), ("C", "C")], "every order is at the node 'C' of the delivery graph"),
     ],
 )
-def test_doubtful_stops_get_a_warning(stops, doubt):
-    with pytest.warns(UserWarning, match=doubt) as caught:
+def test_all_orders_at_one_node_must_be_meant(stops, doubt):
+    with pytest.raises(ValueError, match=f"{doubt}.*one_place=True"):
         dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length")
-    assert [warning.filename for warning in caught] == [__file__]
+    assert dtspms.from_graphs(ROAD, ROAD, stops=stops, weight="length", one_place=True).places == tuple(zip(*stops))

@@ -1,4 +1,4 @@
-"""Input that could give a wrong number without a word is read rightly, refused or warned of."""
+"""Input that could give a wrong number without a word is read rightly, or refused."""
 
 import io
 import itertools
@@ -57,9 +57,10 @@ def test_frames_in_different_orders_are_paired_by_label_or_refused(kind, labels)
 
 def test_other_depots_and_letter_case_do_not_hide_another_order():
     first = pd.DataFrame(POINTS, NAMES)
-    with pytest.raises(ValueError, match="from_frames"):
-        Instance.from_coordinates(first, pd.DataFrame(POINTS, ["Hub", "b", "a", "c"]))
-    for labels in ["Hub", "A", "B", "C"], ["Hub", "E", "D", "A"], None:
+    for labels in ["Hub", "b", "a", "c"], ["Hub", "E", "D", "A"]:
+        with pytest.raises(ValueError, match="from_frames"):
+            Instance.from_coordinates(first, pd.DataFrame(POINTS, labels))
+    for labels in ["Hub", "A", "B", "C"], ["Hub", "E", "D", "F"], None:
         assert Instance.from_coordinates(first, pd.DataFrame(POINTS, labels)).n == 3
 
 
@@ -130,11 +131,12 @@ SYDNEY = [(151.21, -33.87), (151.0, -33.81), (150.69, -33.75), (151.28, -33.89)]
 
 @pytest.mark.parametrize("places", [OSLO, USA, SYDNEY])
 @pytest.mark.parametrize("header", ["X,Y", "y,x"])
-def test_degrees_under_x_and_y_get_a_warning(either, header, places):
+def test_degrees_under_x_and_y_are_refused(either, header, places):
     text = table(header, places if header == "X,Y" else [place[::-1] for place in places])
-    with pytest.warns(UserWarning, match="look like longitude and latitude.*degrees=True"):
-        assert either(text) == Instance.from_coordinates(places, places)
-    assert either(text, columns="x,y") == Instance.from_coordinates(places, places)
+    for options in {}, {"columns": "x,y"}:
+        with pytest.raises(ValueError, match=r"look like longitude and latitude.*plane=True.*degrees=True"):
+            either(text, **options)
+    assert either(text, plane=True) == Instance.from_coordinates(places, places, plane=True)
     assert either(text, degrees=True) == either(table("lon,lat", places))
 
 
@@ -148,7 +150,7 @@ def test_degrees_under_x_and_y_get_a_warning(either, header, places):
         [(597012.5, 6643215.5), (597400.25, 6643100.5), (596900.5, 6644000.75)],
     ],
 )
-def test_a_plane_gets_no_such_warning(either, points):
+def test_other_points_are_a_plane(either, points):
     assert either(table("x,y", points)).pickup == pytest.approx(Instance.from_coordinates(points, points).pickup)
 
 
@@ -164,18 +166,6 @@ def test_any_other_matrix_has_origins_as_rows(read, corner):
     frame = pd.DataFrame(ONE_WAY, pd.Index(NAMES, name=corner), NAMES)
     for found in read(frame.to_csv()), dtspms.from_frames(frame, frame), Instance(frame, frame):
         assert found == Instance(ONE_WAY, ONE_WAY)
-
-
-@pytest.mark.parametrize("corner", ["To → From ↓", "km (to-from)"])
-def test_a_corner_that_may_mean_either_gets_a_warning(read, corner):
-    with pytest.warns(UserWarning, match="taken for origins"):
-        assert read(pd.DataFrame(ONE_WAY, pd.Index(NAMES, name=corner), NAMES).to_csv()) == Instance(ONE_WAY, ONE_WAY)
-
-
-def test_a_corner_above_a_second_header_gets_a_warning(read):
-    header, *rows = pd.DataFrame(ONE_WAY, pd.Index(NAMES, name="to\\from"), NAMES).to_csv().splitlines()
-    with pytest.warns(UserWarning, match="taken for origins"):
-        read("\n".join([header, ",km,km,km,km", *rows]))
 
 
 def list_of_distances(origin, destination):
@@ -251,16 +241,8 @@ def test_a_list_in_a_frame_may_be_longer_than_the_limit_on_orders():
 
 @pytest.mark.parametrize("depot", ["50,60", "0,0", "-1.5,2.25"])
 @pytest.mark.parametrize("construct", [dtspms.from_frames, Instance.from_coordinates])
-def test_a_depot_that_became_the_header_gets_a_warning(construct, depot):
+def test_a_depot_that_became_the_header_is_refused(construct, depot):
     text = table(depot, POINTS[1:])
-    with pytest.warns(UserWarning, match="header=None"):
+    with pytest.raises(ValueError, match="header=None"):
         construct(*(pd.read_csv(io.StringIO(text)) for _ in range(2)))
     assert construct(*(pd.read_csv(io.StringIO(text), header=None) for _ in range(2))).n == 3
-
-
-def test_a_mistyped_order_id_does_not_silently_hand_the_pairing_to_the_names(tmp_path):
-    (tmp_path / "p.csv").write_text("order,name,x,y\n100,Yard,0,0\n101,Mill,1,0\n102,Kiln,2,0\n103,Farm,3,0")
-    (tmp_path / "d.csv").write_text("order,name,x,y\n100,Yard,0,0\n101,Farm,1,0\n102,Mill,2,0\n130,Kiln,3,0")
-    with pytest.warns(UserWarning, match="'103' in 'order' has no partner, and is paired by position"):
-        instance = dtspms.read(tmp_path / "p.csv", tmp_path / "d.csv")
-    assert instance.delivery[0].tolist() == [0, 1, 2, 3]

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 import dtspms
+from dtspms.files.text import read_lines
 
 
 def square_text(size, header, labels):
@@ -35,7 +36,7 @@ def test_the_limit_on_orders_is_exact(tmp_path, monkeypatch, shape):
 
 
 def test_the_first_points_of_a_table_past_the_limits_can_be_read(tmp_path, monkeypatch):
-    monkeypatch.setattr("dtspms.files.text.MAX_ROWS", 1000)
+    monkeypatch.setattr("dtspms.files.sources.MAX_ROWS", 1000)
     (path := tmp_path / "long.csv").write_text("".join(points_text(6000)))
     assert dtspms.read(path, path, orders=5).n == 5
     with pytest.raises(dtspms.TooLargeError, match="limit of 1000 rows"):
@@ -72,7 +73,12 @@ for name in sorted(os.listdir()):
 @pytest.mark.parametrize("header", ["", "id,x,y\n", "Orders 2024\nid,lat,lon\n"])
 def test_too_many_points_are_refused_from_their_first_rows(tmp_path, monkeypatch, header):
     (path := tmp_path / "points.csv").write_text(header + "".join(f"{i},{i % 79},{i % 89}\n" for i in range(50_000)))
-    monkeypatch.setattr("dtspms.files.sources.read_lines", lambda _: pytest.fail("the whole file was read"))
+
+    def only_a_sample(path, most=None):
+        assert most, "the whole file was read"
+        return read_lines(path, most)
+
+    monkeypatch.setattr("dtspms.files.sources.read_lines", only_a_sample)
     with pytest.raises(dtspms.TooLargeError, match="over the limit of 5000 orders"):
         dtspms.read(path, path)
 

@@ -1,88 +1,83 @@
-"""A symmetric city from one triangle of its matrix."""
+"""The rows of a triangle are ragged, and may lack a row and a column. This puts their cells in their places."""
 
-import numpy as np
-
-from ...problem.limits import require_orders
-from ..cities import City
+from ..columns import is_numbering
+from ..numbers import is_filler, is_numeric, is_zero
+from ..options import Options
 from ..text import TITLE_ROWS, LineError
-from .cells import FILLERS, Row, is_numeric, is_zero, number_reader, require_labels
-from .columns import is_numbering
-from .matrices import has_labels, matrix_city
+from .rows import Row
 
 
-def triangle(rows: list[Row], separator: str) -> City | None:
-    """The symmetric city, if the rows hold 1, 2, 3, … numbers, or …, 3, 2, 1, with or without the diagonal."""
+def squared_triangle(rows: list[Row], separator: str, options: Options) -> tuple[list[str], list[Row]] | None:
+    """A header and a square with blanks, if the rows hold 1, 2, 3, … numbers, or …, 3, 2, 1."""
     for top in range(min(TITLE_ROWS, len(rows) - 2)):
-        header, body = rows[top - 1] if top else None, rows[top:]
+        above = rows[top - 1].cells if top else []
+        body = rows[top:]
         first = [row.cells[0] for row in body]
-        are_names = not any(map(is_numeric, first))
-        in_header = header is not None and len(set(first)) > 1 and len(set(first) - set(header.cells)) <= 1
-        # ``skip`` is 1 if the first column holds labels. Numbers there may be labels or distances, so both are tried.
-        may_be_labels = are_names or in_header or is_numbering(first)
-        for skip in [skip for skip, is_possible in ((1, may_be_labels), (0, not are_names)) if is_possible]:
-            if city := _triangle(header, body, skip, separator, sure_of_labels=are_names or in_header):
-                return city
+        is_in_header = len(set(first)) > 1 and len(set(first) - set(above)) <= 1
+        are_labels = is_in_header or not any(map(is_numeric, first))
+        # Numbers in the first column may be labels or distances, so both are tried.
+        tries = [True, False] if are_labels or is_numbering(first) else [False]
+        for has_labels in tries if options.row_labels is None else [options.row_labels]:
+            runs = _filled_runs(body, int(has_labels))
+            if runs is None:
+                continue
+            if has_labels and not (are_labels or options.row_labels or _has_diagonal(runs)):
+                advice = "Give row_labels=True (--row-labels) or row_labels=False (--no-row-labels)"
+                raise LineError(body[0].line, f"ambiguous: does this triangle begin with ids? {advice}")
+            labels = first if has_labels and any(first) else []
+            # Between spaces, the words of a title could pass for names.
+            is_title = separator == " " and not labels and len(above) > len(body) + 1
+            return _square([] if is_title else above, body, runs, labels)
         # Only a title or a header may stand above the triangle, and a header's numbers are ids.
         numbers = list(filter(is_numeric, body[0].cells))
-        if len(numbers) > 1 and not (is_numbering(numbers) or has_labels(body[0], body[1:])):
-            break
-        if header and sum(map(is_numeric, header.cells)) > 1:
+        if len(numbers) > 1 and not (is_numbering(numbers) or set(numbers) <= set(first[1:])):
             break
     return None
 
 
-def _filled_runs(body: list[Row], skip: int) -> list[list[str]] | None:
+def _filled_runs(body: list[Row], label_columns: int) -> list[list[str]] | None:
     """In each row the stretch of cells that are not blank, if those stretches make a triangle."""
     runs: list[list[str]] = []
     for row in body:
-        filled = [i for i, cell in enumerate(row.cells[skip:], skip) if cell.lower() not in FILLERS]
-        runs.append(row.cells[filled[0] : filled[-1] + 1] if filled else [])
-        if len(runs) > 1 and abs(len(runs[-1]) - len(runs[-2])) != 1:
+        cells = row.cells[label_columns:]
+        filled = [place for place, cell in enumerate(cells) if not is_filler(cell)]
+        run = cells[filled[0] : filled[-1] + 1] if filled else []
+        if (runs and abs(len(run) - len(runs[-1])) != 1) or (run and not any(map(is_numeric, run))):
             return None
+        runs.append(run)
     lengths = sorted(map(len, runs))
-    is_triangle = lengths[0] <= 1 and lengths == list(range(lengths[0], lengths[0] + len(runs)))
-    return runs if is_triangle and all(is_numeric(run[0]) or is_numeric(run[-1]) for run in runs if run) else None
-
-
-def _triangle(header: Row | None, body: list[Row], skip: int, separator: str, *, sure_of_labels: bool) -> City | None:
-    if (runs := _filled_runs(body, skip)) is None:
+    if lengths[0] > 1 or len(set(lengths)) < len(runs):
         return None
-    lower = len(runs[0]) < len(runs[-1])
-    rising = runs if lower else runs[::-1]
-    has_diagonal = all(is_zero(run[-1 if lower else 0]) for run in runs if run)
-    if has_diagonal and not rising[0]:  # the row with no number is a title
-        return None
-    size = len(rising[-1]) + (not has_diagonal)
-    require_orders(size - 1)
-    if skip and not sure_of_labels and not has_diagonal:
-        raise LineError(body[0].line, "ambiguous: does this triangle begin with ids? Write 0 on the diagonal")
-    labels = _triangle_labels(header, body, skip, size, separator, lower=lower)
-    read = number_reader(((row.line, cell) for row, run in zip(body, runs) for cell in run), separator)
-    matrix = np.zeros((size, size), dtype=object)
-    for i, (row, run) in enumerate(zip(body, runs), size - len(body) if lower else 0):
-        for j, cell in enumerate(run, 0 if lower else size - len(run)):
-            matrix[i, j] = matrix[j, i] = read(row.line, cell, distance=True)
-    return matrix_city(matrix, labels, "a triangle")
+    return None if _has_diagonal(runs) and not lengths[0] else runs  # the row with no number is then a title
 
 
-def _triangle_labels(
-    header: Row | None, body: list[Row], skip: int, size: int, separator: str, *, lower: bool
-) -> list[str] | None:
-    """A triangle without its diagonal may lack one row and one column, and has that label in the header alone."""
-    above = [cell for cell in header.cells if cell] if header else []
-    if not skip or not any(row.cells[0] for row in body):
-        if len(above) > size and separator != " ":  # between spaces, these may be the words of a title
-            raise LineError(body[-1].line, f"the header names {len(above)} places, the rows {size}: is it truncated?")
-        return above if len(above) == size else None
-    labels = require_labels(body, 0, unique=True)
-    if not set(above) & set(labels):
-        above = []
-    if header and header.cells[0] and header.cells[0] not in labels and len(above) >= size:
-        del above[0]  # the corner
-    if len(labels) < size:
-        labels = [*(above[:1] or [""]), *labels] if lower else [*labels, *(above[-1:] or [""])]
-    if len(above) > size:
-        raise LineError(body[-1].line, f"the header names {len(above)} places, the rows {size}: is it truncated?")
-    if [name for name in above if name in labels] != [name for name in labels if name in above]:
+def _has_diagonal(runs: list[list[str]]) -> bool:
+    end = -1 if len(runs[0]) < len(runs[-1]) else 0
+    return all(is_zero(run[end]) for run in runs if run)
+
+
+def _square(above: list[str], body: list[Row], runs: list[list[str]], labels: list[str]) -> tuple[list[str], list[Row]]:
+    is_lower = len(runs[0]) < len(runs[-1])
+    size = max(map(len, runs)) + (not _has_diagonal(runs))
+    names = [cell for cell in above if cell]
+    if labels and not set(names) & set(labels):
+        names = []
+    if labels and len(names) >= size and above[0] and above[0] not in labels:
+        del names[0]  # the corner
+    if len(names) > size:
+        raise LineError(body[-1].line, f"the header names {len(names)} places, the rows {size}: is it truncated?")
+    if [name for name in names if name in labels] != [name for name in labels if name in names]:
         raise LineError(body[0].line, "a triangle needs its rows in the order of its columns")
-    return labels
+
+    if len(body) < size:  # the row that would hold no number is missing, and only the header has its label
+        place = 0 if is_lower else len(body)
+        body.insert(place, body[0])
+        runs.insert(place, [])
+        if labels:
+            labels.insert(place, (names or [""])[0 if is_lower else -1])
+    labels = labels or (names if len(names) == size else [""] * size)
+    square = []
+    for row, label, run in zip(body, labels, runs):
+        blanks = [""] * (size - len(run))
+        square.append(Row(row.line, [label, *run, *blanks] if is_lower else [label, *blanks, *run]))
+    return ["", *labels], square

@@ -89,13 +89,6 @@ def test_the_order_id_wins_however_it_is_typed(either, ours, theirs, rows):
     assert either(city(SUPPLIERS, **ours), city(CUSTOMERS, rows, **theirs)) == EXPECTED
 
 
-def test_a_bare_id_wins_over_names_with_a_warning(either):
-    texts = city(SUPPLIERS, id=IN_ORDER, name=NAMES), city(CUSTOMERS, id=IN_ORDER, name=MOVED_NAMES)
-    with pytest.warns(UserWarning, match="paired by 'id', though 'name' says otherwise"):
-        assert either(*texts) == EXPECTED
-    assert either(*texts, key="ID") == EXPECTED
-
-
 def test_columns_that_disagree_are_both_named_and_a_key_settles_it(either):
     texts = city(SUPPLIERS, alpha=CODES, beta=NAMES), city(CUSTOMERS, SHUFFLED, alpha=CODES, beta=MOVED_NAMES)
     with pytest.raises(ValueError, match=r"'alpha' and 'beta' pair the rows in different ways.*key="):
@@ -126,20 +119,6 @@ def test_columns_that_identify_nothing_leave_position(either):
     ours = {"kind": ["depot", *"aabba"], "load": [0, 2, 7, 9, 4, 1], "name": NAMES}
     theirs = {"kind": ["depot", *"bbaab"], "load": [0, 7, 3, 8, 2, 6], "name": OTHER_NAMES}
     assert either(city(SUPPLIERS, **ours), city(CUSTOMERS, **theirs)) == EXPECTED
-
-
-def test_the_depot_is_found_or_doubted(either, read):
-    last = [1, 2, 3, 4, 5, 0]
-    texts = city(SUPPLIERS, last, code=CODES), city(CUSTOMERS, SHUFFLED, code=CODES)
-    with pytest.warns(UserWarning, match="row 6 may be.*depot="):
-        either(*texts)
-    assert either(*texts, depot="Depot") == EXPECTED
-    with pytest.warns(UserWarning, match="wrong if it only ranks them"):
-        assert read(city(SUPPLIERS, last, k=IN_ORDER), city(CUSTOMERS, SHUFFLED, k=IN_ORDER)) == EXPECTED
-    with pytest.warns(UserWarning, match="row 6 may be"):
-        either(*(city(points, last, id=[0, 71, 12, 93, 44, 25]) for points in (SUPPLIERS, CUSTOMERS)))
-    with pytest.warns(UserWarning, match="from 0 in one city and from 1 in the other"):
-        assert read(city(SUPPLIERS, id=IN_ORDER), city(CUSTOMERS, SHUFFLED, id=range(1, 7))) == EXPECTED
 
 
 def test_a_matrix_pairs_with_points(read):
@@ -174,10 +153,8 @@ def test_degrees_give_great_circle_kilometres(either, axes, options):
     assert found.symmetric
 
 
-def test_unknown_headers_warn_unless_the_columns_are_named(either):
+def test_columns_of_any_header_can_be_named(either):
     texts = [city(points, axes=("szer", "dług"), id=CODES, name=NAMES) for points in (SUPPLIERS, CUSTOMERS)]
-    with pytest.warns(UserWarning, match="'szer' and 'dług' are taken for x and y in a plane"):
-        assert either(*texts) == EXPECTED
     wide = [city(points, axes="ab", load=[5] * 6, name=NAMES) for points in (SUPPLIERS, CUSTOMERS)]
     assert either(*texts, columns=("szer", "dług")) == either(*wide, columns="A,B") == EXPECTED
     for options in {}, {"columns": "a,c"}:
@@ -199,10 +176,8 @@ def test_one_table_may_hold_both_cities(either, files, axes, swapped):
     assert (found.labels, found.places) == (tuple(CODES), (tuple(NAMES), tuple(OTHER_NAMES)))
 
 
-def test_two_unnamed_pairs_of_axes_are_pickup_and_then_delivery(either):
+def test_four_named_columns_are_pickup_and_then_delivery(either):
     points = [p + d for p, d in zip(SUPPLIERS, CUSTOMERS)]
-    with pytest.warns(UserWarning, match="'x1', 'y1' are taken for pickup"):
-        assert either(city(points, axes=("x1", "y1", "x2", "y2"))) == EXPECTED
     assert either(city(points, axes="abcd"), columns="a,b,c,d") == EXPECTED
 
 
@@ -232,8 +207,6 @@ def test_a_triangle_is_read_as_r_prints_it_and_in_a_frame(read):
     assert found.labels == tuple(NAMES)
     frame = pd.DataFrame(MATRIX).where(np.tri(6, dtype=bool))
     assert dtspms.from_frames(frame, frame.T) == found
-    with pytest.warns(UserWarning, match="one triangle of the matrix is all 0"):
-        assert read(text_of(np.tril(MATRIX)), text_of(MATRIX)).pickup.tolist() == np.tril(MATRIX).tolist()
 
 
 @pytest.mark.parametrize(
@@ -319,23 +292,6 @@ def test_a_file_that_is_cut_off_is_called_truncated(read):
             read(text, text)
 
 
-@pytest.mark.parametrize(
-    ("text", "doubt"),
-    [
-        (tsplib("EUC_2D", [(0.1, 0.1), (0.3, 0.2), (0.3, 0.2), (5, 5)]), "2 pairs of distinct points at distance 0"),
-        (tsplib("GEO", [(59.98, 10), (60.02, 10)]), "GEO means degrees.minutes"),
-        ("# lat and lon of our sites\n" + text_of(SUPPLIERS), "title speaks of degrees"),
-        (city(SUPPLIERS, z=[0, 1, 1, 2, 0, 1]), "z is ignored"),
-        (city(SUPPLIERS, order=[*CODES[:5], "#105"], name=NAMES), "line 7 starts with '#105', and is skipped"),
-        (city(SUPPLIERS, name=["Москва", *NAMES[1:]]).encode("cp1251"), "not UTF-8"),
-    ],
-)
-def test_a_warning_names_the_file(read, text, doubt):
-    with pytest.warns(UserWarning, match=rf"\.csv: .*{doubt}") as caught:
-        read(text, text)
-    assert caught[0].filename == __file__
-
-
 def test_labels_survive_saving_pictures_and_the_command(files, tmp_path, capsys):
     names = ["Yard", r"$\broken{ or 5$", "<b>&", *NAMES[3:]]
     paths = files(city(SUPPLIERS, order=CODES, name=names), city(CUSTOMERS, SHUFFLED, order=CODES, name=OTHER_NAMES))
@@ -389,11 +345,6 @@ def test_a_named_table_may_have_its_columns_in_any_order_and_notes(read):
     assert read(pairs, text) == Instance(MATRIX, MATRIX)
 
 
-def test_one_stray_byte_does_not_garble_the_other_names(read):
-    text = city(SUPPLIERS, name=["Köln", "Düren", *NAMES[2:]]).encode().replace("ü".encode(), "ü".encode("cp1252"))
-    assert read(text, text).labels[:2] == ("Köln", "Düren")
-
-
 @pytest.mark.parametrize(
     ("ours", "theirs"),
     [
@@ -407,13 +358,6 @@ def test_rankings_and_chance_do_not_move_rows(either, ours, theirs):
     assert either(city(SUPPLIERS, **ours), city(CUSTOMERS, **theirs)) == EXPECTED
 
 
-def test_a_pairing_in_doubt_is_never_silent(either):
-    with pytest.warns(UserWarning, match="different values of 'order'"):
-        either(city(SUPPLIERS, order=CODES), city(CUSTOMERS, order=[code.replace("A", "D") for code in CODES]))
-    with pytest.raises(ValueError, match="'Nr' and 'name' pair the rows in different ways"):
-        either(city(SUPPLIERS, Nr=IN_ORDER, name=NAMES), city(CUSTOMERS, Nr=IN_ORDER, name=MOVED_NAMES))
-
-
 def test_the_sizes_of_parcels_are_not_coordinates(either):
     sizes = [1, 2, 3, 4, 5]
     text = city(DEGREES, range(5), ("lat", "lon"), size_x=sizes, size_y=sizes)
@@ -421,7 +365,7 @@ def test_the_sizes_of_parcels_are_not_coordinates(either):
     assert either(text, text) == either(both, both, degrees=True)
     assert either(text, text).pickup[0, 1] == pytest.approx(QUARTER)
     for doubtful in both, text.replace("lat,lon", "a,b"), text.replace("size_x,size_y,lat,lon", "Länge,Breite,a,b"):
-        with pytest.warns(UserWarning, match="are taken for"):
+        with pytest.raises(ValueError, match=r"columns=|plane="):
             either(doubtful, doubtful)
 
 
@@ -437,3 +381,32 @@ def test_a_matrix_whose_rows_are_only_numbered_is_labelled_by_its_header(read, n
 def test_a_delivery_table_without_the_depot_is_refused(read):
     with pytest.raises(ValueError, match="no row for the depot"):
         read(city(SUPPLIERS, name=NAMES), city(CUSTOMERS, [1, 2], name=NAMES), orders=1)
+
+
+@pytest.mark.parametrize("name", ["Åse", "Ñ", "é", "12°", "€ shop", "Köln", "λ", "−3", "Москва", "订单"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_one_unusual_letter_is_read_in_each_encoding(read, name, encoding):
+    data = city(SUPPLIERS, name=[name, *NAMES[1:]]).encode(encoding, "replace")
+    assert read(data, data).labels[0] == name.encode(encoding, "replace").decode(encoding)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_shuffled_rows_are_paired_rightly_or_refused(either, seed):
+    """Whatever columns stand beside the one that identifies the orders, and whatever they hold by chance."""
+    rng = np.random.default_rng(seed)
+    rows = [0, *rng.permutation(range(1, 6))]
+    key = {rng.choice(["order", "id", "Sendung", "name"]): [CODES, [0, 907, 31, 512, 77, 8]][seed % 2]}
+
+    def others(order):
+        counting = np.argsort(order)
+        columns = {"No.": counting + 1, "": counting, "kg": rng.integers(1, 9, 6), "priority": rng.permutation(6)}
+        return {header: columns[header] for header in list(columns)[seed % 4 :]}
+
+    texts = city(SUPPLIERS, **others(IN_ORDER), **key), city(CUSTOMERS, rows, **others(rows), **key)
+    try:
+        found = either(*texts)
+    except ValueError as error:
+        assert "key=" in str(error)
+        assert "order" not in key
+        found = either(*texts, key=next(iter(key)))
+    assert found == EXPECTED

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ..cities import City
-from .columns import Column, Role, canonical
+from ..problem.labelled import canonical
+from .cities import City
+from .columns import Column, Role
 from .pairing import Pairing
 
 
@@ -12,7 +13,7 @@ def labels_of(pickup: City, delivery: City, pairing: Pairing) -> dict[str, Any]:
     match, numbers = pairing.match, tuple(map(str, range(len(pairing.there))))
     # Weights may pair the rows as well as ids do, but they label nothing.
     pairs_by_label = match and (match.holds_labels or match.pickup is pickup.columns[0])
-    key = match.pickup if match and pairs_by_label and match.role is not Role.ROW_NUMBER else None
+    key = match.pickup if match and pairs_by_label and match.pickup.role is not Role.ROW_NUMBER else None
     ids = sorted((each for each in pickup.columns if each.is_id and each.identifies), key=lambda each: each.role)
     row_numbers = [each for each in pickup.columns if each.role is Role.ROW_NUMBER]
     best_first = [column for column in (key, *ids[:1], _names(pickup), *row_numbers) if column]

@@ -1,19 +1,19 @@
 """What a column holds, as far as its header and its values tell: an axis, an id or a name."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import IntEnum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from ..problem.labelled import LATITUDE, LONGITUDE, canonical, comparable, words_of
 
 # Each pattern is for one word of a header.
 AXIS_WORDS = {
-    "lat": r"(gps|geo)?lat(itud\w*)?|breite(ngrad)?",
-    "lon": r"(gps|geo)?(lon|lng|long(itud\w*)?)|l(ä|ae)nge(ngrad)?",
+    "lat": LATITUDE,
+    "lon": LONGITUDE,
     "x": r"([ck]oord\w*|pos\w*)?x(([ck]oord|pos)\w*)?|east(ing)?",
     "y": r"([ck]oord\w*|pos\w*)?y(([ck]oord|pos)\w*)?|north(ing)?",
 }
@@ -24,7 +24,8 @@ SIDE_WORDS = {
 ID = r"(id|no|nr|num|number|nummer|numero|número|ref)"
 ORDER = r"(order|shipment|request|job|parcel|auftrags?|bestell(ung)?|commande|ordine|pedido)"
 LENGTH_UNITS = {"mm", "cm", "m", "km", "in", "ft"}
-RANK = r"priority|rank|seq|sequence|(visit|sort) order"
+ROW_NUMBER = r"|index|row|fid|objectid|unnamed \d+"
+RANKING = r"priority|rank|seq|sequence|(visit|sort) order"
 PLACE = r"name|label|place|city|location|site|address|street|house|town|nom|nombre|nome|ort|lieu|lugar"
 
 
@@ -49,16 +50,6 @@ class Axes(NamedTuple):
     def is_plain(self) -> bool:
         """Whether those words only tell a city or a unit, unlike the "size" of size_x."""
         return all(side_of(word) or word in LENGTH_UNITS or word.isdecimal() for word in self.words.split())
-
-
-def words_of(header: str) -> list[str]:
-    """The words and numbers of a header, in lower case.
-
-    >>> words_of("destX_2 (km)")
-    ['dest', 'x', '2', 'km']
-    """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", header))
-    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
 
 
 def _meaning(word: str, patterns: dict[str, str]) -> str | None:
@@ -99,15 +90,15 @@ def axis_pairs(headers: Sequence[str]) -> list[Axes]:
     return pairs
 
 
-def canonical(value: Any) -> str:
-    """The same text for the ways to type one id: 7, 007, 7.0 and #7, or "Old  Mill" and "old mill"."""
-    text = " ".join(unicodedata.normalize("NFKC", str(value)).split()).removeprefix("#").casefold()
-    if re.fullmatch(r"\d{1,25}([.,]\d*)?(e[-+]\d\d)?", text):
-        return format(Decimal(text.replace(",", ".")).normalize(), "f")
-    return text
+def find_columns(headers: Sequence[str], names: Sequence[str]) -> list[int] | None:
+    """The places of the columns with these names, if all are there."""
+    known = [canonical(header) for header in headers]
+    if not all(canonical(name) in known for name in names):
+        return None
+    return [headers.index(name) if name in headers else known.index(canonical(name)) for name in names]
 
 
-def is_numbering(values: Sequence[Any]) -> bool:
+def is_numbering(values: Sequence[object]) -> bool:
     """Whether the values are 0, 1, 2, … or 1, 2, 3, …, in any order."""
     found = set(map(canonical, values))
     return any(found == set(map(str, range(first, first + len(values)))) for first in (0, 1))
@@ -118,7 +109,8 @@ class Column:
     """A column beside the coordinates, or the labels of a matrix. A missing value is the empty string."""
 
     name: str
-    values: Sequence[Any]
+    values: Sequence[object]
+    is_positional: bool = False  # whatever its name, it only numbers the rows
 
     @cached_property
     def words(self) -> str:
@@ -126,9 +118,7 @@ class Column:
 
     @cached_property
     def keys(self) -> list[str]:
-        """The values in their canonical form, unless that makes different ones equal."""
-        plain, same = [str(value) for value in self.values], [canonical(value) for value in self.values]
-        return same if len(set(same)) == len(set(plain)) else plain
+        return comparable(self.values)
 
     @cached_property
     def row_of(self) -> dict[str, int]:
@@ -163,16 +153,25 @@ class Column:
     def role(self) -> Role:
         if re.fullmatch(rf"({ID} (de )?)?{ORDER}( ?{ID}| name| code)?|.* {ORDER} {ID}", self.words):
             return Role.ORDER_ID
-        if re.fullmatch(r"|index|row|fid|objectid|unnamed \d+", self.words) and not self.is_text:
+        if self.is_positional or (re.fullmatch(ROW_NUMBER, self.words) and not self.is_text):
             return Role.ROW_NUMBER
         if re.search(rf"\b({PLACE})(id)?\b", self.words):
             return Role.PLACE
         return Role.ID if re.search(rf"\b({ID}|node|vertex|customer)(id)?\b", self.words) else Role.UNKNOWN
 
     @property
-    def is_rank(self) -> bool:
+    def is_ranking(self) -> bool:
         """Whether the header speaks of a ranking, which may well differ between the cities."""
-        return bool(re.fullmatch(RANK, self.words))
+        return bool(re.fullmatch(RANKING, self.words))
+
+    @property
+    def is_index(self) -> bool:
+        return self.role is Role.ROW_NUMBER or not self.name
+
+    @property
+    def holds_labels(self) -> bool:
+        """Whether its values are names or ids, and not weights or times."""
+        return self.is_text or self.is_id or self.role is not Role.UNKNOWN
 
     def sorted_rows(self) -> list[int]:
         """The rows by rising value, for a column that ``is_numbering``."""

@@ -1,0 +1,194 @@
+"""Which row of the delivery city belongs to which row of the pickup city.
+
+A *match* is a column of each city that has the same value for most orders. The best by one ranking decides: an order
+id, an id, any other column, a row number. Equals that disagree are refused. With no match, rows pair by position.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..problem.labelled import canonical, counts_up, numbers_disagree
+from ..problem.limits import require_orders, whole_number
+from .cities import City
+from .columns import ID_ROLES, Column, Role
+from .depots import depot_row, require_no_other_depot
+from .options import Options
+
+BY_POSITION = "position"
+BY_HAND = f"name the column that pairs the rows with key= (--key), or give {BY_POSITION!r} there"
+MOST = 0.75  # the share of the orders that makes a match
+
+
+class Rank(IntEnum):
+    ORDER_ID, ID, OTHER, ROW_NUMBER = range(4)
+
+
+class Match(NamedTuple):
+    """A pickup column, a delivery column, and the ``partner`` row in delivery of each pickup row that has one."""
+
+    pickup: Column
+    delivery: Column
+    partner: dict[int, int]
+
+    @property
+    def rank(self) -> Rank:
+        roles = self.pickup.role, self.delivery.role
+        if Role.ROW_NUMBER in roles or self.pickup.is_ranking or self.delivery.is_ranking:
+            return Rank.ROW_NUMBER
+        if Role.ORDER_ID in roles:
+            return Rank.ORDER_ID
+        only_counts_rows = counts_up(self.pickup.keys) and counts_up(self.delivery.keys)
+        return Rank.ID if Role.ID in roles and not only_counts_rows else Rank.OTHER
+
+    @property
+    def holds_labels(self) -> bool:
+        """Whether these are names or ids, so that even one common value is hardly chance."""
+        return self.pickup.holds_labels and self.delivery.holds_labels
+
+    def contradicts(self, partner: dict[int, int]) -> bool:
+        return any(partner.get(row, other) != other for row, other in self.partner.items())
+
+    def __str__(self) -> str:
+        return str(self.pickup) if self.pickup.words == self.delivery.words else f"{self.pickup} with {self.delivery}"
+
+
+class Pairing(NamedTuple):
+    """For each vertex, its row in the pickup city and in the delivery city; and the columns that decided that."""
+
+    there: list[int]
+    back: list[int]
+    match: Match | None = None
+
+
+def pair(pickup: City, delivery: City, options: Options, *, same_rows: bool) -> Pairing:
+    """The depot and the orders that are asked for. ``same_rows`` says that the cities share one list of rows."""
+    orders = _count_orders(pickup, delivery, options.orders)
+    rows = pickup.rows_in_order()
+    match, partner = None, {row: row for row in range(min(len(pickup), len(delivery)))}
+    if options.key not in (None, BY_POSITION):
+        match = _named_match(str(options.key), pickup, delivery)
+        if pickup.sorts_by_id and not pickup.id_column() and match.pickup.is_numbering and match.contradicts(partner):
+            rows = match.pickup.sorted_rows()
+    depot = depot_row(pickup, rows, options.depot)
+    there = [depot, *(row for row in rows if row != depot)][: orders + 1]
+    if options.key is None and not same_rows:
+        partner = dict(zip(rows, delivery.rows_in_order()))
+        match = _best_match(pickup, delivery, there[1:], partner)
+    if match:
+        partner = match.partner
+    back = _partners(there, partner, match, delivery)
+    if options.depot is None:
+        require_no_other_depot(pickup, depot, "pickup")
+    if options.key is None and not same_rows and (options.depot is None or not match):
+        require_no_other_depot(delivery, back[0], "delivery", by_name_only=True)
+    return Pairing(there, back, match)
+
+
+def _count_orders(pickup: City, delivery: City, orders: int | None) -> int:
+    most = min(len(pickup), len(delivery)) - 1
+    if orders is None:
+        if len(pickup) != len(delivery):
+            raise ValueError(f"the pickup city has {len(pickup)} vertices, but the delivery city {len(delivery)}")
+        orders = most
+    elif whole_number(orders, "orders") > most:
+        raise ValueError(f"orders={orders}, but there are only {most} orders beside the depot")
+    require_orders(orders)
+    return orders
+
+
+def _match(pickup: Column, delivery: Column) -> Match:
+    """Rows are partners if they have a value that stands once in each column. Two numberings pair in order."""
+    if pickup.is_numbering and delivery.is_numbering:
+        return Match(pickup, delivery, dict(zip(pickup.sorted_rows(), delivery.sorted_rows())))
+    common = [key for key in pickup.row_of if key in delivery.row_of]
+    return Match(pickup, delivery, {pickup.row_of[key]: delivery.row_of[key] for key in common})
+
+
+def _comparable(pickup: City, delivery: City) -> list[Match]:
+    """Two columns with one header are compared. So are labels, or columns, that lack such a namesake."""
+    ours = [column for column in pickup.columns if column.is_varied]
+    theirs = [column for column in delivery.columns if column.is_varied]
+    shared = {column.words for column in ours} & {column.words for column in theirs}
+    matches = []
+    for a in ours:
+        for b in theirs:
+            alone = (a.words not in shared) + (b.words not in shared)
+            is_telling = (a.holds_labels and b.holds_labels) or not a.is_numbering
+            if a.words == b.words or alone == 2 or (alone == 1 and is_telling):
+                matches.append(_match(a, b))
+    return matches
+
+
+def _best_match(pickup: City, delivery: City, orders: list[int], by_position: dict[int, int]) -> Match | None:
+    """The match that decides, or None to pair ``by_position``. The caller refuses an order that it leaves alone."""
+    compared = _comparable(pickup, delivery)
+    matches = [match for match in compared if len(match.partner) >= MOST * (len(by_position) - 1)]
+    rank = min((match.rank for match in matches), default=Rank.ROW_NUMBER)
+    equals = [match for match in matches if match.rank is rank]
+    equals.sort(key=lambda match: (match.pickup.role, not match.holds_labels))  # the first gives the labels
+    best = max(equals, key=lambda match: len(match.partner.keys() & orders), default=None)
+    if best:
+        for other in equals:
+            if other.contradicts(best.partner):
+                raise ValueError(f"{best} and {other} pair the rows in different ways: {BY_HAND}")
+        _require_clear_numbering(best, pickup, by_position)
+        is_complete = best.partner.keys() >= set(orders)
+        if rank < Rank.OTHER or (rank is Rank.OTHER and (is_complete or best.contradicts(by_position))):
+            return best
+
+    # Only the order of the rows is left, and any label may speak against that.
+    if best and not is_complete:
+        best = None
+    for match in compared:
+        ours, theirs = match.pickup, match.delivery
+        same_ids = ours.words == theirs.words and ours.role is not Role.PLACE
+        are_orders = Role.ORDER_ID in (ours.role, theirs.role)
+        are_ids = ours.role in ID_ROLES and theirs.role in ID_ROLES and (same_ids or are_orders)
+        if (are_ids and not match.partner.keys() >= set(orders)) or numbers_disagree(ours.keys, theirs.keys):
+            raise ValueError(f"the cities have different values of {match}: make them agree, or {BY_HAND}")
+        are_unique_labels = match.holds_labels and ours.identifies and theirs.identifies
+        is_rarely_chance = are_unique_labels and (ours.is_text or same_ids or are_orders)
+        if is_rarely_chance and match not in matches and match.contradicts(best.partner if best else by_position):
+            return match
+    return best
+
+
+def _require_clear_numbering(match: Match, pickup: City, by_position: dict[int, int]) -> None:
+    ours, theirs = match.pickup, match.delivery
+    if not (ours.is_numbering and theirs.is_numbering):
+        return
+    if ("0" in ours.keys) != ("0" in theirs.keys) and match.rank is not Rank.ROW_NUMBER:
+        raise ValueError(f"{match} counts from 0 in one city and from 1 in the other: to pair them so, {BY_HAND}")
+    may_be_ranking = ours.is_ranking or (not match.holds_labels and ours.sorted_rows() != pickup.rows_in_order())
+    if may_be_ranking and match.contradicts(by_position):
+        raise ValueError(f"{match} may identify the orders, or only rank them: {BY_HAND}")
+
+
+def _named_match(key: str, pickup: City, delivery: City) -> Match:
+    """The best match of the column ``key``, which one of the cities may call otherwise."""
+    ours = [column for column in pickup.columns if canonical(column.name or "index") == canonical(key)]
+    theirs = [column for column in delivery.columns if canonical(column.name or "index") == canonical(key)]
+    matches = [_match(a, b) for a in ours or pickup.columns for b in theirs or delivery.columns]
+    if not (ours or theirs) or not matches:
+        known = dict.fromkeys([*(each.name or "index" for each in (*pickup.columns, *delivery.columns)), BY_POSITION])
+        raise ValueError(f"the key {key!r} is not a column of both cities: choose from {', '.join(map(repr, known))}")
+    return max(matches, key=lambda match: (len(match.partner), -match.pickup.role - match.delivery.role))
+
+
+def _partners(there: list[int], partner: dict[int, int], match: Match | None, delivery: City) -> list[int]:
+    for row in there[1:] if match else there:
+        if row in partner:
+            continue
+        if not match:
+            raise ValueError(f"the delivery city has no row {row + 1} to pair by position")
+        key, value = match.pickup.keys[row], match.pickup.values[row]
+        is_repeated = key and max(match.pickup.keys.count(key), match.delivery.keys.count(key)) > 1
+        fault = f"{value!r} is repeated" if is_repeated else f"{value!r} has no partner"
+        raise ValueError(f"the cities share values of {match}, but {fault}: make them agree, or {BY_HAND}")
+    # The two depots may have different names.
+    taken = set(partner.values())
+    unpaired = [row for row in delivery.rows_in_order() if row not in taken]
+    if there[0] not in partner and not unpaired:
+        raise ValueError("the delivery city has no row for the depot: all its rows are partners of orders")
+    depot = partner[there[0]] if there[0] in partner else unpaired[0]
+    return [depot, *(partner[row] for row in there[1:])]
