@@ -1,6 +1,9 @@
 """Algorithm 1: load the container along two optimal matchings (section 4).
 
-`apx` is the method "apx" of `solve`. The other names are its steps.
+`apx` is the method "apx" of `solve`. `construct` has its three steps, and the other names are their parts.
+
+The vertices V are the depot 0 and the orders 1 to n. A *matching* pairs them up, and leaves one alone if their
+number is odd. The two stacks that the algorithm loads are called *lanes*, since a container with more stacks cuts them.
 """
 
 from __future__ import annotations
@@ -8,17 +11,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate, pairwise
-from typing import Any, Self
+from itertools import accumulate, chain, pairwise
+from typing import Self
 
 import numpy as np
 
+from . import guarantees
 from .lanes import Lanes, best_loading, require_two_lanes
 from .problem.distances import Array, Edge, Number, arcs, weight
-from .problem.instance import Goal, Instance, Tour, TourLike, as_vertices, require_instance
+from .problem.instance import Goal, Instance, Tour, TourLike, require_instance
 from .problem.limits import whole_number
-from .problem.solution import NOT_TWO_VALUED, Guarantee, Solution, at_least_trivial, standard_from_share
+from .problem.solution import Guarantee, Solution, standard_from_share
 from .tsp.matchings import Matching, normalised, optimal_matching
+from .validation import Component, MatchingsLike, as_components, as_matchings
 
 __all__ = [
     "Construction",
@@ -32,110 +37,6 @@ __all__ = [
     "standard_ratio",
     "tour_through",
 ]
-
-Component = tuple[int, ...]
-MatchingsLike = Iterable[Iterable[TourLike]]  # for each city, its pairs of vertices
-
-
-@dataclass(frozen=True, eq=False)
-class Ties:
-    """A way to make every choice that the paper leaves free. Low numbers win.
-
-    Attributes
-    ----------
-    edges : array
-        ``edges[city, i, j]``, for i < j, chooses among optimal matchings.
-    vertices : array
-        ``vertices[v]`` orders the components, and picks where each starts and which way it runs.
-    """
-
-    edges: Array
-    vertices: Array
-
-    @classmethod
-    def random(cls, instance: Instance, seed: int = 0) -> Self:
-        """Random ties for the vertices of ``instance``; the same for the same ``seed``."""
-        size = require_instance(instance).n + 1
-        rng = np.random.default_rng(whole_number(seed, "seed", 0))
-        edges = np.triu(rng.integers(100, size=(2, size, size)), 1)
-        return cls(edges + edges.transpose(0, 2, 1), rng.permutation(size))
-
-    @classmethod
-    def favouring(cls, instance: Instance, matchings: MatchingsLike) -> Self:
-        """Ties that choose ``matchings`` = (M_P, M_D) if they are optimal, and take the vertices by number."""
-        size = require_instance(instance).n + 1
-        edges = np.ones((2, size, size), int)
-        for city, matching in zip(edges, _as_matchings(matchings, size)):
-            for u, v in matching:
-                city[u, v] = city[v, u] = 0
-        return cls(edges, np.arange(size))
-
-
-@dataclass(frozen=True)
-class Construction:
-    """The steps of Algorithm 1.
-
-    Attributes
-    ----------
-    matchings : pair of tuples of edges
-        M_P and M_D.
-    components : tuple of tuples of int
-        The cycles and the chain of M_P ∪ M_D, in the order of loading.
-    lanes : pair of tuples of int
-        The two stacks that they are folded into. With k = 2 this is the plan.
-    solution : Solution
-        The plan with its tours.
-    optimal_matchings : bool
-        False if the caller gave matchings that are not the best.
-    """
-
-    matchings: tuple[Matching, Matching]
-    components: tuple[Component, ...]
-    lanes: Lanes
-    solution: Solution
-    optimal_matchings: bool
-
-
-def construct(
-    instance: Instance,
-    *,
-    matchings: MatchingsLike | None = None,
-    components: Iterable[TourLike] | None = None,
-    ties: Ties | None = None,
-) -> Construction:
-    """Algorithm 1, with the result of each step.
-
-    Parameters
-    ----------
-    instance, matchings, components, ties
-        As for `apx`.
-
-    Returns
-    -------
-    Construction
-
-    Examples
-    --------
-    >>> import dtspms
-    >>> d = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]
-    >>> steps = dtspms.apx.construct(dtspms.Instance(d, d))
-    >>> steps.components, steps.solution.plan
-    (((0, 1), (2, 3)), ((1, 2), (3,)))
-    """
-    require_two_lanes(instance, "apx")
-    size = instance.n + 1
-    preferences, rank = unpack_ties(ties, size)
-    best = tuple(map(optimal_matching, instance._costs[:2], preferences))
-    used = best if matchings is None else _as_matchings(matchings, size)
-    found = components_of(used, range(size), rank)
-    if components is not None:
-        found = _as_components(components, found, used)
-    lanes = load(found)
-    cities = instance.pickup, instance.delivery
-    optimal = used is best or list(map(weight, cities, used)) == list(map(weight, cities, best))
-    guarantee = matching_guarantee(instance) if optimal else Guarantee(reason="the given matchings are not optimal")
-    solution = replace(best_loading(instance, [lanes]), guarantee=guarantee)
-    return Construction((used[0], used[1]), found, lanes, solution, optimal)
 
 
 def apx(
@@ -184,82 +85,119 @@ def apx(
     >>> dtspms.solve(dtspms.generate.symmetric(8, goal="max"), "apx").guarantee.standard
     Fraction(4, 9)
     """
-    return construct(instance, matchings=matchings, components=components, ties=ties).solution
+    steps = construct(instance, matchings=matchings, components=components, ties=ties)
+    return steps.solution
 
 
-def unpack_ties(ties: Ties | None, size: int) -> tuple[Any, Sequence[int]]:
-    if ties is None:
-        return (None, None), range(size)
-    if not isinstance(ties, Ties) or ties.edges.shape != (2, size, size) or len(ties.vertices) != size:
-        raise ValueError(f"ties must be a Ties for {size} vertices, such as Ties.random(instance, seed)")
-    return ties.edges, ties.vertices.tolist()
+def construct(
+    instance: Instance,
+    *,
+    matchings: MatchingsLike | None = None,
+    components: Iterable[TourLike] | None = None,
+    ties: Ties | None = None,
+) -> Construction:
+    """Algorithm 1, with the result of each step.
+
+    Parameters
+    ----------
+    instance, matchings, components, ties
+        As for `apx`.
+
+    Returns
+    -------
+    Construction
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> d = [[0, 1, 2, 3], [1, 0, 3, 2], [2, 3, 0, 1], [3, 2, 1, 0]]
+    >>> steps = dtspms.apx.construct(dtspms.Instance(d, d))
+    >>> steps.components, steps.solution.plan
+    (((0, 1), (2, 3)), ((1, 2), (3,)))
+    """
+    require_two_lanes(instance, "apx")
+    size = instance.n + 1
+    preferences, rank = unpack_ties(ties, size)  # they only choose among equally good options
+    costs = instance._costs  # the distances, negated for maximisation, so that the cheapest is always the best
+
+    # Step 1 of section 4.1: a best matching M_P of the pickup city, and M_D of the delivery city.
+    best_pickup = optimal_matching(costs.pickup, preferences[0])
+    best_delivery = optimal_matching(costs.delivery, preferences[1])
+    best = best_pickup, best_delivery
+    used = best if matchings is None else as_matchings(matchings, size)
+
+    # Step 2: each vertex has at most one partner in each matching, so M_P ∪ M_D falls into cycles and at most
+    # one chain. Fold each of these in two, and load a half on each lane.
+    pieces = components_of(used, range(size), rank)
+    if components is not None:
+        pieces = as_components(components, pieces, used)
+    lanes = load(pieces)
+
+    # Step 3: the best pickup tour and the best delivery tour for this plan (Proposition 2.2).
+    solution = best_loading(instance, [lanes])
+
+    # Theorem 4.1: the plan allows tours that contain M_P and M_D, and the best tours are no worse than those.
+    optimal = matchings is None or _weights(instance, used) == _weights(instance, best)
+    guarantee = matching_guarantee(instance) if optimal else guarantees.OF_OTHER_MATCHINGS
+    return Construction(used, pieces, lanes, replace(solution, guarantee=guarantee), optimal)
 
 
 def components_of(
     matchings: Sequence[Matching], vertices: Iterable[int], rank: Sequence[int] | None = None
 ) -> tuple[Component, ...]:
     """The cycles, and at most one chain, of M_P ∪ M_D, each in walking order; the depot's comes first."""
-    key = rank.__getitem__ if rank else int
-    neighbours: dict[int, set[int]] = {v: set() for v in sorted(vertices, key=lambda v: (v != 0, key(v)))}
+    priority = rank.__getitem__ if rank else int  # the lowest goes first; without a rank, by number
+    depot_first = sorted(vertices, key=lambda v: (v != 0, priority(v)))
+
+    partners: dict[int, set[int]] = {v: set() for v in depot_first}
     for u, v in (*matchings[0], *matchings[1]):
-        neighbours[u].add(v)
-        neighbours[v].add(u)
+        partners[u].add(v)
+        partners[v].add(u)
 
-    unvisited = dict.fromkeys(neighbours)  # a set that keeps its order
+    unvisited = set(depot_first)
 
-    def walk(start: int) -> list[int]:
-        """The path from ``start`` through unvisited vertices, as far as it goes."""
-        path = [start]
-        while True:
-            del unvisited[path[-1]]
-            onward = [v for v in neighbours[path[-1]] if v in unvisited]
-            if not onward:
-                return path
-            path.append(min(onward, key=key))
+    def walk_on(v: int) -> list[int]:
+        """The vertices after v, going from partner to unvisited partner as far as that leads."""
+        path = []
+        onward = partners[v] & unvisited
+        while onward:
+            v = min(onward, key=priority)
+            unvisited.remove(v)
+            path.append(v)
+            onward = partners[v] & unvisited
+        return path
 
     components = []
-    while unvisited:
-        start = next(iter(unvisited))
-        forward = walk(start)
-        # A chain that was entered in the middle has a second half.
-        other_side = [v for v in neighbours[start] if v in unvisited]
-        backward = walk(other_side[0])[::-1] if other_side else []
-        components.append((*forward, *backward) if start == 0 else (*backward, *forward))
+    for start in depot_first:
+        if start not in unvisited:
+            continue
+        unvisited.remove(start)
+        ahead = walk_on(start)
+        behind = walk_on(start)[::-1]  # empty, unless start lies inside a chain
+        if start == 0:  # the depot's component is written from the depot on
+            components.append((0, *ahead, *behind))
+        else:
+            components.append((*behind, start, *ahead))
     return tuple(components)
 
 
-def consecutive_cycles(lengths: Sequence[int], first: int = 0) -> tuple[Component, ...]:
-    """Components of the given even lengths on the vertices from ``first`` on, to draw or to test with."""
-    if any(whole_number(length, "a cycle's length", 2) % 2 for length in lengths):
-        raise ValueError(f"the cycles of two matchings have even lengths, got {list(lengths)}")
-    return tuple(tuple(range(*ends)) for ends in pairwise(accumulate(lengths, initial=first)))
-
-
-def matchings_of(cycles: Sequence[Component]) -> tuple[Matching, Matching]:
-    """The two matchings that alternate around even ``cycles``."""
-    first, second = (normalised(edge for cycle in cycles for edge in arcs(cycle)[turn::2]) for turn in (0, 1))
-    return first, second
-
-
 def load(components: Iterable[Component]) -> Lanes:
-    """Fold each component in two: its first half goes on lane 1, its second half, backwards, on lane 2."""
+    """Fold each component in two: its first half goes on lane 1, its second half, backwards, on lane 2.
+
+    Each lane is listed from bottom to top. Partners end up side by side or on adjacent levels, so that a tour can
+    visit them one after the other.
+
+    >>> load([(0, 1), (2, 3, 4, 5)])
+    ((1, 2, 3), (5, 4))
+    """
     first: Component = ()
     second: Component = ()
     for component in components:
-        orders = component[1:] if component[0] == 0 else component
+        orders = component[1:] if component[0] == 0 else component  # the depot is not loaded
         half = len(component) // 2
         first += orders[:half]
         second += orders[half:][::-1]
     return first, second
-
-
-def tour_through(lanes: Lanes, matching: Iterable[Edge]) -> Tour:
-    """A tour that contains ``matching`` and climbs both lanes level by level, as in docs/more-stacks.md."""
-    level = {0: 0} | {v: height for lane in lanes for height, v in enumerate(lane, 1)}
-    blocks = [sorted(edge, key=level.__getitem__) for edge in matching]
-    blocks += [[v] for v in sorted(level.keys() - {v for block in blocks for v in block})]
-    blocks.sort(key=lambda block: level[block[0]] + level[block[-1]])
-    return tuple(v for block in blocks for v in block)
 
 
 def standard_ratio(vertices: int, goal: Goal, values: tuple[Number, Number] | None = None) -> Number | None:
@@ -270,49 +208,127 @@ def standard_ratio(vertices: int, goal: Goal, values: tuple[Number, Number] | No
     >>> standard_ratio(9, "max"), standard_ratio(10, "max"), standard_ratio(9, "min", (1, 2)), standard_ratio(9, "min")
     (Fraction(4, 9), Fraction(1, 2), Fraction(14, 9), None)
     """
-    return standard_from_share(Fraction(vertices // 2, vertices), goal, values)
+    # A tour has |V| edges, of which every other one makes a matching. So a best matching brings this share of OPT.
+    share = Fraction(vertices // 2, vertices)
+    return standard_from_share(share, goal, values)
 
 
 def matching_guarantee(instance: Instance) -> Guarantee:
     """The standard ratio of tours that are as good as two that contain optimal matchings."""
-    size = instance.n + 1
-    ratio = standard_ratio(size, instance.goal, instance.two_valued)
-    # On metric distances the matching, and each of the other edges of a tour, cost at most half its city's optimum.
-    metric_ratio = Fraction(1 + (size + 1) // 2, 2)
-    if instance.goal == "min" and (ratio is None or metric_ratio < ratio) and instance.metric:
-        ratio, source = metric_ratio, "our bound for metric minimisation in lesson 13"
-    elif ratio is None:
-        return Guarantee(reason=f"Theorem 4.1 {NOT_TWO_VALUED}, and our own bound needs the triangle inequality")
-    else:
-        source = "Theorem 4.1" if size % 2 else "the proof of Theorem 4.1"
-        if instance.stacks > 2:
-            source += ", extended by us to k > 2"
-    return at_least_trivial(Guarantee(ratio, None, source), instance.goal, instance.pickup, instance.delivery)
+    ratio = standard_ratio(instance.n + 1, instance.goal, instance.two_valued)
+    return guarantees.of_apx(instance, ratio)
 
 
-def _as_matchings(data: Any, size: int) -> tuple[Matching, ...]:
-    try:
-        pickup, delivery = ([as_vertices(edge, "an edge of a matching") for edge in edges] for edges in data)
-        matchings = tuple(normalised((u, v) for u, v in edges) for edges in (pickup, delivery))
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"matchings must be two sequences of vertex pairs: {error}") from None
-    for name, matching in zip(("pickup", "delivery"), matchings):
-        covered = {v for edge in matching for v in edge if 0 <= v < size}
-        if not len(covered) == 2 * len(matching) == size - size % 2:
-            raise ValueError(f"the {name} matching must have {size // 2} disjoint edges on 0..{size - 1}")
-    return matchings
+def tour_through(lanes: Lanes, matching: Iterable[Edge]) -> Tour:
+    """A tour that contains ``matching`` and climbs both lanes level by level, as in docs/more-stacks.md."""
+    level = {0: 0}
+    for lane in lanes:
+        for height, v in enumerate(lane, 1):
+            level[v] = height
+
+    # A block is an edge of the matching, from its lower end, or a vertex that has no partner.
+    blocks = []
+    alone = set(level)
+    for edge in matching:
+        blocks.append(sorted(edge, key=lambda v: level[v]))
+        alone.difference_update(edge)
+    for v in sorted(alone):
+        blocks.append([v])
+
+    # Visit the blocks by the mean level of their ends.
+    blocks.sort(key=lambda block: level[block[0]] + level[block[-1]])
+    return tuple(chain.from_iterable(blocks))
 
 
-def _as_components(data: Any, found: Sequence[Component], matchings: Sequence[Matching]) -> tuple[Component, ...]:
-    listed = data if isinstance(data, Iterable) else [data]
-    given = sorted((as_vertices(c, "a component") for c in listed), key=lambda c: 0 not in c)
-    if sorted(map(sorted, given)) != sorted(map(sorted, found)):
-        raise ValueError(f"components must list those of the two matchings, for example {list(found)}")
-    if given[0][0] != 0:
-        raise ValueError(f"the depot's component must start with 0, got {given[0]}")
-    # A chain has an odd size, and does not close. The depot's chain does, as it is written from the depot on.
-    steps = [pairwise(c) if len(c) % 2 and c[0] != 0 else arcs(c) for c in given]
-    walked = normalised(arc for component in steps for arc in component)
-    if missed := {*matchings[0], *matchings[1]} - set(walked):
-        raise ValueError(f"each component must be in walking order, but none steps along {min(missed)}")
-    return tuple(given)
+def consecutive_cycles(lengths: Sequence[int], first: int = 0) -> tuple[Component, ...]:
+    """Components of the given even lengths on the vertices from ``first`` on, to draw or to test with."""
+    for length in lengths:
+        if whole_number(length, "a cycle's length", 2) % 2:
+            raise ValueError(f"the cycles of two matchings have even lengths, got {list(lengths)}")
+    starts = accumulate(lengths, initial=first)
+    return tuple(tuple(range(start, stop)) for start, stop in pairwise(starts))
+
+
+def matchings_of(cycles: Sequence[Component]) -> tuple[Matching, Matching]:
+    """The two matchings that alternate around even ``cycles``."""
+    first: list[Edge] = []
+    second: list[Edge] = []
+    for cycle in cycles:
+        edges = arcs(cycle)
+        first += edges[0::2]
+        second += edges[1::2]
+    return normalised(first), normalised(second)
+
+
+@dataclass(frozen=True)
+class Construction:
+    """The steps of Algorithm 1.
+
+    Attributes
+    ----------
+    matchings : pair of tuples of edges
+        M_P and M_D.
+    components : tuple of tuples of int
+        The cycles and the chain of M_P ∪ M_D, in the order of loading.
+    lanes : pair of tuples of int
+        The two stacks that they are folded into. With k = 2 this is the plan.
+    solution : Solution
+        The plan with its tours.
+    optimal_matchings : bool
+        False if the caller gave matchings that are not the best.
+    """
+
+    matchings: tuple[Matching, Matching]
+    components: tuple[Component, ...]
+    lanes: Lanes
+    solution: Solution
+    optimal_matchings: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """A way to make every choice that the paper leaves free. Low numbers win.
+
+    Attributes
+    ----------
+    edges : array
+        ``edges[city, i, j]``, for i < j, chooses among optimal matchings.
+    vertices : array
+        ``vertices[v]`` orders the components, and picks where each starts and which way it runs.
+    """
+
+    edges: Array
+    vertices: Array
+
+    @classmethod
+    def random(cls, instance: Instance, seed: int = 0) -> Self:
+        """Random ties for the vertices of ``instance``; the same for the same ``seed``."""
+        size = require_instance(instance).n + 1
+        rng = np.random.default_rng(whole_number(seed, "seed", 0))
+        above_diagonal = np.triu(rng.integers(100, size=(2, size, size)), 1)
+        edges = above_diagonal + above_diagonal.transpose(0, 2, 1)
+        return cls(edges, rng.permutation(size))
+
+    @classmethod
+    def favouring(cls, instance: Instance, matchings: MatchingsLike) -> Self:
+        """Ties that choose ``matchings`` = (M_P, M_D) if they are optimal, and take the vertices by number."""
+        size = require_instance(instance).n + 1
+        edges = np.ones((2, size, size), int)
+        for city, matching in zip(edges, as_matchings(matchings, size)):
+            for u, v in matching:
+                city[u, v] = city[v, u] = 0
+        return cls(edges, np.arange(size))
+
+
+def unpack_ties(ties: Ties | None, size: int) -> tuple[Sequence[Array | None], Sequence[int]]:
+    """For each city the preference among its edges, and the rank of each vertex."""
+    if ties is None:
+        return (None, None), range(size)
+    if not isinstance(ties, Ties) or ties.edges.shape != (2, size, size) or len(ties.vertices) != size:
+        raise ValueError(f"ties must be a Ties for {size} vertices, such as Ties.random(instance, seed)")
+    return list(ties.edges), ties.vertices.tolist()
+
+
+def _weights(instance: Instance, matchings: tuple[Matching, Matching]) -> tuple[Number, Number]:
+    pickup, delivery = matchings
+    return weight(instance.pickup, pickup), weight(instance.delivery, delivery)

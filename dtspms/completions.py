@@ -70,8 +70,11 @@ def B_prime(lanes: Lanes, m: int) -> list[Edge]:
 
 
 def _gamma(lanes: Lanes, m: int) -> list[Edge]:
-    cycle = lanes[0][:m] + lanes[1][:m][::-1]
-    return list(zip(cycle[-1:] + cycle, cycle))
+    """The edges of Γ in their order, from (j₁, i₁) on."""
+    i, j = lanes
+    cycle = i[:m] + j[:m][::-1]  # up lane 1, and down lane 2
+    previous = cycle[-1:] + cycle[:-1]
+    return list(zip(previous, cycle))
 
 
 def C(lanes: Lanes) -> list[Edge]:
@@ -88,7 +91,9 @@ def C_prime(lanes: Lanes) -> list[Edge]:
 def plan_P(cycle: Sequence[int], i: int) -> Lanes:
     """P(i): the cycle folded in two, with v_i at the bottom of lane 1."""
     m = len(cycle)
-    return _at(cycle, i, range(m // 2)), _at(cycle, i, range(-1, -1 - m // 2, -1))
+    forwards = range(m // 2)
+    backwards = range(-1, -1 - m // 2, -1)
+    return _at(cycle, i, forwards), _at(cycle, i, backwards)
 
 
 def N_P(cycle: Sequence[int], i: int) -> list[Edge]:
@@ -104,7 +109,7 @@ def plan_Q(cycle: Sequence[int], i: int) -> Lanes:
     offsets = range(-1, m - 1)
     first = [t for t in offsets if t % 4 in (0, 1)]
     second = [t for t in offsets if t % 4 in (2, 3)]
-    if m % 4 == 0:
+    if m % 4 == 0:  # lane 1 then ends with v_i₋₂, v_i₋₃, and lane 2 with v_i₋₄
         first[-2:] = [m - 2, m - 3]
         second[-1] = m - 4
     return _at(cycle, i, first), _at(cycle, i, second)
@@ -113,12 +118,21 @@ def plan_Q(cycle: Sequence[int], i: int) -> Lanes:
 def N_Q(cycle: Sequence[int], i: int) -> list[Edge]:
     """The completion of Q(i): chords of length three, with the depot inserted on the one at v_i."""
     m = len(cycle)
-    chords = [(t, t + 3) for t in range(-1, m - 3, 2)]
-    if m % 4 == 0:
+    chords = [(t, t + 3) for t in range(-1, m - 3, 2)]  # as offsets from v_i
+    last_offset = -3
+    if m % 4 == 0:  # Q(i) has another top, and so the last three chords have other ends
         chords[-2:] = [(-7, -2), (-5, -3)]
-    first, last = _at(cycle, i, (0, -3 if m % 4 else -4))
-    return [(0, first), *((u, v) for u, v in (_at(cycle, i, chord) for chord in chords)), (last, 0)]
+        last_offset = -4
+
+    first, last = _at(cycle, i, (0, last_offset))
+    edges = [(0, first)]
+    for chord in chords:
+        u, v = _at(cycle, i, chord)
+        edges.append((u, v))
+    edges.append((last, 0))
+    return edges
 
 
 def _at(cycle: Sequence[int], i: int, offsets: Iterable[int]) -> tuple[int, ...]:
+    """The vertices at these ``offsets`` from v_i, round the cycle."""
     return tuple(cycle[(i + t) % len(cycle)] for t in offsets)

@@ -8,11 +8,10 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from .apx import Component, Ties, components_of, unpack_ties
+from .apx import Ties, components_of, unpack_ties
 from .lanes import require_two_stacks
 from .problem.distances import Array, Edge, arcs
 from .problem.instance import Instance, Tour, reverse
@@ -27,6 +26,7 @@ from .problem.solution import (
 )
 from .problem.tours import best_tours, best_tours_fit
 from .tsp.matchings import Matching, optimal_matching
+from .validation import Component
 
 
 def directed(instance: Instance, *, ties: Ties | None = None) -> Solution:
@@ -96,7 +96,7 @@ def arc_matching(cost: Array, preference: Array | None = None) -> Matching:
     return tuple((u, v) if cost[u, v] == better_way[u, v] else (v, u) for u, v in pairs)
 
 
-def opened(component: Component, price: Mapping[frozenset[int], Any]) -> Component:
+def opened(component: Component, price: Mapping[frozenset[int], float]) -> Component:
     """The path that is left of a cycle without its dearest edge, the last of several. A chain loses nothing."""
     prices = [price.get(frozenset(edge), math.inf) for edge in arcs(component)]
     start = len(prices) - prices[::-1].index(max(prices))

@@ -17,7 +17,7 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 # Each folder or top-level module may import those of earlier lines. The ALGORITHMS also import each other.
-ALGORITHMS = "reductions apx dapx completions insertion lanes directed"
+ALGORITHMS = "reductions apx dapx completions insertion lanes directed guarantees validation"
 LAYERS = [
     "_version support",
     "display",
