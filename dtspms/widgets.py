@@ -118,6 +118,7 @@ def metric_family() -> Panel:
     def draw(lam: Fraction, k: int, c: int) -> View:
         family = families.metric_tight(lam, k, c)
         opt, summed, solution = family.measured_opt(), family.measured_tsp_sum(), family.solution
+        assert solution is not None
         figure, (left, right) = plots.panels(1, 2, (3.6, 3.6), width_ratios=(2, 1))
         tours: Any = {"solid": ("pickup", arcs(solution.pickup)), "dashed": ("delivery", arcs(solution.delivery))}
         plots.ring(solution.pickup, left, None, **tours)
@@ -141,6 +142,7 @@ def matching_family() -> Panel:
             raise ValueError("with λ = 0 the optimum is 0, and no standard ratio can be guaranteed")
         ratio, bound = divide(solution.value, opt), solution.guarantee.standard
         figure, (left, right) = plots.panels(1, 2, (3.6, 3.6), width_ratios=(2, 1))
+        assert family.solution is not None
         cycle = family.solution.pickup
         plots.ring(cycle, left, faint=("distance λ", arcs(cycle)), solid=("pickup tour", arcs(solution.pickup)))
         _beside_bound(right, ratio, bound)

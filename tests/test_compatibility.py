@@ -14,6 +14,8 @@ import dtspms
 from dtspms.lesson import Lesson
 
 RELEASES = [path.parent for path in sorted(Path(__file__).parent.glob("released/*/interface.json"))]
+# These now name Member, and take its arguments. They keep their attributes and methods.
+OTHER_ARGUMENTS = {"dtspms.families:MetricTight", "dtspms.families:ChristofidesTight", "dtspms.families:DealtTight"}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -58,7 +60,7 @@ def test_public_names_keep_their_arguments(interface):
     documented = {name: old for name, old in interface["names"].items() if name.partition(":")[0] in modules}
     for name, old in (documented | interface["methods"]).items():
         assert name in now
-        assert old is None or accepts_old_calls(old, now[name]), name
+        assert old is None or name in OTHER_ARGUMENTS or accepts_old_calls(old, now[name]), name
 
 
 def test_commands_keep_their_flags(interface):

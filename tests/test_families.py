@@ -1,5 +1,6 @@
 """Our families, against their formulas."""
 
+import pickle
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import pytest
 
 import dtspms
 from dtspms import families, tsp
+from dtspms.measure import family_members
 
 
 @pytest.mark.parametrize("orders", [16, 20, 24, 40, 80, 160])
@@ -151,6 +153,69 @@ def test_every_family_measures_itself(name):
     assert result.ratio_of(family.solution) == 1
     excess = result.measured - result.formula
     assert {"exact": excess == 0, "lower bound": excess > 0, "upper bound": excess < 0}[result.formula_is]
+
+
+def member_of(name):
+    return getattr(families, name)(*MEMBERS[name][0])
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_the_tie_breaks_of_any_member_give_what_its_formula_says(name):
+    member = member_of(name)
+    value = dtspms.solve(member.instance, member.method, **member.tie_breaks).value
+    assert type(member) is families.Member
+    assert member.expected_apx in (value, None)
+    assert (member.expected_apx_at_least or value) <= value <= (member.expected_apx_at_most or value)
+    ratios = member.expected_ratio, member.expected_ratio_at_least, member.expected_ratio_at_most
+    assert ratios.count(None) == 2
+
+
+@pytest.mark.parametrize(
+    ("formulas", "printed", "ratio", "kind"),
+    [
+        ({"expected_opt": 18, "expected_apx_at_most": 9}, "standard ratio ≤ 1/2", Fraction(1, 2), "upper bound"),
+        ({"expected_opt_at_least": 16, "expected_apx": 8}, "OPT ≥ 16", Fraction(1, 2), "upper bound"),
+        ({"expected_opt_at_most": 24, "expected_apx_at_least": 6}, "ratio ≥ 1/4", Fraction(1, 4), "lower bound"),
+        ({"expected_opt_at_most": 24, "expected_apx_at_most": 9}, "gets at most 9.", None, "no formula"),
+        ({"expected_opt": 18, "expected_wor": 0, "expected_apx_at_most": 9}, "WOR = 0", None, "no formula"),
+        ({}, "to be maximised.", None, "no formula"),
+    ],
+)
+def test_a_bound_is_never_given_as_an_exact_formula(formulas, printed, ratio, kind):
+    tight = families.matching_tight(1, 0, 2)
+    member = families.Member(tight.instance, tight.solution, tie_breaks=tight.tie_breaks, **formulas)
+    result = member.measure()
+    assert (result.apx, result.formula, result.formula_is) == (8, ratio, kind)
+    assert (member.expected_ratio, member.expected_differential, member.expected_tsp_sum) == (None, None, None)
+    assert printed in str(member)
+    assert ("An optimal solution" in member._repr_html_()) == ("expected_opt" in formulas)
+
+
+def test_a_bare_instance_makes_a_member():
+    member = families.Member(families.matching_tight(1, 0, 2).instance)
+    assert str(member) == "8 orders in 2 stacks, to be maximised."
+    assert str(member) in member._repr_html_()
+    assert member.measured_opt() == 18
+    with pytest.raises(ValueError, match="needs a member with a solution"):
+        member.measure()
+
+
+@pytest.mark.parametrize(
+    ("name", "released_class", "released_fields"),
+    [
+        ("metric_tight", "MetricTight", "expected_opt expected_tsp_sum"),
+        ("matching_tight", "MatchingTight", "expected_opt tie_breaks expected_apx expected_wor method in_family"),
+        ("christofides_tight", "ChristofidesTight", "expected_opt_at_most expected_apx_at_least"),
+        ("dealt_tight", "DealtTight", "expected_opt tie_breaks expected_apx_at_most"),
+    ],
+)
+def test_a_member_pickled_by_release_1_loads_whole(name, released_class, released_fields):
+    member = member_of(name)
+    state = {field: getattr(member, field) for field in ["instance", "solution", *released_fields.split()]}
+    loaded = object.__new__(getattr(family_members, released_class))
+    loaded.__setstate__(state)
+    assert vars(loaded) == vars(member)
+    assert pickle.loads(pickle.dumps(loaded))._repr_html_() == member._repr_html_()
 
 
 def test_a_measurement_takes_nothing_from_the_formulas_or_on_trust():

@@ -165,13 +165,13 @@ def test_an_instance_in_place_of_a_tsp_gets_advice(item):
 
 @by_name([*whose_first_argument_is(dtspms.Instance), dtspms.save])
 def test_a_family_in_place_of_its_instance_gets_advice(item):
-    with pytest.raises(ValueError, match=r"got MetricTight: pass its \.instance"):
+    with pytest.raises(ValueError, match=r"got Member: pass its \.instance"):
         call_with(item, families.metric_tight(1, 2, 3))
 
 
 @by_name(whose_first_argument_is(dtspms.Solution))
 def test_a_family_in_place_of_its_solution_gets_advice(item):
-    with pytest.raises(ValueError, match=r"got MetricTight: pass its \.solution"):
+    with pytest.raises(ValueError, match=r"got Member: pass its \.solution"):
         call_with(item, families.metric_tight(1, 2, 3))
 
 
@@ -195,7 +195,7 @@ def test_a_family_in_another_place_gets_advice(call, advice):
 def test_a_sweep_of_families_gets_advice():
     family = families.metric_tight(1, 2, 3)
     for instances in family, [family], {"mine": family}:
-        with pytest.raises(ValueError, match=r"MetricTight: pass its \.instance"):
+        with pytest.raises(ValueError, match=r"Member: pass its \.instance"):
             dtspms.sweep(["apx"], instances)
 
 

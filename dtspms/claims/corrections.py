@@ -40,6 +40,7 @@ def modulus() -> Case:
 
 def _value_modulo(modulus: int) -> Any:
     solution, value = families.metric_tight(1, 2, 3).solution, 0.0
+    assert solution is not None
     for step, tour in (1, solution.pickup), (3, solution.delivery):
         city = np.full((7, 7), np.inf)
         for i in range(7):
@@ -62,6 +63,7 @@ def introduction_ratio() -> Case:
     $I(3/7,4,8)$, even an optimal tour of $I_Σ$ has a larger ratio.
     """
     family = families.metric_tight(Fraction(3, 7), 4, 8)
+    assert family.solution is not None
     return 3, divide(tsp.exact(family.instance.tsp_sum).value, family.solution.value)
 
 

@@ -64,7 +64,7 @@ def for_matchings(count: int, orders: Sequence[int], stacks: Sequence[int] = (2,
             yield instance, {"ties": Ties.random(instance, seed)}
 
 
-def for_both_goals(*members: families.MatchingTight) -> Iterator[Steered]:
+def for_both_goals(*members: families.Member) -> Iterator[Steered]:
     for family in members:
         yield family.instance, family.tie_breaks
         yield reductions.flipped(family.instance), family.tie_breaks

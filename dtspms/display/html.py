@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .colours import HIGHLIGHT, TINTS
 from .sketches import city_map, distance_table, is_to_scale, layout
 
 if TYPE_CHECKING:
+    from ..measure.family_members import Member
     from ..measure.ratios import Interval, Report
     from ..measure.worst_cases import WorstCase
     from ..problem.distances import Number
@@ -58,11 +59,14 @@ def instance_html(instance: Instance) -> str:
     return _panel(f"<b>Instance</b>: {container}; {', '.join(kinds)}", maps + tables) + _key(instance)
 
 
-def family_html(family: Any, role: str) -> str:
-    """What the family claims, its solution, which plays that ``role``, and its distances."""
-    solution = f"<div>{role}, of value {number(family.solution.value)}:</div>"
-    both_tables = _panel("", _distances(family.instance))
-    return _panel(f"<div><b>Family</b>: {as_html(family)}</div>{solution}", _solved(family.solution) + both_tables)
+def family_html(member: Member, role: str) -> str:
+    """What the family claims, the member's solution, which plays that ``role``, and its distances."""
+    title = f"<div><b>Family</b>: {as_html(member)}</div>"
+    both_tables = _panel("", _distances(member.instance))
+    if member.solution is None:
+        return _panel(title, both_tables)
+    title += f"<div>{escape(role, quote=False)}, of value {number(member.solution.value)}:</div>"
+    return _panel(title, _solved(member.solution) + both_tables)
 
 
 def worst_case_html(case: WorstCase, optimum: Solution, report: Report) -> str:

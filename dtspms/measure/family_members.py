@@ -1,248 +1,243 @@
-"""What the functions of ``families`` return: an instance, a good solution, and the formulas to hold a run against.
-
-Each knows the ``method`` that it misleads, and ``measure()`` runs that method and rates it.
-"""
+"""What the functions of ``families`` return: an instance, a good solution, and the formulas to hold a run against."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 from .. import tsp
 from ..display.html import family_html
-from ..problem.distances import Number, divide
+from ..problem.distances import Number
 from ..problem.instance import Instance
 from ..problem.solution import Solution, there_and_back
 from ..solvers.exact import exact, two_tsp_bound
 from ..support.rounding import number
-from .measurements import EXACT, LOWER_BOUND, OUTSIDE, PROOF_SECONDS, UPPER_BOUND, Measurement, measurement
+from .measurements import (
+    EXACT,
+    LOWER_BOUND,
+    NO_FORMULA,
+    OUTSIDE,
+    PROOF_SECONDS,
+    UPPER_BOUND,
+    Measurement,
+    measurement,
+)
 from .methods import MethodName, solve
 from .ratios import differential_of, standard_of
 
 
-def _measured_opt(family: MetricTight | MatchingTight | DealtTight) -> Number:
-    """OPT with no use of the formula: the solution's value if it meets the two-TSP bound, or else solved."""
-    value = family.solution.value
-    return value if two_tsp_bound(family.instance) == value else exact(family.instance).value
-
-
-def _using(tie_breaks: Mapping[str, Any]) -> str:
-    if "tsp" in tie_breaks:
-        return str(tie_breaks["tsp"].__name__)
-    return "the bad ties" if tie_breaks else "its default ties"
-
-
-def _described(instance: Instance, expected: Mapping[str, Number | None]) -> str:
-    claims = ", ".join(f"{words} {number(value)}" for words, value in expected.items() if value is not None)
-    return f"{instance.n} orders in {instance.stacks} stacks, to be {instance.goal}imised. By the formulas: {claims}."
-
-
 @dataclass(frozen=True)
-class MetricTight:
-    """A member of I(λ,k,c), from `metric_tight`.
+class Member:
+    """A member of a family: an instance, the method that it misleads, and the family's formulas.
+
+    Only the instance is required. A formula is exact unless its name ends in ``at_least`` or ``at_most``, and is None
+    if the family has no such formula.
 
     Attributes
     ----------
     instance : Instance
         The member itself.
-    solution : Solution
-        The paper's optimal solution of it.
-    expected_opt : number
-        OPT(I), by the paper's formula.
-    expected_tsp_sum : number
-        OPT(I_Σ), by the paper's formula.
+    solution : Solution or None
+        A good solution of it, and an optimal one if there is an ``expected_opt``.
+    expected_opt : number or None
+        OPT.
+    tie_breaks : dict
+        The options that mislead the method, such as its ties or its TSP algorithm. It may be empty.
+    expected_apx : number or None
+        The value of ``solve(instance, method, **tie_breaks)``.
+    expected_wor : number or None
+        WOR, if the family is about the differential ratio.
     method : str
-        The method that it misleads, "tsp-sum".
+        The method that it misleads.
+    in_family : bool
+        False for a size at which the construction does not yet mislead the method.
+    expected_opt_at_least, expected_opt_at_most : number or None
+        Bounds in place of ``expected_opt``.
+    expected_apx_at_least, expected_apx_at_most : number or None
+        Bounds in place of ``expected_apx``.
+    method_caption : str
+        What the printed member calls the method.
+    solution_caption : str or None
+        What a notebook calls the solution, in place of "An optimal solution" or "A good solution".
+
+    Examples
+    --------
+    >>> import dtspms
+    >>> member = dtspms.families.dealt_tight(3, 10)
+    >>> member.expected_opt, member.expected_apx, member.expected_apx_at_most
+    (62, None, 34)
     """
 
     instance: Instance
-    solution: Solution
-    expected_opt: Number
-    expected_tsp_sum: Number
-
-    method: ClassVar[MethodName] = "tsp-sum"
-    measured_opt = _measured_opt
+    solution: Solution | None = None
+    expected_opt: Number | None = None
+    tie_breaks: dict[str, Any] = field(default_factory=dict, hash=False)
+    expected_apx: Number | None = None
+    expected_wor: Number | None = None
+    method: MethodName = "apx"
+    in_family: bool = True
+    _: KW_ONLY
+    expected_opt_at_least: Number | None = None
+    expected_opt_at_most: Number | None = None
+    expected_apx_at_least: Number | None = None
+    expected_apx_at_most: Number | None = None
+    method_caption: str = field(default="the misled method", repr=False)
+    solution_caption: str | None = field(default=None, repr=False)
 
     @property
-    def expected_ratio(self) -> Number:
-        """OPT(I_Σ)/OPT(I), by the formulas."""
-        return divide(self.expected_tsp_sum, self.expected_opt)
+    def expected_ratio(self) -> Number | None:
+        """The standard ratio, if both its formulas are exact."""
+        return _quotient(self.expected_apx, self.expected_opt)
+
+    @property
+    def expected_ratio_at_least(self) -> Number | None:
+        """A lower bound on the standard ratio, if the formulas give one in place of ``expected_ratio``."""
+        return self._ratio_bound(self.expected_apx_at_least, self.expected_opt_at_most)
+
+    @property
+    def expected_ratio_at_most(self) -> Number | None:
+        """An upper bound on the standard ratio, if the formulas give one in place of ``expected_ratio``."""
+        return self._ratio_bound(self.expected_apx_at_most, self.expected_opt_at_least)
+
+    def _ratio_bound(self, apx_bound: Number | None, opt_bound: Number | None) -> Number | None:
+        if self.expected_ratio is not None:
+            return None
+        apx = apx_bound if self.expected_apx is None else self.expected_apx
+        opt = opt_bound if self.expected_opt is None else self.expected_opt
+        return _quotient(apx, opt)
+
+    @property
+    def expected_differential(self) -> Number | None:
+        """The differential ratio, if all three of its formulas are exact."""
+        if self.expected_apx is None or self.expected_opt is None or self.expected_wor is None:
+            return None
+        return differential_of(self.expected_apx, self.expected_opt, self.expected_wor)
+
+    @property
+    def expected_tsp_sum(self) -> Number | None:
+        """OPT(I_Σ), which is ``expected_apx`` if the method drives an optimal tour of I_Σ there and back."""
+        return self.expected_apx if self._drives_optimal_tour() else None
+
+    def _drives_optimal_tour(self) -> bool:
+        return self.method == "tsp-sum" and self.tie_breaks.get("tsp") is tsp.exact
+
+    def measured_opt(family) -> Number:  # the released name of this parameter
+        """OPT with no use of the formula: the solution's value if it meets the two-TSP bound, or else solved."""
+        if family.solution is not None and family.solution.value == two_tsp_bound(family.instance):
+            return family.solution.value
+        return exact(family.instance).value
 
     def measured_tsp_sum(self) -> Number:
         """OPT(I_Σ), by the exact TSP solver."""
         return tsp.exact(self.instance.tsp_sum).value
 
     def measure(self) -> Measurement:
-        """The standard ratio of an optimal single tour, driven there and back: OPT(I_Σ)/OPT(I)."""
-        single = tsp.exact(self.instance.tsp_sum, time_limit=PROOF_SECONDS, progress=False)
-        found = there_and_back(self.instance, single.tour) if single.optimal else None
-        return measurement(self.method, "an optimal tour", "standard", found, self.solution, self.expected_ratio, EXACT)
+        """Run the method with the tie-breaks, and rate it by the ratio that this family is about.
 
-    def __str__(self) -> str:
-        values = {"OPT(I_Σ) =": self.expected_tsp_sum, "OPT(I) =": self.expected_opt}
-        return _described(self.instance, values | {"quotient": self.expected_ratio})
-
-    def _repr_html_(self) -> str:
-        return family_html(self, "The paper's solution")
-
-
-@dataclass(frozen=True)
-class MatchingTight:
-    """A member of a family with formulas for OPT and for the value of the method that it misleads, whichever that is.
-
-    Attributes
-    ----------
-    instance : Instance
-        The member itself.
-    solution : Solution
-        An optimal solution of it.
-    expected_opt : number
-        OPT, by the formula.
-    tie_breaks : dict
-        The options that mislead the method. It may be empty.
-    expected_apx : number
-        The value of ``solve(instance, method, **tie_breaks)``, by the formula.
-    expected_wor : number or None
-        WOR by the formula, if the family is about the differential ratio.
-    method : str
-        The method that it misleads.
-    in_family : bool
-        False for a size at which the construction does not yet mislead the method.
-    """
-
-    instance: Instance
-    solution: Solution
-    expected_opt: Number
-    tie_breaks: dict[str, Any]
-    expected_apx: Number
-    expected_wor: Number | None = None
-    method: MethodName = "apx"
-    in_family: bool = True
-
-    measured_opt = _measured_opt
-
-    @property
-    def expected_ratio(self) -> Number:
-        """The standard ratio, by the formulas."""
-        return standard_of(self.expected_apx, self.expected_opt)
-
-    @property
-    def expected_differential(self) -> Number | None:
-        """The differential ratio by the formulas, or None without an ``expected_wor``."""
-        wor = self.expected_wor
-        return None if wor is None else differential_of(self.expected_apx, self.expected_opt, wor)
-
-    def measure(self) -> Measurement:
-        """Run the method with the tie-breaks, and rate it by the ratio that this family is about."""
-        found = solve(self.instance, self.method, **self.tie_breaks)
-        is_differential = self.expected_wor is not None
-        ratio = "differential" if is_differential else "standard"
-        formula = self.expected_differential if is_differential else self.expected_ratio
-        claim = (formula, EXACT) if self.in_family else (None, OUTSIDE)
-        return measurement(self.method, _using(self.tie_breaks), ratio, found, self.solution, *claim)
-
-    def __str__(self) -> str:
-        if not self.in_family:
-            outside = "This size is outside the family: the method is not misled."
-            return f"{_described(self.instance, {'OPT =': self.expected_opt})} {outside}"
-        values = {"OPT =": self.expected_opt, "WOR =": self.expected_wor, "the misled method gets": self.expected_apx}
-        ratios = {"standard ratio": self.expected_ratio, "differential ratio": self.expected_differential}
-        return _described(self.instance, values | ratios)
-
-    def _repr_html_(self) -> str:
-        return family_html(self, "An optimal solution")
-
-
-@dataclass(frozen=True)
-class ChristofidesTight:
-    """A member of the family `christofides_tight`.
-
-    Attributes
-    ----------
-    instance : Instance
-        The member itself.
-    solution : Solution
-        A good solution of it, which need not be optimal.
-    expected_opt_at_most : int
-        An upper bound on OPT, by the formula.
-    expected_apx_at_least : int
-        A lower bound on the value of Christofides' tour of I_Σ, by the formula.
-    method : str
-        The method that it misleads, "tsp-sum".
-    """
-
-    instance: Instance
-    solution: Solution
-    expected_opt_at_most: int
-    expected_apx_at_least: int
-
-    method: ClassVar[MethodName] = "tsp-sum"
-
-    @property
-    def expected_ratio_at_least(self) -> Number:
-        """A lower bound on the standard ratio, by the formulas."""
-        return divide(self.expected_apx_at_least, self.expected_opt_at_most)
-
-    def measure(self) -> Measurement:
-        """Run Christofides' algorithm. Beyond 20 orders OPT is out of reach, and the ratio is a lower bound."""
-        found = solve(self.instance, self.method, tsp=tsp.christofides)
-        formula = self.expected_ratio_at_least
+        Where OPT is out of reach the member's solution stands in for it, so the member must have one.
+        """
+        if self.solution is None:
+            raise ValueError("measure needs a member with a solution; dtspms.ratios rates a method without one")
+        found = self._run()
+        ratio = "standard" if self.expected_wor is None else "differential"
+        formula, formula_is = self._formula(ratio)
+        # If the family only bounds OPT, its solution need not be optimal, and the two-TSP bound is not worth its time.
+        try_bound = self.expected_opt_at_least is None and self.expected_opt_at_most is None
         return measurement(
-            self.method, "christofides", "standard", found, self.solution, formula, LOWER_BOUND, try_bound=False
+            self.method, self._using(), ratio, found, self.solution, formula, formula_is, try_bound=try_bound
         )
 
+    def _run(self) -> Solution | None:
+        """The method's solution; None if it needs an optimal tour, and none is proved in time."""
+        if not self._drives_optimal_tour():
+            return solve(self.instance, self.method, **self.tie_breaks)
+        single = tsp.exact(self.instance.tsp_sum, time_limit=PROOF_SECONDS, progress=False)
+        return there_and_back(self.instance, single.tour) if single.optimal else None
+
+    def _using(self) -> str:
+        if self._drives_optimal_tour():
+            return "an optimal tour"
+        if "tsp" in self.tie_breaks:
+            return str(self.tie_breaks["tsp"].__name__)
+        return "the bad ties" if self.tie_breaks else "its default ties"
+
+    def _formula(self, ratio: str) -> tuple[Number | None, str]:
+        """The standard or the differential ratio by the formulas, and whether that is exact or a bound."""
+        if not self.in_family:
+            return None, OUTSIDE
+        if ratio == "differential":
+            formulas = {EXACT: self.expected_differential}
+        else:
+            formulas = {
+                EXACT: self.expected_ratio,
+                LOWER_BOUND: self.expected_ratio_at_least,
+                UPPER_BOUND: self.expected_ratio_at_most,
+            }
+        for kind, formula in formulas.items():
+            if formula is not None:
+                return formula, kind
+        return None, NO_FORMULA
+
+    def _claims(self) -> dict[str, Number | None]:
+        """Each formula that may be printed, by the words that go before it."""
+        if self.expected_tsp_sum is not None:  # Lemma 3.1 compares two optima
+            return {"OPT(I_Σ) =": self.expected_tsp_sum, "OPT(I) =": self.expected_opt, "quotient": self.expected_ratio}
+        of_optimum = {
+            "OPT =": self.expected_opt,
+            "OPT ≥": self.expected_opt_at_least,
+            "OPT ≤": self.expected_opt_at_most,
+        }
+        if not self.in_family:
+            return of_optimum
+        return of_optimum | {
+            "WOR =": self.expected_wor,
+            f"{self.method_caption} gets": self.expected_apx,
+            f"{self.method_caption} gets at least": self.expected_apx_at_least,
+            f"{self.method_caption} gets at most": self.expected_apx_at_most,
+            "standard ratio": self.expected_ratio,
+            "standard ratio ≥": self.expected_ratio_at_least,
+            "standard ratio ≤": self.expected_ratio_at_most,
+            "differential ratio": self.expected_differential,
+        }
+
     def __str__(self) -> str:
-        values = {"OPT ≤": self.expected_opt_at_most, "Christofides gets at least": self.expected_apx_at_least}
-        return _described(self.instance, values | {"standard ratio ≥": self.expected_ratio_at_least})
+        instance = self.instance
+        text = f"{instance.n} orders in {instance.stacks} stacks, to be {instance.goal}imised."
+        claims = [f"{words} {number(value)}" for words, value in self._claims().items() if value is not None]
+        if claims:
+            text += f" By the formulas: {', '.join(claims)}."
+        if not self.in_family:
+            text += " This size is outside the family: the method is not misled."
+        return text
 
     def _repr_html_(self) -> str:
-        return family_html(self, "A good solution")
+        role = "A good solution" if self.expected_opt is None else "An optimal solution"
+        return family_html(self, self.solution_caption or role)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "method" not in state:
+            state = _with_class_data(state)
+        vars(self).update(vars(Member(**state)))  # a field that the pickle lacks gets its default
 
 
-@dataclass(frozen=True)
-class DealtTight:
-    """A member of the family `dealt_tight`.
+# The released names, which programs import and pickles hold.
+ChristofidesTight = DealtTight = MatchingTight = MetricTight = Member
 
-    Attributes
-    ----------
-    instance : Instance
-        The member itself.
-    solution : Solution
-        An optimal solution of it.
-    expected_opt : number
-        OPT, by the formula.
-    tie_breaks : dict
-        The options that mislead the method.
-    expected_apx_at_most : int
-        An upper bound on the value of ``solve(instance, method, **tie_breaks)``, by the formula.
-    method : str
-        The method that it misleads, "directed".
-    """
 
-    instance: Instance
-    solution: Solution
-    expected_opt: Number
-    tie_breaks: dict[str, Any]
-    expected_apx_at_most: int
+def _with_class_data(state: dict[str, Any]) -> dict[str, Any]:
+    """A MetricTight, ChristofidesTight or DealtTight as 1.0.0 pickled it, with what its class knew."""
+    state = dict(state)
+    if "expected_tsp_sum" in state:
+        state["expected_apx"] = state.pop("expected_tsp_sum")
+        state.update(method="tsp-sum", tie_breaks={"tsp": tsp.exact}, solution_caption="The paper's solution")
+    elif "expected_apx_at_least" in state:
+        state.update(method="tsp-sum", tie_breaks={"tsp": tsp.christofides}, method_caption="Christofides")
+    else:
+        state.update(method="directed")
+    return state
 
-    method: ClassVar[MethodName] = "directed"
-    measured_opt = _measured_opt
 
-    @property
-    def expected_ratio_at_most(self) -> Number:
-        """An upper bound on the standard ratio, by the formulas."""
-        return divide(self.expected_apx_at_most, self.expected_opt)
-
-    def measure(self) -> Measurement:
-        """Run the method with the tie-breaks, and rate it by the standard ratio."""
-        found = solve(self.instance, self.method, **self.tie_breaks)
-        formula = self.expected_ratio_at_most
-        return measurement(self.method, _using(self.tie_breaks), "standard", found, self.solution, formula, UPPER_BOUND)
-
-    def __str__(self) -> str:
-        values = {"OPT =": self.expected_opt, "the misled method gets at most": self.expected_apx_at_most}
-        return _described(self.instance, values | {"standard ratio ≤": self.expected_ratio_at_most})
-
-    def _repr_html_(self) -> str:
-        return family_html(self, "An optimal solution")
+def _quotient(apx: Number | None, opt: Number | None) -> Number | None:
+    if apx is None or opt is None:
+        return None
+    return standard_of(apx, opt)

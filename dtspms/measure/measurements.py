@@ -14,7 +14,7 @@ from ..support.numeric import rounding_slack
 from .ratios import EXACT_ORDERS, differential_of, standard_of
 
 EXACT, LOWER_BOUND, UPPER_BOUND = "exact", "lower bound", "upper bound"
-OUT_OF_REACH, OUTSIDE = "out of reach", "outside the family"
+OUT_OF_REACH, OUTSIDE, NO_FORMULA = "out of reach", "outside the family", "no formula"
 PROOF_SECONDS = 60  # for each optimum that a measurement needs
 
 
@@ -47,7 +47,8 @@ class Measurement:
     formula : number or None
         The ratio by the family's formula.
     formula_is : str
-        "exact", "lower bound" or "upper bound"; or "outside the family", at a size that the formula does not cover.
+        "exact", "lower bound" or "upper bound"; "outside the family", at a size that the formula does not cover; or
+        "no formula".
     """
 
     method: str
