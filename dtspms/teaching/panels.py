@@ -1,4 +1,4 @@
-"""The parts that the lessons' figures share."""
+"""What the lessons' drawings of plans and graphs share."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -9,11 +9,13 @@ from matplotlib.patches import FancyArrowPatch
 
 from .. import plots
 from ..claims.shapes import hamiltonian_cycle
+from ..lanes import Lanes
 from ..plots.drawings import FORMULA_SIZE, Stacks, line_legend
 from ..plots.style import LINES
-from ..problem.distances import Array, Edge
+from ..problem.distances import Array, Edge, arcs
 from ..problem.instance import Tour, reverse
 from ..problem.solution import climbs
+from ..tsp.matchings import normalised
 
 LINE_OF = {"pickup": "solid", "delivery": "dashed"}
 
@@ -75,3 +77,13 @@ def arrow(ax: Axes, tail: Array, head: Array, kind: str, bend: float = 0) -> Non
     # A dashed outline would fray the arrowhead, so it is drawn apart.
     tip: dict[str, Any] = {"arrowstyle": "-|>", "shrinkB": 8, "linewidth": 0, "color": LINES[kind]["color"]}
     ax.add_patch(FancyArrowPatch(tuple(tail), tuple(head), **path, **tip))
+
+
+def lost_edges(plan: Lanes, matching: Sequence[Edge]) -> Figure:
+    """A plan with the matching of both cities, and the other edges of the cycle 0, 1, …, n."""
+    figure, (ax,) = plan_rows(1, plan)
+    figure.set_size_inches(figure.get_figwidth() + 1.2, 2.8)
+    cycle = range(sum(map(len, plan)) + 1)
+    lost = [edge for edge in normalised(arcs(cycle)) if edge not in normalised(matching)]
+    plots.lanes(plan, ax, **unlabelled(plain=matching, marked=lost))
+    return with_legend(figure, plain="the matching of both cities", marked="the other edges of the cycle")

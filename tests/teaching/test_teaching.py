@@ -162,7 +162,7 @@ def test_a_checker_says_what_is_wrong(name, answer, fault):
     assert fault in repr(verdict)
 
 
-@pytest.mark.parametrize("name", sorted({*check.__all__, *(name for name, _, _ in WRONG)}))
+@pytest.mark.parametrize("name", check.__all__)
 def test_no_checker_passes_or_raises_on_nonsense(name):
     example = next(answer for wrong, answer, _ in WRONG if wrong == name)
     for nonsense in None, ..., 3, "text", [], print, lambda *_: float("nan"), lambda *_: [], lambda *_: 1 / 0:

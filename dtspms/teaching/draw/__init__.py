@@ -1,65 +1,44 @@
-"""The lessons' own pictures and charts. Each function takes computed objects and returns a figure."""
+"""The notebooks' own pictures and charts. Each function takes computed objects and returns a figure.
 
-from . import primer as primer
-from .bounds import legs as legs
-from .bounds import lower_bounds as lower_bounds
-from .bounds import one_trees as one_trees
-from .bounds import rising_bound as rising_bound
-from .branching import branching as branching
-from .charts import (
-    covers_family,
-    differential_family,
-    found_and_exact,
-    matching_family,
-    metric_family,
-    tolls,
-    worst_families,
-)
-from .charts import opposite_ranks as opposite_ranks
-from .counterexamples import (
+This is only the list of their names. The code is in ``teaching/lessons/``, in a file for each notebook.
+"""
+
+from ..charts import titled
+from ..lessons.experiment_families import beside_the_best, family_grid
+from ..lessons.experiment_ratios import ratios_by_class
+from ..lessons.lesson_01_start_here import conflicts
+from ..lessons.lesson_02_metric_family import metric_family
+from ..lessons.lesson_03_matching_family import folding, halves, matching_family
+from ..lessons.lesson_04_empirical_ratios import both_trends, leaders, typical_worst_proved
+from ..lessons.lesson_05_standard_and_differential import opposite_ranks, tolls
+from ..lessons.lesson_06_tsp_reductions import one_tour_by_stacks
+from ..lessons.lesson_07_differential_even import differential_family
+from ..lessons.lesson_08_differential_odd import insertion
+from ..lessons.lesson_10_real_instances import both_ratios, branching, narrowing, shortest_through, trends_by_stacks
+from ..lessons.lesson_12_more_stacks import cut_lanes, level_tours, more_stacks, price_of_lifo
+from ..lessons.lesson_13_worst_cases import (
     bad_instances,
     early_and_late,
-    hidden_tour,
+    found_and_exact,
     missed_edges,
     one_spider,
     river,
     spiders,
     unusable,
+    worst_families,
 )
-from .covers import express_roads, rounding, splits
-from .experiments import (
-    both_ratios,
-    both_trends,
-    more_stacks,
-    narrowing,
-    price_of_lifo,
-    ratios_by_class,
-    titled,
-    typical_worst_proved,
-)
-from .experiments import leaders as leaders
-from .experiments import one_tour_by_stacks as one_tour_by_stacks
-from .experiments import trends_by_stacks as trends_by_stacks
-from .grids import beside_the_best as beside_the_best
-from .grids import family_grid as family_grid
-from .proofs import (
-    conflicts,
-    cut_lanes,
-    dealt_line,
-    dealt_paths,
-    folding,
-    halves,
-    insertion,
-    level_tours,
-    lost_edges,
-    shortest_through,
-)
+from ..lessons.lesson_14_one_way_streets import dealt_line, dealt_paths, hidden_tour
+from ..lessons.lesson_15_cycle_covers import covers_family, express_roads, rounding, splits
+from ..lessons.lesson_16_lagrangian_bounds import legs, lower_bounds, one_trees, rising_bound
+from ..panels import lost_edges
+from . import primer
 
-# Newer pictures stay out of __all__, so that they may change with their notebooks.
 __all__ = [
     "bad_instances",
+    "beside_the_best",
     "both_ratios",
     "both_trends",
+    "branching",
     "conflicts",
     "covers_family",
     "cut_lanes",
@@ -68,21 +47,30 @@ __all__ = [
     "differential_family",
     "early_and_late",
     "express_roads",
+    "family_grid",
     "folding",
     "found_and_exact",
     "halves",
     "hidden_tour",
     "insertion",
+    "leaders",
+    "legs",
     "level_tours",
     "lost_edges",
+    "lower_bounds",
     "matching_family",
     "metric_family",
     "missed_edges",
     "more_stacks",
     "narrowing",
     "one_spider",
+    "one_tour_by_stacks",
+    "one_trees",
+    "opposite_ranks",
     "price_of_lifo",
+    "primer",
     "ratios_by_class",
+    "rising_bound",
     "river",
     "rounding",
     "shortest_through",
@@ -90,6 +78,7 @@ __all__ = [
     "splits",
     "titled",
     "tolls",
+    "trends_by_stacks",
     "typical_worst_proved",
     "unusable",
     "worst_families",

@@ -1,8 +1,10 @@
-"""Lesson 15's pictures of cycle covers."""
+"""The pictures and checkers of lesson 15: cycle covers."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -11,13 +13,18 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
-from ... import plots
+from ... import plots, tsp
+from ...claims.samples import random_double_covers
 from ...display.colours import HIGHLIGHT
+from ...plots.charts import as_line, name_lines, shades_of
 from ...plots.drawings import vertices
 from ...problem.distances import Array, Edge, arcs
 from ...support.numeric import circle
-from ...tsp.double_covers import one_of_each_component
+from ...support.rounding import number
+from ...tsp.double_covers import UNITS, double_cover, one_of_each_component
+from ..charts import draw_series
 from ..panels import arrow, with_legend
+from ..verdicts import Function, attempt, checker, require, require_metric
 
 CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "size": 8.5}
 
@@ -50,17 +57,6 @@ def express_roads(distances: Array) -> Figure:
         ax.set(xlim=(-0.4, size - 0.6), ylim=(-0.35, 0.45))
     axes[0].set(xlim=(-0.4, size - 0.6), ylim=(-0.7, 0.4 * rounds + 0.1))
     return with_legend(figure, plain="along the ring", solid="an express road")
-
-
-def _multigraph(ax: Axes, title: str, size: int, kinds: Mapping[str, Sequence[Edge]]) -> None:
-    """Arcs by line style, on a circle. Each bends to its right, and a second copy bends further."""
-    points, drawn = circle(size), Counter[Edge]()
-    for kind, chosen in kinds.items():
-        for u, v in chosen:
-            arrow(ax, points[u], points[v], kind, bend=0.1 + 0.24 * drawn[u, v])
-            drawn[u, v] += kind != "marked"  # which lies beneath the arc that it marks
-    vertices(ax, dict(enumerate(points)), ())
-    ax.set(title=title, xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
 
 
 def rounding(distances: Array, x: Mapping[Edge, float], cover: Sequence[Edge]) -> Figure:
@@ -102,3 +98,69 @@ def splits(cases: Mapping[str, tuple[Sequence[Edge], Sequence[int], Sequence[Edg
             count = len(one_of_each_component(size, part))
             _multigraph(ax, f"{letter}: {'connected' if count == 1 else f'{count} components'}", size, {"plain": part})
     return with_legend(figure, marked="the cycle Z")
+
+
+def _multigraph(ax: Axes, title: str, size: int, kinds: Mapping[str, Sequence[Edge]]) -> None:
+    """Arcs by line style, on a circle. Each bends to its right, and a second copy bends further."""
+    points, drawn = circle(size), Counter[Edge]()
+    for kind, chosen in kinds.items():
+        for u, v in chosen:
+            arrow(ax, points[u], points[v], kind, bend=0.1 + 0.24 * drawn[u, v])
+            drawn[u, v] += kind != "marked"  # which lies beneath the arc that it marks
+    vertices(ax, dict(enumerate(points)), ())
+    ax.set(title=title, xlim=(-1.2, 1.2), ylim=(-1.2, 1.2))
+
+
+def covers_family(table: Any) -> Figure:
+    """Lesson 15's two algorithms on the express roads, beside their guarantees."""
+    figure, ax = plots.panels(size=(7, 3.2))
+    repeated, double = shades_of("tsp-sum", 2)
+    for guarantee, look in (table.log_size, repeated), (table.guarantee, double):
+        ax.plot(*as_line(table.log_size, guarantee), "--", color=look.colour, linewidth=1)
+    ends = [
+        draw_series(
+            ax, table.log_size, table.repeated, "repeated covers, with the\nworst Euler tour: ≈ log₂ N", repeated
+        ),
+        draw_series(ax, table.log_size, table.double, "double covers", double),
+        (" the guarantee of double\n covers, (2/3)·log₂ N", table.guarantee.iloc[-1], double.colour),
+    ]
+    ax.set(ylabel="tour / OPT", xlabel="vertices N", ylim=(0, None))
+    ax.set_xticks(table.log_size, 2**table.log_size)
+    name_lines(ax, ends)
+    return figure
+
+
+@checker
+def second_part(function: Function) -> str:
+    """Exercise 15.2: ``function(cover, cycle)`` returns the part B of the lesson's Lemma 2."""
+
+    def judge(cover: list[Edge], result: Any) -> None:
+        size, moved = len(cover) // 2, [(u, v) for u, v in result]
+        require(not Counter(moved) - Counter(cover), "B has an arc more often than the cover has it")
+        require(sorted(u for u, _ in moved) == sorted(v for _, v in moved), "B is not balanced")
+        kept = list((Counter(cover) - Counter(moved)).elements())
+        require(len(one_of_each_component(size, kept)) == 1, "without B, the cover falls apart")
+        count = len(one_of_each_component(size, moved))
+        require(count <= size - 2, f"B has {count} components, but may have at most {size - 2}")
+
+    covers = random_double_covers(750)
+    for cover in (each for each in covers if nx.is_weakly_connected(nx.DiGraph(each))):
+        for cycle in nx.simple_cycles(nx.DiGraph(cover)):
+            if len(cycle) >= 3:
+                attempt(function, (cover, cycle), partial(judge, cover))
+    return "each cover stays connected, and each B has few enough components"
+
+
+@checker
+def relaxation_is_weak(distances: Any) -> str:
+    """Exercise 15.3: a metric city whose shortest tour costs more than ten times the linear program's value."""
+    city = tsp.TSP(distances)
+    require(3 <= city.size <= 8, f"your city has {city.size} vertices; use 3 to 8")
+    require(np.count_nonzero(city.distances) == city.size * (city.size - 1), "make every distance positive")
+    require_metric(distances=city.distances)
+    unit = float(city.distances.max()) / UNITS
+    relaxed, opt = unit * double_cover((city.distances / unit).astype(int))[1], tsp.exact(city).value
+    values = f"the linear program has the value {relaxed:.4g}, and OPT = {number(opt)}"
+    is_below = 10 * relaxed < opt and not math.isclose(10 * relaxed, opt, rel_tol=1e-6)
+    require(is_below, f"{values}, which is not more than ten times as much")
+    return values

@@ -1,25 +1,61 @@
-"""Pictures of bad instances, each with the solution that the algorithm returns."""
+"""The pictures and checkers of lesson 13: bad instances, each with the solution that the algorithm returns."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise, product
+from fractions import Fraction
+from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from ... import plots
-from ...display.colours import TINTS
+from ...display.colours import HIGHLIGHT, TINTS
 from ...measure.methods import solve
+from ...measure.ratios import ratios
 from ...measure.worst_cases import WorstCase
+from ...plots.charts import as_line, look_of, name_lines
 from ...plots.drawings import draw_route, vertices
-from ...plots.style import LINES, as_label
+from ...plots.measured import BAND
+from ...plots.style import LINES, MUTED, as_label, visible
 from ...problem.distances import Array, Edge, arcs, weight
-from ...problem.instance import Tour, goal_sign
+from ...problem.instance import Instance, Tour, goal_sign
 from ...problem.solution import Solution
 from ...support.rounding import number
 from ...tsp.matchings import normalised
-from ..panels import LINE_OF, matchings_on_plan, plan_rows, unlabelled, with_legend
+from ..charts import draw_series, heading, label_axes, rule_out
+from ..panels import LINE_OF, plan_rows, unlabelled, with_legend
+from ..verdicts import Function, attempt, checker, require, require_answer, require_class, require_metric
+
+
+def found_and_exact(table: Any) -> Figure:
+    """Lesson 13's ratios, in a panel for each question. A green stroke is what the search has missed."""
+    table = table.astype({"found": float, "exact": float, "proved": float})
+    groups, look = list(table.groupby("question", sort=False)), look_of("apx")
+    figure, axes = plots.panels(1, len(groups), (2.9, 3.5), squeeze=False)
+    figure.set_layout_engine("constrained", wspace=0.05)
+    for ax, (question, rows) in zip(axes.flat, groups):
+        minimised = question.endswith("metric") or rows.found.max() > 1
+        highest = rows[["found", "exact", "proved"]].max(axis=None)
+        ax.set_ylim((0.95, 1.2 * highest) if minimised else (-0.04, highest + 0.08))
+        guaranteed, known = rows.dropna(subset="proved"), rows.dropna(subset="exact")
+        for orders, proved in zip(guaranteed.orders, guaranteed.proved):
+            rule_out(ax, [orders], [proved], above=minimised)  # one by one, as the guarantee jumps with the parity
+        if guaranteed.empty:
+            ax.text(0.04, 0.03, "no guarantee", transform=ax.transAxes, va="bottom", color=visible(MUTED))
+        ax.vlines(known.orders, known.exact, known.found, HIGHLIGHT, linewidth=4.5, alpha=0.45)
+        ring = look.style | {"fillstyle": "none", "markersize": 11}
+        marks = ax.plot(rows.orders, rows.found, linestyle="", label="the worst found", **ring)
+        marks += ax.plot(known.orders, known.exact, linestyle="", label="the true worst case", **look.style)
+        quantity = f"{rows.ratio.iloc[0]} ratio ({'lower' if minimised else 'higher'} is better)"
+        label_axes(ax, rows.orders, "orders", quantity)
+        ax.set_xlim(rows.orders.min() - 0.5, rows.orders.max() + 0.5)
+        heading(ax, "metric minimisation" if minimised else "maximisation")
+    key = [*marks, Patch(label="ruled out by proof", linewidth=0, **BAND)]
+    figure.legend(handles=key, loc="outside lower center", ncols=3, frameon=False)
+    return figure
 
 
 def _tour(ax: Axes, solution: Solution, city: str, marked: Iterable[Edge], **options: Any) -> None:
@@ -88,20 +124,6 @@ def unusable(solution: Solution, edges: Sequence[Edge]) -> Figure:
     figure.set_size_inches(6.5, 2.2)
     _tour(ax, solution, "pickup", edges)
     return with_legend(figure, solid="the algorithm's pickup", marked="unusable")
-
-
-def hidden_tour(solution: Solution, matchings: Sequence[Sequence[Edge]], hidden: Tour) -> Figure:
-    """A plan with both matchings, and again with a tour of which only the edges between stacks are usable."""
-    plan = solution.plan
-    figure, (above, below) = plan_rows(2, plan)
-    figure.set_size_inches(figure.get_figwidth() + 1, 2 * len(plan) + 0.8)
-    matchings_on_plan(above, "the matchings", plan, matchings)
-    stack_of = {v: s for s, stack in enumerate(plan) for v in stack}
-    changes = [(u, v) for u, v in pairwise(hidden[1:]) if stack_of[u] != stack_of[v]]
-    others = [edge for edge in arcs(hidden) if edge not in changes]
-    plots.lanes(plan, below, highlight=np.ravel(changes), **unlabelled(faint=others, marked=changes))
-    below.set_title(f"the hidden tour:  {' '.join(map(str, (*hidden, 0)))}", loc="left")
-    return with_legend(figure, solid="$M_P$", dashed="$M_D$", faint="unusable", marked="changes stacks")
 
 
 def river(solution: Solution) -> Figure:
@@ -206,3 +228,61 @@ def spiders(found: Solution, good: Solution, legs: int) -> Figure:
     return with_legend(
         figure, dashed="the delivery tour; the legs are grey, and on the left the colours are drawn apart"
     )
+
+
+def worst_families(table: Any) -> Figure:
+    """Lesson 13's four families against the number of orders, each under what is proved about it."""
+    figure, axes = plots.panels(2, 2, (4.5, 2.7))
+    figure.set_layout_engine("constrained", wspace=0.04, hspace=0.08)
+    panels = {
+        "buried order": ("apx", "Algorithm 1 stays at 0", "differential", (-0.06, 1), None),
+        "river": ("apx", "Algorithm 1 gets ever worse", "standard", (0, None), None),
+        "early and late": ("dapx", "Algorithm 3 tends to 1/2", "differential", (0.48, 0.6), 0.5),
+        "spiders": ("tsp-sum", "Christofides tends to 3, for k = 2", "standard", (0, 3.3), 3),
+    }
+    for ax, (family, (method, proved, ratio, span, limit)) in zip(axes.flat, panels.items()):
+        rows, grey = table[table.family == family], visible(MUTED)
+        on_formula = np.allclose(rows.measured, rows.expected)
+        name = "measured,\non the formula" if on_formula else "measured,\nat least"
+        ends = [draw_series(ax, rows.orders, rows.measured, name, look_of(method))]
+        if not on_formula:
+            ax.plot(*as_line(rows.orders, rows.expected), color=grey, linewidth=1)
+            ends.append((" lower bound", rows.expected.iloc[-1], grey))
+        if limit:
+            ax.axhline(limit, linestyle=":", color=grey)
+            ends.append((" limit", limit, grey))
+        label_axes(
+            ax, rows.orders, "orders", f"{ratio} ratio\n({'lower' if ratio == 'standard' else 'higher'} is better)"
+        )
+        ax.set(ymargin=0.2, ylim=span)
+        heading(ax, f"{family.capitalize()}: {proved}")
+        name_lines(ax, ends)
+    return figure
+
+
+@checker
+def is_certificate(function: Function) -> str:
+    """Exercise 13.2: ``function(rows, weights, claim)`` says whether the weighted rows prove the claim."""
+    rows, third, tiny = [[3, 0, -3], [0, 3, 3], [1, 1, 0]], Fraction(1, 3), Fraction(1, 10**20)
+    for weights, claim, expected, why in [
+        ([third, third, 0], [1, 1, 0], True, "the weighted rows add up to the claim"),
+        ([2 * third, third, 1], [3, 2, -1], True, "the weighted rows add up to the claim"),
+        ([third, third, 0], [1, 1, 1], False, "the last column does not add up"),
+        ([third, third, 0], [1, 0, 0], False, "the middle column adds up to too much, and an unknown may be negative"),
+        ([-third, 0, 1], [0, 1, 1], False, "a weight is negative"),
+        ([third + tiny, third, 0], [1, 1, 0], False, "the sums are off by a tiny amount"),
+    ]:
+        attempt(function, (rows, list(map(Fraction, weights)), claim), partial(require_answer, why, expected=expected))  # type: ignore[arg-type]
+    return "you accept exact certificates, and refuse negative weights and near misses"
+
+
+@checker
+def returns_the_worst(instance: Instance) -> str:
+    """Exercise 13.3: a metric minimisation on which Algorithm 1 returns a worst solution."""
+    require_class(instance, 10, "min", 2)
+    require_metric(symmetric=True, pickup=instance.pickup, delivery=instance.delivery)
+    found = solve(instance, "apx")
+    report = ratios(instance, found)
+    values = f"the plan {found.plan} costs {number(found.value)}, OPT = {report.opt} and WOR = {report.wor}"
+    require(report.differential.high == 0, f"{values}: a differential ratio of {report.differential}")
+    return values

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.distances import Array, arcs, asymmetry, broken_triangle
-from ...problem.instance import Instance
-from ...support.rounding import number
-from ...tsp.matchings import normalised
+from ..problem.distances import Array, arcs, asymmetry, broken_triangle
+from ..problem.instance import Instance
+from ..support.rounding import number
+from ..tsp.matchings import normalised
 
 Function = Callable[..., Any]
 

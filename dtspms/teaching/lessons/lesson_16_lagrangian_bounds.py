@@ -1,21 +1,26 @@
-"""Lesson 16's pictures of lower bounds."""
+"""The pictures and checkers of lesson 16: lower bounds."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, permutations, product
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from ... import plots
+from ... import plots, tsp
 from ...display.colours import HIGHLIGHT, TINTS
 from ...plots.charts import name_lines
 from ...plots.drawings import Stacks, city_points, vertices
 from ...plots.style import INK, MUTED, line_style, visible
 from ...problem.distances import Edge
 from ...problem.instance import Instance, Tour
-from ...support.rounding import to_decimals
+from ...solvers.prices.loops import dearest_tops
+from ...support.rounding import number, to_decimals
 from ..panels import arrow
+from ..verdicts import Function, attempt, checker, require, require_metric
 
 
 def one_trees(instance: Instance, first: tuple[float, Any], best: tuple[float, Any]) -> Figure:
@@ -33,6 +38,7 @@ def one_trees(instance: Instance, first: tuple[float, Any], best: tuple[float, A
 
 
 def rising_bound(bounds: Sequence[float], shortest: float) -> Figure:
+    """The bound at each step of the ascent and the best so far, under the length of the shortest tour."""
     figure, ax = plots.panels(size=(6.4, 3))
     best = np.maximum.accumulate(bounds)
     ax.axhline(shortest, color=visible(INK), linestyle="--", linewidth=1)
@@ -83,3 +89,35 @@ def lower_bounds(table: Any) -> Figure:
     ax.set(xticks=table.orders, xlabel="orders", ylabel="% of the best solution found")
     name_lines(ax, [*ends, (" best solution found", 100, visible(INK))])  # last, so that it stays on top in a tie
     return figure
+
+
+@checker
+def most_paid(function: Function) -> str:
+    """Exercise 16.2: ``function(prices, u, v, k)`` returns the most that k tops can pay for the arc (u, v)."""
+
+    def judge(tops: list[int], paid: int, got: Any) -> None:
+        require(got == paid, f"the dearest possible tops are {tops}, and they pay {paid}")
+
+    rng = np.random.default_rng(0)
+    for size, _ in product((4, 6), range(5)):
+        prices = rng.permutation(20)[:size]
+        on_every_arc = np.tile(prices[:, None, None], (size, size)).astype(np.uint16)
+        for k, (u, v) in product(range(1, size), permutations(range(size), 2)):
+            tops = np.zeros(k, np.int64)
+            paid = dearest_tops(on_every_arc, u, v, tops)
+            attempt(function, (prices.tolist(), u, v, k), partial(judge, tops.tolist(), paid))
+    return "it counts the dearest possible tops on every arc"
+
+
+@checker
+def one_tree_is_weak(distances: Any) -> str:
+    """Exercise 16.3: a symmetric metric city whose shortest tour is 1.7 times its cheapest 1-tree."""
+    city = tsp.TSP(distances)
+    require(3 <= city.size <= 13, f"your city has {city.size} vertices; use 3 to 13")
+    require(np.count_nonzero(city.distances) == city.size * (city.size - 1), "make every distance positive")
+    require_metric(symmetric=True, distances=city.distances)
+    d = city.distances.astype(float)
+    tree, opt = minimum_spanning_tree(csr_array(d[1:, 1:])).sum() + np.sort(d[0, 1:])[:2].sum(), tsp.exact(city).value
+    values = f"the cheapest 1-tree has the length {tree:g}, and the shortest tour {number(opt)}"
+    require(opt >= 1.7 * tree, f"{values}, which is less than 1.7 times as much")
+    return values
