@@ -11,8 +11,8 @@ from .problem.distances import Array, Number, as_number, metric_closure
 from .problem.instance import Container, Instance
 from .problem.limits import require_orders, whole_number
 
-__all__ = ["asymmetric", "by_name", "clustered", "euclidean", "metric", "symmetric", "two_valued"]
-CLASSES = [name for name in __all__ if name != "by_name"]
+__all__ = ["CLASSES", "asymmetric", "by_name", "clustered", "euclidean", "metric", "symmetric", "two_valued"]
+CLASSES = ["asymmetric", "clustered", "euclidean", "metric", "symmetric", "two_valued"]
 
 
 def euclidean(orders: int, seed: int = 0, *, rounded: bool = True, **container: Unpack[Container]) -> Instance:

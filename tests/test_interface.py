@@ -23,7 +23,7 @@ from dtspms.measure.methods import METHODS, MethodName
 
 def public(*modules):
     items = (getattr(module, name) for module in modules for name in module.__all__)
-    return [item for item in dict.fromkeys(items) if callable(item)]
+    return list(dict.fromkeys(filter(callable, items)))
 
 
 def by_name(items):

@@ -9,7 +9,7 @@ from .approximate import (
     repeated_cycle_covers,
     serdyukov,
 )
-from .double_covers import double_cycle_covers
+from .double_covers import double_cycle_covers, split
 from .optimum import exact
 from .result import Result
 
@@ -24,4 +24,5 @@ __all__ = [
     "patch_two_factor",
     "repeated_cycle_covers",
     "serdyukov",
+    "split",
 ]

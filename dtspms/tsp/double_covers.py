@@ -140,7 +140,18 @@ def _degrees(size: int, u: Array, v: Array) -> Any:
 
 
 def split(cover: list[Edge]) -> tuple[list[Edge], list[Edge]]:
-    """Lemma 2: two balanced parts. A keeps the cover's c components, and B has at most |V| − 2c."""
+    """Lemma 2 of lesson 15: split a double cover into two balanced parts.
+
+    Parameters
+    ----------
+    cover : list of arcs
+        A double cover with c components, each of which has a cycle of three or more vertices.
+
+    Returns
+    -------
+    tuple of two lists of arcs
+        A, which keeps the c components, and B, which has at most |V| − 2c.
+    """
     import networkx as nx
 
     graph, moved = nx.MultiDiGraph(cover), []

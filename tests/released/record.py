@@ -25,7 +25,7 @@ def documented_modules():
     """Those whose __all__ the manual calls public."""
     top = [getattr(dtspms, name) for name in dir(dtspms)]
     teaching = [getattr(dtspms.teaching, name) for name in dtspms.teaching.__all__]
-    return [dtspms, *filter(inspect.ismodule, top), *teaching]
+    return [dtspms, *filter(inspect.ismodule, top + teaching), dtspms.teaching.draw.primer]
 
 
 def arguments(function):
