@@ -4,65 +4,47 @@ import ast
 import copy
 import difflib
 import inspect
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 INJECTED = "# Parameters\n"  # papermill's cell begins so, and follows the notebook's own cell of parameters
-
-
-class SeenText(str):
-    """The text ``out``, once a ``Lesson`` has seen it. Setting it again, even to the same, leaves a plain text."""
+SETS_OUT = re.compile(r"^out\b.*=", re.MULTILINE)
 
 
 class Cells:
     """The cells that share these ``variables``. Outside a notebook there are none, and nothing is refused."""
 
     def __init__(self, variables: dict[str, Any]) -> None:
-        self._variables = variables if isinstance(variables.get("In"), list) else {}
-        # The other parameters cannot show that their cell has run again, since later cells may set them too.
-        if type(self._variables.get("out")) is str:
-            self._variables["out"] = SeenText(self._variables["out"])
-        self._out = self._variables.get("out")
+        history = variables.get("In")
+        self._history: list[str] = history if isinstance(history, list) else []
+        self._first_after_set_up = len(self._history)
         self._parameters_read: dict[str, tuple[Any, Any]] = {}  # each value, and a copy of it at that time
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A method that uses the lesson must not take the whole notebook to a worker, or into its digest."""
-        return Cells, ({},)
 
     def note(self, name: str, value: Any) -> None:
         """The parameter has just been read."""
         self._parameters_read[name] = value, copy.copy(value) if isinstance(value, list) else value
 
     def require_known_parameters(self) -> None:
-        """papermill only warns of a name that the notebook does not declare, and then runs the defaults.
-
-        Only the history tells its names from the notebook's own.
-        """
-        history = self._variables.get("In", [])
-        runs = [(own, given) for own, given in pairwise(history) if given.startswith(INJECTED)]
-        declared, given = map(assigned_in, runs[-1]) if runs else (set(), set())
+        """papermill only warns of a name that the notebook does not declare, and then runs the defaults."""
+        pairs = zip(self._history, self._history[1:])
+        runs = [(assigned_in(own), assigned_in(given)) for own, given in pairs if given.startswith(INJECTED)]
+        declared, given = runs[-1] if runs else (set(), set())
         if "out" in declared and (unknown := sorted(given - declared)):
             raise ValueError("; ".join(unknown_parameter(name, declared) for name in unknown))
 
     def require_parameters_as_read(self) -> None:
         """Refuse a change that the work has not seen, or has seen unchecked."""
         advice = "run the cell with the imports, and then those below it"
-        if self._out_was_set_anew():
-            raise ValueError(f"out or all the parameters have been set anew: {advice}")
+        later_cells = filter(SETS_OUT.search, self._history[self._first_after_set_up :])
+        names = {"out", *self._parameters_read}
+        if self._parameters_read and any(names <= assigned_in(cell) for cell in later_cells):
+            raise ValueError(f"the parameters have been set anew: {advice}")
         for name, (value, then) in self._parameters_read.items():
             if value is not then and list(map(id, value)) != list(map(id, then)):
                 raise ValueError(f"the parameter {name} was changed after it was read: {advice}")
-
-    def _out_was_set_anew(self) -> bool:
-        """A later cell may still write ``out = Path(out)``, or use the name for what is no folder."""
-        then, now = self._out, self._variables.get("out")
-        if now is then or not (isinstance(then, str | Path) and isinstance(now, str | Path)):
-            return False
-        return not (isinstance(then, str) and now == Path(then))
 
 
 def assigned_in(cell: str) -> set[str]:

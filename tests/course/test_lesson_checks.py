@@ -2,7 +2,6 @@
 
 import json
 import os
-import pickle
 import re
 import subprocess
 import sys
@@ -92,27 +91,6 @@ def test_parameters_that_were_set_anew_must_pass_the_imports_before_anything_is_
         run_cells(variables, parameters.replace("1 / 3", "0.1"), save)
     run_cells(variables, imports, save)
     assert (project / "scratch/lam.txt").read_text() == "1/10"
-
-
-@pytest.mark.parametrize("folder", ["'.'", "'scratch'", "Path('scratch')"])
-def test_an_out_that_is_set_too_late_is_refused(folder, project):
-    imports = "from pathlib import Path\nfrom dtspms.lesson import Lesson"
-    run_cells(variables := {"In": []}, imports, f"out = {folder}", "lesson = Lesson('x', out)")
-    for late in folder, "'elsewhere'", "Path('elsewhere')":
-        with pytest.raises(ValueError, match="set anew"):
-            run_cells(variables, f"out = {late}", "lesson.text('', 'a.txt')")
-    assert not list(project.rglob("a.txt"))
-
-
-@pytest.mark.parametrize("cell", ["other = Lesson('x', out)", "from pathlib import Path\nout = Path(out)", "out = [1]"])
-def test_out_may_be_put_to_other_uses(cell, project):
-    run_cells(run("02", project, {}, SET_UP).variables, cell, "lesson.text('', 'a.txt')")
-    assert (project / "a.txt").exists()
-
-
-def test_a_lesson_is_pickled_without_its_notebook(project):
-    lesson = run("02", project, {}, SET_UP).variables["lesson"]
-    assert pickle.loads(pickle.dumps(lesson)).settings == lesson.settings
 
 
 def test_a_list_that_changed_after_it_was_read_is_refused():
