@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ MatrixLike = Collection[object]
 VIAS_AT_ONCE, UNCOMPILED_VERTICES = 16, 100
 
 
-def as_number(value: Any, name: str) -> Number:
+def as_number(value: object, name: str) -> Number:
     """``value`` as a plain int, Fraction or float; it must be finite and non-negative."""
     number: Number
     if isinstance(value, Integral | np.bool_):
@@ -46,7 +45,9 @@ def as_number(value: Any, name: str) -> Number:
 
 
 def simplest(value: Fraction) -> int | Fraction:
-    return value.numerator if value.denominator == 1 else value
+    if value.denominator == 1:
+        return value.numerator
+    return value
 
 
 def divide(above: Number, below: Number) -> Fraction | float:
@@ -56,16 +57,18 @@ def divide(above: Number, below: Number) -> Fraction | float:
     return Fraction(above, below)
 
 
-def as_matrix(data: Any, name: str) -> Array:
+def as_matrix(data: MatrixLike, name: str) -> Array:
     """A validated private copy of ``data``. No tour uses the diagonal, so it is set to 0."""
     if isinstance(data, str | os.PathLike):
         raise ValueError(f"{name} must be a matrix; for files, use dtspms.read")
-    rows = frame_matrix(data).to_numpy() if is_frame(data) else data
-    if hasattr(rows, "to_numpy"):
-        rows = rows.to_numpy()
+    rows = data
+    if is_frame(data):
+        rows = frame_matrix(data).to_numpy()
+    elif hasattr(data, "to_numpy") or isinstance(data, np.matrix):
+        rows = np.asarray(data)
     try:
         size = len(rows)
-        widths = [len(row) for row in (np.asarray(rows) if isinstance(rows, np.matrix) else rows)]
+        widths = [len(row) for row in rows]  # type: ignore[arg-type]
     except TypeError:
         raise ValueError(f"{name} must be a square matrix: a sequence of rows of numbers") from None
     require_orders(size - 1)
@@ -83,30 +86,42 @@ def as_matrix(data: Any, name: str) -> Array:
     return matrix
 
 
-def _typed(rows: Any, name: str) -> Array:
+def _typed(rows: MatrixLike, name: str) -> Array:
+    """A new array of floats if any entry is one, else of Fractions if any is one, else of ints."""
     try:
         matrix = np.array(rows, order="C")
     except ValueError:
         matrix = np.empty(0)
     if matrix.ndim != 2:
         raise ValueError(f"{name} must be a square matrix: a sequence of rows of numbers")
+
     # numpy would silently round a list of very large ints to floats, so those take the slow way.
     if matrix.dtype.kind in "biuf" and float(matrix.min()) >= 0 and float(matrix.max()) < 2**62:
-        return matrix.astype(np.float64 if matrix.dtype.kind == "f" else np.int64, copy=False)
-    numbers = [
-        [as_number(value, f"{name}[{i},{j}]") * int(i != j) for j, value in enumerate(row)]
-        for i, row in enumerate(np.array(rows, dtype=object))
-    ]
-    kinds = {type(value) for row in numbers for value in row}
-    exact_type = object if Fraction in kinds else np.int64
+        if matrix.dtype.kind == "f":
+            return matrix.astype(np.float64, copy=False)
+        return matrix.astype(np.int64, copy=False)
+
+    numbers = np.array(rows, dtype=object, order="C")
+    for (i, j), value in np.ndenumerate(numbers):
+        number = as_number(value, f"{name}[{i},{j}]")
+        numbers[i, j] = number if i != j else number * 0
+    kinds = {type(number) for number in numbers.flat}
     try:
-        return np.array(numbers, dtype=float if float in kinds else exact_type)
+        if float in kinds:
+            return numbers.astype(np.float64)
+        if Fraction in kinds:
+            return numbers
+        return numbers.astype(np.int64)
     except OverflowError:
         raise ValueError(f"{name} holds distances so large that their sums would overflow") from None
 
 
 def common_denominator(*matrices: Array) -> int:
-    return math.lcm(*{value.denominator for m in matrices if m.dtype == object for value in m.flat})
+    denominators: set[int] = set()
+    for matrix in matrices:
+        if matrix.dtype == object:
+            denominators.update(value.denominator for value in matrix.flat)
+    return math.lcm(*denominators)
 
 
 def machine_numbers(*matrices: Array) -> tuple[list[Array], int]:
@@ -127,7 +142,9 @@ def machine_numbers(*matrices: Array) -> tuple[list[Array], int]:
 def weight(matrix: Array, edges: Iterable[Edge]) -> Number:
     """Total distance of ``edges``: exact, or for floats correctly rounded whatever their order."""
     terms = [matrix.item(u, v) for u, v in edges]
-    return math.fsum(terms) if matrix.dtype == np.float64 else simplest(Fraction(sum(terms)))
+    if matrix.dtype == np.float64:
+        return math.fsum(terms)
+    return simplest(Fraction(sum(terms)))
 
 
 def arcs(tour: Sequence[int]) -> list[Edge]:
@@ -144,7 +161,7 @@ def asymmetry(matrix: Array, name: str) -> str | None:
     return f"needs symmetry: {name}[{i},{j}]={matrix[i, j]}, {name}[{j},{i}]={matrix[j, i]}"
 
 
-def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambda: True) -> str | None:
+def broken_triangle(matrix: Array, name: str, in_time: Callable[[], object] = lambda: True) -> str | None:
     """A detour that is shorter than the direct way, or ``None`` if there is none. The check is cubic."""
     (numbers,), _ = machine_numbers(matrix)
     direct = numbers - rounding_slack(numbers)
@@ -168,7 +185,11 @@ def broken_triangle(matrix: Array, name: str, in_time: Callable[[], Any] = lambd
 
 @compiled()
 def _has_shorter_detour(direct: Array, numbers: Array, start: int, stop: int) -> bool:
-    """Whether a vertex from ``start`` to ``stop`` is on one. The loop has no early exit, so that it is vectorised."""
+    """Whether a detour by a vertex from ``start`` to ``stop`` − 1 is shorter than some direct way.
+
+    Both arrays are (N, N): ``numbers[i, j]`` is the distance from i to j, and ``direct[i, j]`` the same less the
+    slack for rounding. The loop has no early exit, so that it is vectorised.
+    """
     found = False
     for i in range(len(numbers)):
         for via in range(start, stop):
@@ -181,7 +202,9 @@ def _has_shorter_detour(direct: Array, numbers: Array, start: int, stop: int) ->
 def distance_range(*matrices: Array) -> tuple[Number, Number]:
     """The least and the greatest distance between distinct vertices."""
     apart = off_diagonal(len(matrices[0]))
-    return as_number(min(m[apart].min() for m in matrices), "a"), as_number(max(m.max() for m in matrices), "b")
+    least = min(matrix[apart].min() for matrix in matrices)
+    greatest = max(matrix.max() for matrix in matrices)
+    return as_number(least, "a"), as_number(greatest, "b")
 
 
 def two_values(*matrices: Array) -> tuple[Number, Number] | None:
@@ -189,7 +212,9 @@ def two_values(*matrices: Array) -> tuple[Number, Number] | None:
     apart = off_diagonal(len(matrices[0]))
     values = np.concatenate([m[apart] for m in matrices])
     a, b = values.min(), values.max()
-    return (as_number(a, "a"), as_number(b, "b")) if ((values == a) | (values == b)).all() else None
+    if ((values != a) & (values != b)).any():
+        return None
+    return as_number(a, "a"), as_number(b, "b")
 
 
 def metric_closure(matrix: Array) -> Array:
@@ -199,7 +224,7 @@ def metric_closure(matrix: Array) -> Array:
     return matrix
 
 
-def as_points(data: Any, name: str) -> Array:
+def as_points(data: MatrixLike, name: str) -> Array:
     try:
         points = np.array(data, dtype=float)
     except (TypeError, ValueError):
@@ -222,7 +247,9 @@ def squared_distances(points: Array) -> Array:
 def euclidean(points: Array, *, rounded: bool) -> Array:
     """Distances in the plane; ``rounded`` takes floor(d + 0.5), as TSPLIB does."""
     exact = np.sqrt(squared_distances(points))
-    return whole(np.floor(exact + 0.5)) if rounded else exact
+    if rounded:
+        return whole(np.floor(exact + 0.5))
+    return exact
 
 
 def whole(matrix: Array) -> Array:

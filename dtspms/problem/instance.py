@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, SupportsIndex, TypedDict, Unpack
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self, SupportsIndex, TypedDict, Unpack
 
 import numpy as np
 
@@ -42,15 +42,20 @@ class Changes(Container, total=False):
     places: Sequence[Iterable[object]] | None
 
 
-def as_vertices(data: Any, name: str) -> tuple[int, ...]:
+def as_vertices(data: Iterable[object], name: str) -> tuple[int, ...]:
     try:
-        vertices = tuple(data)
+        items = tuple(data)
     except TypeError:
         raise ValueError(f"{name} must be a sequence of vertex numbers, got {data!r}") from None
-    for v in vertices:
-        if type(v) is not int and (isinstance(v, bool) or not isinstance(v, Integral)):
+    vertices = []
+    for v in items:
+        if type(v) is int:  # much faster than the general test
+            vertices.append(v)
+        elif isinstance(v, Integral) and not isinstance(v, bool):
+            vertices.append(int(v))
+        else:
             raise ValueError(f"{name} holds {v!r}, which is not a vertex number")
-    return tuple(map(int, vertices))
+    return tuple(vertices)
 
 
 def require_permutation(vertices: tuple[int, ...], expected: range, name: str) -> None:
@@ -67,7 +72,7 @@ def require_permutation(vertices: tuple[int, ...], expected: range, name: str) -
     raise ValueError(f"{cause}: {min(set(expected) - seen)} is missing")
 
 
-def as_tour(data: Any, size: int, name: str) -> Tour:
+def as_tour(data: Iterable[object], size: int, name: str) -> Tour:
     tour = as_vertices(data, name)
     require_permutation(tour, range(size), name)
     if tour[0] != 0:
@@ -87,9 +92,11 @@ def goal_sign(goal: str) -> int:
     return 1 if goal == "min" else -1
 
 
-def unscale(cost: Any, scale: int) -> Number:
+def unscale(cost: Number | np.integer, scale: int) -> Number:
     """The value that a sum of machine costs stands for."""
-    return float(cost) * scale + 0.0 if isinstance(cost, float) else distances.simplest(Fraction(int(cost), scale))
+    if isinstance(cost, float):
+        return float(cost) * scale + 0.0  # the sum turns -0.0 into 0.0
+    return distances.simplest(Fraction(int(cost), scale))
 
 
 def _make_read_only(*arrays: Array) -> None:
@@ -128,7 +135,7 @@ class TSP:
         goal_sign(self.goal)
         object.__setattr__(self, "distances", distances.as_matrix(self.distances, "distances"))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         _make_read_only(self.distances)
 
@@ -151,11 +158,13 @@ class TSP:
     def _costs(self) -> tuple[Array, int]:
         """Machine numbers to minimise, and the signed scale that turns their sums back into values."""
         (matrix,), scale = distances.machine_numbers(self.distances)
-        return goal_sign(self.goal) * matrix, goal_sign(self.goal) * scale
+        sign = goal_sign(self.goal)
+        return sign * matrix, sign * scale
 
     def length(self, tour: TourLike) -> Number:
         """The sum of the tour's distances, with its return to the start."""
-        return distances.weight(self.distances, distances.arcs(as_tour(tour, self.size, "the tour")))
+        vertices = as_tour(tour, self.size, "the tour")
+        return distances.weight(self.distances, distances.arcs(vertices))
 
 
 class Costs(NamedTuple):
@@ -171,10 +180,44 @@ class Costs(NamedTuple):
     scale: int
 
 
-def _as_names(data: Any, size: int, name: str) -> tuple[str, ...]:
+def _as_container(n: int, stacks: int, capacity: int | None) -> tuple[int, int]:
+    """The number of stacks and their capacity, if n orders fit."""
+    stacks = whole_number(stacks, "stacks")
+    if stacks > MAX_STACKS:
+        raise TooLargeError(f"{stacks} stacks are over the limit of {MAX_STACKS}")
+    if capacity is None:
+        capacity = ceil_div(n, stacks)
+    capacity = whole_number(capacity, "capacity")
+    if stacks * capacity < n:
+        raise ValueError(f"{stacks} stacks of capacity {capacity} cannot hold {n} orders")
+    return stacks, capacity
+
+
+def _as_maps(coordinates: Sequence[MatrixLike] | None, size: int) -> tuple[Array, ...] | None:
+    if coordinates is None:
+        return None
+    maps = tuple(distances.as_points(points, "coordinates") for points in coordinates)
+    if [len(points) for points in maps] != [size, size]:
+        raise ValueError(f"coordinates must be two sequences of {size} points")
+    return maps
+
+
+def _as_names(data: Iterable[object], size: int, name: str) -> tuple[str, ...]:
     if isinstance(data, str) or not isinstance(data, Sized) or len(data) != size:
         raise ValueError(f"{name} must be a sequence of {size} names, the depot's first")
-    return tuple(map(str, data))  # type: ignore[call-overload]
+    return tuple(map(str, data))
+
+
+def _as_places(places: Sequence[Iterable[object]], size: int) -> tuple[tuple[str, ...], ...]:
+    if len(places) != 2:
+        raise ValueError("places must be two sequences of names, one for each city")
+    return tuple(_as_names(names, size, "each city of places") for names in places)
+
+
+def _machine_costs(pickup: Array, delivery: Array, sign: int) -> Costs:
+    (there, back), scale = distances.machine_numbers(pickup, delivery)
+    climbing_back = np.ascontiguousarray(back.T)
+    return Costs(sign * there, sign * climbing_back, sign * scale)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -238,32 +281,28 @@ class Instance:
     ) -> None:
         sign = goal_sign(goal)
         require_plain_order(pickup, delivery)
-        pickup, delivery = distances.as_matrix(pickup, "pickup"), distances.as_matrix(delivery, "delivery")
-        n = len(pickup) - 1
-        if len(delivery) != n + 1:
-            raise ValueError(f"the matrices differ in size: pickup has {n + 1} rows, delivery {len(delivery)}")
-        stacks = whole_number(stacks, "stacks")
-        if stacks > MAX_STACKS:
-            raise TooLargeError(f"{stacks} stacks are over the limit of {MAX_STACKS}")
-        capacity = ceil_div(n, stacks) if capacity is None else whole_number(capacity, "capacity")
-        if stacks * capacity < n:
-            raise ValueError(f"{stacks} stacks of capacity {capacity} cannot hold {n} orders")
-        maps = None
-        if coordinates is not None:
-            maps = tuple(distances.as_points(points, "coordinates") for points in coordinates)
-            if [len(points) for points in maps] != [n + 1, n + 1]:
-                raise ValueError(f"coordinates must be two sequences of {n + 1} points")
-        (there, back), scale = distances.machine_numbers(pickup, delivery)
-        costs = Costs(sign * there, np.ascontiguousarray(sign * back.T), sign * scale)
-        vars(self).update(pickup=pickup, delivery=delivery, stacks=stacks, capacity=capacity, goal=goal)
-        vars(self).update(coordinates=maps, _costs=costs)
+        pickup = distances.as_matrix(pickup, "pickup")
+        delivery = distances.as_matrix(delivery, "delivery")
+        size = len(pickup)
+        if len(delivery) != size:
+            raise ValueError(f"the matrices differ in size: pickup has {size} rows, delivery {len(delivery)}")
+        stacks, capacity = _as_container(size - 1, stacks, capacity)
+        fields = {
+            "pickup": pickup,
+            "delivery": delivery,
+            "stacks": stacks,
+            "capacity": capacity,
+            "goal": goal,
+            "coordinates": _as_maps(coordinates, size),
+            "_costs": _machine_costs(pickup, delivery, sign),
+        }
         # Absent names are not stored, as they would change the instance's pickle, and so the digests of checkpoints.
         if labels is not None:
-            vars(self)["labels"] = _as_names(labels, n + 1, "labels")
+            fields["labels"] = _as_names(labels, size, "labels")
         if places is not None:
-            if len(places) != 2:
-                raise ValueError("places must be two sequences of names, one for each city")
-            vars(self)["places"] = tuple(_as_names(names, n + 1, "each city of places") for names in places)
+            fields["places"] = _as_places(places, size)
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)  # the class is frozen
 
     @classmethod
     def from_coordinates(
@@ -316,17 +355,18 @@ class Instance:
         -------
         Instance
         """
-        outdated: dict[str, Any] = {}
         if "stacks" in changes:
-            outdated["capacity"] = None
-        if isinstance(matrix := changes.get("pickup"), Sized) and len(matrix) != self.n + 1:
-            outdated |= {"labels": None, "places": None}
-        fields: dict[str, Any] = {**outdated, **changes}
-        return replace(self, **fields)
+            changes.setdefault("capacity", None)
+        pickup = changes.get("pickup")
+        if isinstance(pickup, Sized) and len(pickup) != self.n + 1:  # the names are those of other vertices
+            changes.setdefault("labels", None)
+            changes.setdefault("places", None)
+        return replace(self, **changes)  # type: ignore[arg-type]  # __init__ accepts more than the fields store
 
     def opposite(self) -> Self:
         """The same instance with the other goal: its optimum is this one's worst solution."""
-        return self.replace(goal="max" if self.goal == "min" else "min")
+        other_goal: Goal = "max" if self.goal == "min" else "min"
+        return self.replace(goal=other_goal)
 
     @property
     def n(self) -> int:
@@ -375,7 +415,7 @@ class Instance:
     def _container(self) -> tuple[int, int, int, str]:
         return self.n, self.stacks, self.capacity, self.goal
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         _make_read_only(self.pickup, self.delivery, *(self.coordinates or ()))
 
@@ -397,19 +437,19 @@ class Instance:
         return html.instance_html(self)
 
 
-def require_instance(value: Any) -> Instance:
+def require_instance(value: object) -> Instance:
     if not isinstance(value, Instance):
         raise ValueError(f"this needs an Instance, got {described(value)}")
     return value
 
 
-def require_tsp(value: Any) -> None:
+def require_tsp(value: object) -> None:
     if not isinstance(value, TSP):
         examples = "TSP(matrix), or an instance's tsp_sum, tsp_pickup or tsp_delivery"
         raise ValueError(f"this needs a TSP, such as {examples}; got {type(value).__name__}")
 
 
-def described(value: Any, wanted: str = "instance") -> str:
+def described(value: object, wanted: str = "instance") -> str:
     """The type of a wrong argument, with advice if it holds what is ``wanted``, as a family holds its instance."""
     advice = f": pass its .{wanted}" if hasattr(value, wanted) else ""
     return type(value).__name__ + advice

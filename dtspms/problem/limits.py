@@ -3,7 +3,6 @@
 import math
 import os
 from numbers import Integral
-from typing import Any
 
 MAX_ORDERS = 5_000
 MAX_STACKS = 100_000
@@ -46,7 +45,7 @@ def require_orders(orders: int) -> None:
         raise TooLargeError(f"{orders} orders are over the limit of {MAX_ORDERS}")
 
 
-def whole_number(value: Any, name: str, least: int = 1) -> int:
+def whole_number(value: object, name: str, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
     return int(value)
