@@ -41,7 +41,12 @@ def cycle_cover(cost: Array, clock: Clock) -> tuple[list[list[int]], Any]:
 def _assign(cost: Array, stop: Array) -> tuple[Array, Any]:
     """The Hungarian method in the matrix's own numbers: each vertex's successor, and a lower bound.
 
-    Each head has a price, and each assigned tail has the head that is cheapest for it after the price is taken off.
+    - ``cost``, shape (size, size): of the arc from the row's vertex, its *tail*, to the column's, its *head*.
+    - ``stop``, shape (1,): once this is set, the remaining tails are assigned greedily.
+    - ``price``, shape (size,): of each head. An arc's *net* cost is its cost less the price of its head.
+    - ``head_of`` and ``tail_of``, shape (size,): the assignment in both directions, with -1 for a free vertex.
+
+    Invariant of the first loop: each assigned tail has a head of least net cost, among all vertices but itself.
     """
     size = len(cost)
     price, head_of, tail_of = np.zeros(size, cost.dtype), np.full(size, -1), np.full(size, -1)
@@ -63,7 +68,18 @@ def _assign(cost: Array, stop: Array) -> tuple[Array, Any]:
 
 @compiled()
 def _augment(cost: Array, start: int, price: Array, head_of: Array, tail_of: Array) -> None:
-    """Assign ``start`` along a cheapest alternating path to a free head, found by Dijkstra's algorithm."""
+    """Assign ``start`` along a cheapest alternating path to a free head, found by Dijkstra's algorithm.
+
+    The arguments are the arrays of ``_assign``. It changes the last three, and keeps that function's invariant.
+
+    - ``distance``, shape (size,): for each head, the least net cost of an alternating path to it so far. An arc of the
+      assignment counts negatively.
+    - ``reached_from``, shape (size,): the last tail on that path, or -1 if there is no path yet.
+    - ``settled``, shape (size,): whether the head's distance is final.
+
+    Invariant: no head that is reached but not settled is nearer than a settled one. ``tail`` is ``start``, or the one
+    assigned to the head that was settled last.
+    """
     size = len(cost)
     distance, reached_from, settled = np.zeros(size, cost.dtype), np.full(size, -1), np.zeros(size, np.bool_)
     tail, so_far, head = start, distance[0], -1

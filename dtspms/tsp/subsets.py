@@ -39,12 +39,25 @@ def completion_table(cost: Array, stop: Array) -> Array:
 
 @compiled(_nrt=False)
 def row(table: Array, subset: int) -> int:
-    """A set and its complement use different columns, so they share a row and halve the table."""
+    """The row of a set of orders in a ``completion_table``, of shape (2ⁿ⁻¹, n).
+
+    A set and its complement use different columns, so they share a row and halve the table.
+    """
     return min(subset, 2 * len(table) - 1 - subset)
 
 
 @compiled()
 def _fill(table: Array, into: Array, infinity: Any, stop: Array) -> None:
+    """Fill in a ``completion_table``, unless it is told to stop.
+
+    - ``table``, shape (2ⁿ⁻¹, n): the result.
+    - ``into``, shape (n + 1, WIDTH): ``into[v, i]`` is the cost from order i+1 to vertex v. Other columns are padding.
+    - ``stop``, shape (1,): once this is set, the table is left unfinished.
+    - ``best``, shape (WIDTH,): for order i+1 outside ``subset``, its cheapest path through that set to the depot.
+
+    Invariant: the entries of ``subset`` and of every set with a smaller number are final. Each was written at the turn
+    of a set with one order less.
+    """
     everything = 2 * len(table) - 1
     narrow = table.dtype.type
     best = into[0].copy()
@@ -75,6 +88,12 @@ def shortest_tour(cost: Array, table: Array) -> tuple[Tour, Any]:
 
 @compiled()
 def _trace(cost: Array, table: Array) -> tuple[Array, Any]:
+    """A cheapest tour, of shape (n + 1,) with the depot first, and its cost.
+
+    ``cost`` has shape (n + 1, n + 1), and ``table`` is its ``completion_table``, of shape (2ⁿ⁻¹, n).
+
+    Invariant: ``tour[:place]`` begins a cheapest tour, and ``left`` is the set of the orders that are not on it.
+    """
     tour, left = np.zeros(len(cost), np.int64), 2 * len(table) - 1
     for place in range(1, len(cost)):
         best = cost[0, 0]

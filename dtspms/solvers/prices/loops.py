@@ -1,4 +1,12 @@
-"""The compiled loops of the bound by prices. ``prices[i, u, v]`` is what the leg from i pays for the arc (u, v)."""
+"""The compiled loops of the bound by prices, for k stacks and size = n + 1 vertices. They share these arrays:
+
+- ``prices``, shape (size, size, size): ``prices[i, u, v]`` is what the leg from i pays for the arc (u, v).
+- ``tops``, shape (k,): the vertices whose legs pay for one arc.
+- ``paid``, shape (size, size): the most that k tops can pay for each arc.
+- ``labels`` and ``settled``, shape (size, size): the legs, as ``find_legs`` writes them.
+- ``multipliers``, shape (2, size): what each order charges for an arc out of it, and for one into it.
+- ``arcs``, ``plan`` and ``tour``, shape (n + k, 2), with k = 1 for a tour: the tail and the head of each arc.
+"""
 
 import numpy as np
 
@@ -19,7 +27,8 @@ def find_legs(prices: Array, labels: Array, settled: Array, names: Array, neares
 
     ``settled[i]`` gets the vertices by distance. ``labels[i, v]`` gets leg(i, v), and the rank of the vertex before v.
     ``names[i]`` is room for each vertex's number until it is settled, and ``nearest[i]`` for the one to settle next.
-    The starts take turns, so that the processor can fetch the prices of several at once.
+    Their shapes are (size, size) and (size,). The starts take turns, so that the processor can fetch the prices of
+    several at once. Invariant: once an order other than i is settled from i, its label is final.
     """
     size = len(prices)
     for i in range(size):
@@ -37,7 +46,10 @@ def find_legs(prices: Array, labels: Array, settled: Array, names: Array, neares
 
 @compiled(_nrt=False)
 def _scan(label: np.int32, prices: Array, labels: Array, names: Array) -> np.int32:
-    """Extend a path by each arc. Returns the nearest vertex not yet settled, with its distance. It has no branch."""
+    """Extend a path by each arc. Returns the nearest vertex not yet settled, with its distance. It has no branch.
+
+    The arrays are single rows of those of ``find_legs``, of shape (size,).
+    """
     nearest = np.int32(NEVER)
     for v in range(len(labels)):
         labels[v] = min(labels[v], np.int32(label + (np.int32(prices[v]) << LOW_BITS)))
@@ -50,6 +62,7 @@ def dearest_tops(prices: Array, u: int, v: int, tops: Array) -> int:
     """Fill ``tops`` with those that can pay most for the arc (u, v), and return what they pay.
 
     The first is u. Each other is the depot, or one of the orders but u and v, and no order twice.
+    Invariant: ``tops[1:]`` is the best choice among the vertices before i, dearest first.
     """
     tops[:] = 0
     tops[0] = u
@@ -68,6 +81,7 @@ def dearest_tops(prices: Array, u: int, v: int, tops: Array) -> int:
 
 @compiled(_nrt=False)
 def find_payments(prices: Array, tops: Array, paid: Array) -> None:
+    """Fill ``paid``, with ``tops`` as room."""
     for u in range(len(prices)):
         for v in range(len(prices)):
             paid[u, v] = dearest_tops(prices, u, v, tops)
@@ -96,7 +110,10 @@ def relaxed_plan(cost: Array, multipliers: Array, arcs: Array) -> int:
     """A bound on the cost of any plan with k stacks, none empty. A tour is the case k = 1.
 
     It fills the n + k ``arcs`` with a cheapest forest of n − k arcs on the orders, and the k cheapest arcs out of and
-    into the depot. Each order charges ``multipliers[0]`` for an arc out of it, and ``multipliers[1]`` for one into it.
+    into the depot. ``cost`` has shape (size, size), and the ``multipliers`` are added to it.
+
+    Invariant of Prim's loop: for each order v outside the tree, ``weight[v]`` is the cost of its cheapest arc to or
+    from the tree, which runs from ``tail[v]`` to ``head[v]``. All three have shape (size,).
     """
     n = len(cost) - 1
     k = len(arcs) - n
@@ -131,6 +148,7 @@ def relaxed_plan(cost: Array, multipliers: Array, arcs: Array) -> int:
 
 @compiled(_nrt=False)
 def _take_least(values: Array) -> int:
+    """The index of the least of ``values``, of shape (size,). That entry becomes INFINITE."""
     least = 0
     for v in range(len(values)):
         if values[v] < values[least]:

@@ -1,8 +1,11 @@
 """The compiled inner loop of the search; ``annealing.py`` explains the method.
 
-A state is a 3×(n+2) array: the pickup tour and the reversed delivery tour, each with the depot at both
-ends, and the stack of each order. Heights follow from the tours. Indices are cast to unsigned (``U``)
-in the hot loops, which spares numba's test for negative ones.
+A *state* has shape (3, n + 2). Its rows are the pickup tour and the reversed delivery tour, each with the depot at
+both ends, and the stack of each order, which is -1 for the depot and for a removed order. While only ``size`` orders
+are in, the tours take the first size + 2 columns. Heights follow from the tours. Arc i of a tour follows its place i.
+
+``cost`` is always that of ``Landscape``, and ``rng`` that of ``_uniform``. Indices are cast to unsigned (``U``) in the
+hot loops, which spares numba's test for negative ones.
 """
 
 from typing import NamedTuple
@@ -31,9 +34,9 @@ RARELY = 0.1  # the share of the time that they get even where they have not hel
 class Landscape(NamedTuple):
     """An instance as the search sees it. The first index of each array is the city."""
 
-    cost: Array
-    transposed: Array
-    near: Array  # each order's nearest orders
+    cost: Array  # (2, n + 1, n + 1): [city, from, to], in integers from 0 to 2^COST_BITS
+    transposed: Array  # (2, n + 1, n + 1): the same as [city, to, from]
+    near: Array  # (2, n + 1, at most 8): each vertex's nearest orders
     stacks: int
     capacity: int
     nearly_metric: bool  # minimisation on nearly metric distances, where no insertion shortens a tour
@@ -53,18 +56,21 @@ class Episode(NamedTuple):
 class Workspace(NamedTuple):
     """Working arrays for a trial state. Where there are two indices, the first is the city."""
 
-    removed: Array
-    arc: Array  # the cost of the arc after each place
-    place: Array  # of each order
-    detour: Array  # on each arc, of the order that is being inserted
-    former: Array  # the detours of each order in the current state, summed; 0 unless ``nearly_metric``
-    load: Array  # of each stack
-    grid: Array  # the plan, as ``climb`` takes it
+    removed: Array  # (n,): it begins with the orders that are out of the tours
+    arc: Array  # (2, n + 2): the cost of each arc
+    place: Array  # (2, n + 2): the place of each vertex in the tour
+    detour: Array  # (2, n + 2): for each arc, detour·2¹⁶ + arc for the order that is being inserted; or TRIED
+    former: Array  # (n + 1,): each order's two detours in the current state, summed; 0 unless ``nearly_metric``
+    load: Array  # (k,): the number of orders in each stack
+    grid: Array  # (k, n + 1): the plan, as ``climb`` takes it; without rows if the best tours are never sought
 
 
 @compiled()
 def _uniform(rng: Array) -> float:
-    """xorshift64*: its whole state is one array entry, so a run can pause and go on in any thread."""
+    """A random number in [0, 1), by xorshift64*.
+
+    Its whole state is ``rng[0]``, so a run can pause and go on in any thread. ``rng`` has shape (16,), for padding.
+    """
     x = rng[0]
     x ^= x >> U(12)
     x ^= x << U(25)
@@ -75,11 +81,13 @@ def _uniform(rng: Array) -> float:
 
 @compiled()
 def _random_below(rng: Array, count: int) -> int:
+    """A random whole number from 0 to count − 1."""
     return int(_uniform(rng) * count)
 
 
 @compiled()
 def _copy(source: Array, target: Array) -> None:
+    """Copy one state, of shape (3, n + 2), over another."""
     for row in range(3):
         for i in range(source.shape[1]):
             target[row, i] = source[row, i]
@@ -87,7 +95,13 @@ def _copy(source: Array, target: Array) -> None:
 
 @compiled(_nrt=False)
 def _ruin(state: Array, near: Array, most: int, removed: Array, rng: Array) -> int:
-    """Take out short strings of either tour, around orders that are close to each other."""
+    """Take out short strings of either tour, around orders that are close to each other. Returns how many orders.
+
+    ``near`` is that of ``Landscape``, and ``removed`` that of ``Workspace``. It gets from 1 to ``most`` orders.
+
+    Invariant of the first loop: ``removed[:count]`` are the orders whose stack is -1. They are still in both tours,
+    whose gaps the second loop closes.
+    """
     n = state.shape[1] - 2
     wanted = 1 + _random_below(rng, most)
     count = 0
@@ -120,7 +134,7 @@ def _ruin(state: Array, near: Array, most: int, removed: Array, rng: Array) -> i
 
 @compiled(_nrt=False)
 def _measure(cost: Array, state: Array, size: int, work: Workspace) -> int:
-    """The length of both tours through ``size`` orders. Also brings ``work`` up to date."""
+    """The length of both tours through ``size`` orders. It updates ``arc``, ``place`` and ``load`` of ``work``."""
     arc, place, load = work.arc, work.place, work.load
     total = 0
     for city in range(2):
@@ -143,6 +157,10 @@ def _best_insertion(
 
     An arc of one tour and a stack fix the order's height, and so leave it a short window of the other tour. The
     tours take turns to try their cheapest arc that is left, until those two cannot win. Stack ``first`` wins a tie.
+    It reads ``work.place`` and ``work.load``, and marks the tried arcs in ``work.detour``.
+
+    Invariant: ``best`` is the cheapest insertion that uses a tried arc, and costs ``least``. ``mine`` and ``theirs``
+    are the least entries of ``work.detour``, for ``city`` and for the other one.
     """
     detour, place, load = work.detour, work.place, work.load
     k = len(load)
@@ -174,6 +192,7 @@ def _best_insertion(
 
 @compiled(_nrt=False, inline="always")
 def _least(detour: Array, city: int, end: int) -> int:
+    """The least entry of ``Workspace.detour`` for the first ``end`` arcs of a city."""
     least = TRIED
     for i in range(end):
         least = min(least, detour[U(city), i])
@@ -182,7 +201,10 @@ def _least(detour: Array, city: int, end: int) -> int:
 
 @compiled(_nrt=False)
 def _insert(cost: Array, state: Array, size: int, city: int, v: int, after: int, work: Workspace) -> int:
-    """Put v on an arc of one tour, and return the detour."""
+    """Put v on arc ``after`` of one tour of a state with ``size`` orders, and return the detour.
+
+    It keeps ``work.arc`` and ``work.place`` up to date. The order's stack, and ``work.load``, are left to the caller.
+    """
     arc, place = work.arc, work.place
     state[city, size + 2] = 0
     for i in range(size, after, -1):
@@ -200,7 +222,13 @@ def _insert(cost: Array, state: Array, size: int, city: int, v: int, after: int,
 def _recreate(
     landscape: Landscape, state: Array, count: int, work: Workspace, penalty: int, hopeless: float, rng: Array
 ) -> int:
-    """Put back the first ``count`` removed orders. Returns the length, or NEVER once it heads past ``hopeless``."""
+    """Put back the first ``count`` removed orders. Returns the length, or NEVER once it heads past ``hopeless``.
+
+    After NEVER the state may still lack orders.
+
+    Invariant: the state has ``size`` orders and the length ``total``, and ``arc``, ``place`` and ``load`` of ``work``
+    describe it. ``work.removed[: n - size]`` are the other orders, and their ``work.former`` sum to ``to_come``.
+    """
     cost, transposed = landscape.cost, landscape.transposed
     removed, arc, detour, former = work.removed, work.arc, work.detour, work.former
     n = state.shape[1] - 2
@@ -232,6 +260,7 @@ def _recreate(
 
 @compiled(_nrt=False)
 def _note_detours(cost: Array, state: Array, former: Array) -> None:
+    """Fill ``Workspace.former`` with what it saves to take each order out of both tours of a complete state."""
     for city in range(2):
         for i in range(1, state.shape[1] - 1):
             a, v, b = state[city, i - 1], state[city, i], state[city, i + 1]
@@ -240,6 +269,7 @@ def _note_detours(cost: Array, state: Array, former: Array) -> None:
 
 @compiled(_nrt=False)
 def _overflow(load: Array, capacity: int) -> int:
+    """How many orders are over the capacity, by the stacks' ``Workspace.load``."""
     total = 0
     for s in range(len(load)):
         total += max(load[s] - capacity, 0)
@@ -248,7 +278,10 @@ def _overflow(load: Array, capacity: int) -> int:
 
 @compiled()
 def _reoptimise_tours(cost: Array, state: Array, work: Workspace) -> int:
-    """Give the state the best tours of its plan (Proposition 2.2), and return its length."""
+    """Give a complete state the best tours of its plan (Proposition 2.2), and return its length.
+
+    It writes the plan to ``work.grid``, and updates ``work`` as ``_measure`` does.
+    """
     n, grid, load = state.shape[1] - 2, work.grid, work.load
     for s in range(len(load)):
         load[s] = 0
@@ -263,7 +296,16 @@ def _reoptimise_tours(cost: Array, state: Array, work: Workspace) -> int:
 
 @compiled()
 def anneal(landscape: Landscape, episode: Episode, state: Array, best: Array, rng: Array, stop: Array) -> int:
-    """Ruin and recreate ``state`` in place. Keep the best feasible state in ``best``, and return its cost."""
+    """Ruin and recreate ``state`` in place. Keep the best feasible state in ``best``, and return its cost.
+
+    - ``state``, shape (3, n + 2): the chain's current state, whose stacks may overflow.
+    - ``best``, shape (3, n + 2): at first, a feasible state to beat.
+    - ``trial``, shape (3, n + 2): the copy of ``state`` that an iteration changes.
+    - ``stop``, shape (1,): the episode ends early once this is set.
+
+    Invariant: ``state`` has all orders, the cost ``length``, and ``overflow`` orders over the capacity. ``best`` fits
+    the container, and costs ``record``.
+    """
     cost, k, capacity, price = landscape.cost, landscape.stacks, landscape.capacity, landscape.reoptimising_price
     temperature, last_temperature, least_penalty, iterations = episode
     n = state.shape[1] - 2

@@ -20,8 +20,8 @@ COLOURING_STEPS = 200  # the check of the capacity takes as long as this many st
 class CityTable(NamedTuple):
     """A city's costs, and its table of cheapest completions."""
 
-    cost: Array
-    table: Array
+    cost: Array  # (n + 1, n + 1): the depot has the index 0 here, and order v the index v + 1
+    table: Array  # (2ⁿ⁻¹, n): ``table[row(table, S), v]`` is the cheapest path from v ∈ S through S to the depot
 
 
 class PairRules(NamedTuple):
@@ -44,10 +44,10 @@ class Walk(NamedTuple):
     """A paused depth-first listing of a city's tours. ``depth`` is -1 when no listing is under way."""
 
     depth: int
-    path: Array  # the order chosen at each depth
-    untried: Array  # the set of orders still to try at each depth
-    spent: Array  # the cost of the path before each depth
-    pair: Array  # the best pair found: this city's tour, then the other's
+    path: Array  # (n,): the order chosen at each depth
+    untried: Array  # (n,): the set of orders still to try at each depth
+    spent: Array  # (n,): the cost of the path before each depth
+    pair: Array  # (2, n): the best pair found: this city's tour, then the other's
 
 
 @compiled()
@@ -56,7 +56,14 @@ def sweep_band(
 ) -> tuple[Any, int]:
     """Go on pairing the tours of ``band`` with the other city, for about ``work`` steps.
 
-    Returns the cost of the best pair known, and the depth at which the walk paused.
+    Returns the cost of the best pair known, and the depth at which the walk paused. It changes the arrays of ``walk``.
+
+    - ``stop``, shape (1,): once this is set it returns at once, and tours that it has listed may stay unpaired.
+    - ``tours``, shape (BLOCK, n), and ``lengths``, shape (BLOCK,): the first ``count`` are the tours that wait to be
+      paired, and their costs, dearest first.
+
+    Invariant: ``path[:depth]`` begins a tour, costs ``spent[depth]``, and lacks the set of orders ``left``. Each tour
+    of the band that the walk has passed is paired or waits, unless it is left to its mirror image.
     """
     cost, table = city
     low, high, best = band
@@ -109,7 +116,21 @@ def _pair_block(
     """Search this city depth-first for all ``tours`` of the other at once. Bit t of a mask is tour t.
 
     Visiting v before u conflicts with the tours that have u before v. A tour dies when k+1 orders conflict
-    pairwise, or when it is too dear to beat ``best`` even with the cheapest completion.
+    pairwise, or when it is too dear to beat ``best`` even with the cheapest completion. Returns the cost of the
+    best pair known, and the steps taken.
+
+    - ``tours``, shape (count, n), and ``lengths``, shape (at least count,): the tours and their costs, dearest first.
+    - ``pair``, shape (2, n): it gets each pair that beats ``best``: one of ``tours``, then this city's tour.
+    - ``stop``, shape (1,): the search breaks off once this is set.
+    - ``conflict``, shape (n, n): ``conflict[v, u]`` is the mask of the tours that have u before v.
+    - ``chain``, shape (n, k − 1, n): ``chain[depth, j, u]`` is the mask of the tours in which some j+1 orders of
+      ``path[:depth]`` and an unvisited u conflict pairwise.
+    - ``alive``, shape (n,): at each depth, the mask of the tours that have not died on ``path[:depth]``.
+    - ``path``, ``untried`` and ``spent``, shape (n,): as in ``Walk``, for this search.
+    - ``place``, shape (n,): when each order is delivered, if a complete ``path`` is driven backwards.
+
+    Invariant: ``path[:depth]`` begins a tour, and lacks the set of orders ``left``. No tour outside ``alive[depth]``
+    fits a completion of it and beats ``best``. The capacity is checked only once the path is complete.
     """
     count, n = tours.shape
     cost, table = city
@@ -119,7 +140,6 @@ def _pair_block(
         for i in range(n):
             for j in range(i):
                 conflict[tours[t, i], tours[t, j]] |= 1 << t
-    # chain[depth, j, u]: the tours in which j+1 visited orders and u conflict pairwise.
     chain = np.zeros((n, k - 1, n), np.int64)
     path, untried, alive = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
     spent, place = np.zeros(n, cost.dtype), np.empty(n, np.int64)

@@ -19,7 +19,8 @@ simd = OnDemand("dtspms.solvers.tree.simd")
 LANES = 32  # of a vector
 MOST_ORDERS = 40
 LONGEST_ARC = 8191  # so that the sum of two detours fits in a lane
-# The cache's entry for one ordering of ``size`` orders. If ``exact``, then ``tour`` attains the bound.
+# The cache's entry for ``ordering[:size]``: no tour that keeps this ordering is shorter than ``bound``.
+# If ``exact``, then ``tour[:n]``, which leaves the depot out, attains the bound.
 ENTRY = np.dtype(
     [
         ("bound", np.int32),
@@ -36,34 +37,39 @@ U = np.uint64  # an unsigned index spares numba's test for negative ones
 class TreeCity(NamedTuple):
     """Costs that obey the triangle inequality, and one worker's cache and working arrays for them."""
 
-    cost: Array
-    detour: Array  # [block, arc, lane]: what it adds to put order 32·block + lane on that arc
-    cache: Array  # a hash table of entries; a new ordering takes the place of an old one
-    arcs: Array  # room for the tour under construction, in five rows
-    pending: Array  # room for the insertions still to try
+    cost: Array  # (n + 1, n + 1): from the row's vertex to the column's
+    detour: Array  # (⌈n/32⌉, (n + 1)², 32): [block, arc, lane] is what it adds to put order 32·block + lane on the arc
+    cache: Array  # (entries,) of ENTRY: a hash table, in which a new ordering takes the place of an old one
+    arcs: Array  # (5, n + 2): room for the tour under construction, with a column for each arc; see ``tighten``
+    pending: Array  # ((n + 2)²,): room for the insertions still to try, as ``_pack`` writes them
 
 
 class StepCounter(NamedTuple):
     """Counts the steps of a worker, who must break off at ``most_steps`` or when told to ``stop``."""
 
-    steps: Array
+    steps: Array  # (8,): the count is ``steps[0]``, and the rest is padding
     most_steps: int
-    stop: Array
+    stop: Array  # (1,): not 0 once the worker must stop
 
 
 @compiled(_nrt=False)
 def exhausted(counter: StepCounter) -> bool:
+    """Whether the worker must break off."""
     return counter.stop[0] != 0 or counter.steps[0] >= counter.most_steps
 
 
 @compiled(_nrt=False, inline="always")
 def detour_of(detour: Array, arc: int, v: int) -> int:
+    """What it adds to put order v on an arc, by the table ``TreeCity.detour``."""
     return detour[U(v >> 5), U(arc), U(v & 31)]
 
 
 @compiled(_nrt=False)
 def cache_entry(cache: Array, ordering: Array, size: int) -> Any:
-    """The cache's own slot for ``ordering[:size]``, to read and write. If another ordering held it, it is blanked."""
+    """The cache's own slot for ``ordering[:size]``, to read and write. If another ordering held it, it is blanked.
+
+    ``cache`` is ``TreeCity.cache``, and ``ordering`` holds orders, in shape (at least size,).
+    """
     digest = U(0)  # Fibonacci hashing
     for i in range(size):
         digest = (digest + U(ordering[i] + 1)) * U(0x9E3779B97F4A7C15)
@@ -85,6 +91,7 @@ def _pack(bound: int, arcs: int, v: int, e: int) -> int:
 
 @compiled(_nrt=False, inline="always")
 def _unpack(insertion: int) -> tuple[int, int, int, int]:
+    """The four arguments of ``_pack``."""
     return insertion >> 24, insertion >> 16 & 255, insertion >> 8 & 255, insertion & 255
 
 
@@ -96,16 +103,22 @@ def tighten(city: TreeCity, entry: Any, floor: int, limit: int, counter: StepCou
     gives up when the length plus some order's cheapest detour reaches the limit. An order that is in the
     tour has a detour of 0 on its own two arcs, so its lane needs no mask. It is one function, with its
     own stack ``pending``, because the tree spends most of its time here.
+
+    ``entry`` is one ENTRY. Its bound stays as it was if the counter is exhausted first. The rows of ``city.arcs``,
+    each of shape (n + 2,), hold the current tour: arc e runs from ``tail[e]`` to ``head[e]``, has the number
+    ``number[e]``, and came from splitting arc ``split[e]``. ``after`` holds each vertex's successor in a finished tour.
+
+    Invariant: the first ``count`` arcs are a tour of cost ``length``, which keeps the ordering and lacks just the set
+    of orders ``free``. Every complete tour under ``limit`` that keeps the ordering grows out of that tour, or out of
+    one of the insertions ``pending[:top]``.
     """
     floor = max(floor, entry.bound)
     if entry.exact or floor >= limit:
         return
     cost, detour, pending = city.cost, city.detour, city.pending
-    # Arc e of the tour runs from tail[e] to head[e], has the number number[e], and came from splitting arc split[e].
-    # ``after`` only serves to write down a finished tour.
     tail, head, number, split, after = city.arcs[0], city.arcs[1], city.arcs[2], city.arcs[3], city.arcs[4]
     n, width, count = len(cost) - 1, len(cost), entry.size + 1
-    length, free = 0, (1 << n) - 1  # ``count`` is the number of arcs, and ``free`` the set of orders not yet inserted
+    length, free = 0, (1 << n) - 1
     for e in range(count):
         a = entry.ordering[e - 1] if e else n
         b = entry.ordering[e] if e < count - 1 else n

@@ -1,6 +1,7 @@
 """The compiled walk over the insertion tree; ``rounds.py`` explains the method.
 
-Place i of an ordering lies before its i-th order, counting from 0. The first index of an array is the city.
+Place i of an ordering lies before its i-th order, counting from 0. There are n orders and k stacks. A ``node`` is
+one NODE, and a set of orders or of places is the bits of an integer.
 """
 
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from ...problem.distances import Array
 from ...support.compiling import bits, compiled
 from .bound import MOST_ORDERS, StepCounter, TreeCity, cache_entry, detour_of, exhausted, tighten
 
-# ``share`` is an estimate of how much of the tree lies below the node.
+# ``orderings[city, :size]`` is the node's ordering in a city. ``share`` estimates how much of the tree lies below it.
 NODE = np.dtype([("share", np.float64), ("size", np.int64), ("orderings", np.int8, (2, MOST_ORDERS))])
 NODE_STEPS = 50  # a node takes as long as this many steps of its bound
 MOST_LEAVES = 64  # a walk pauses then, since one of them may lower the limit
@@ -31,16 +32,16 @@ class Branching(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Room for the work on one node."""
+    """Room for the work on one node, whose children insert the order v. *lanes* is 32·⌈n/32⌉."""
 
-    chains: Array
-    allowed: Array  # for each place of pickup, the set of places of delivery that the stacks allow
-    detours: Array  # [city, place, order]
-    cheapest: Array  # [city, order]
-    prices: Array  # [city, place], of the order that is inserted
-    room: Array  # for each order
-    bounds: Array  # [city, place], for the order that is inserted
-    ordering: Array
+    chains: Array  # (2, n + 1, k + 1): ``before`` and ``after`` of ``_find_allowed_places``
+    allowed: Array  # (n + 1,): for each place of pickup, the set of places of delivery that the stacks allow
+    detours: Array  # (2, n + 1, lanes): [city, place, order] is the order's detour there, less its cheapest
+    cheapest: Array  # (2, n): [city, order] is the order's cheapest detour at any place
+    prices: Array  # (2, n): [city, place] is v's detour there, less its cheapest; -1 once the place is settled
+    room: Array  # (lanes,): for each order, the squares of the slack that its allowed pairs of places leave, summed
+    bounds: Array  # (2, n + 1): [city, place] is a lower bound on the tours that keep the ordering with v there
+    ordering: Array  # (n + 1,): a child's ordering in one city; in ``_find_allowed_places``, each order's delivery rank
 
 
 @compiled()
@@ -49,7 +50,11 @@ def walk(
 ) -> tuple[Array, Array, int]:
     """Search below the nodes ``given``, last first, for leaves under ``limit``; pause after ``pause`` steps.
 
-    Returns the nodes that are still open, the leaves, and how many nodes were closed.
+    Returns the nodes that are still open, the leaves, and how many nodes were closed. ``given`` and the first two
+    results are arrays of NODE with one axis, and there are at most MOST_LEAVES leaves.
+
+    Invariant: ``nodes[:top]`` is the stack of open nodes. Each leaf below ``given`` that is under the limit is in
+    ``leaves[:found]``, or at or below an open node. On a symmetric instance its mirror image may stand for it.
     """
     n = len(cities[0].cost) - 1
     nodes, leaves = np.empty(len(given) + (n + 2) ** 3 // 3, NODE), np.empty(MOST_LEAVES, NODE)
@@ -93,7 +98,10 @@ def _branch(
     scratch: Scratch,
     counter: StepCounter,
 ) -> int:
-    """Write the children that may lead under ``limit``, the best last. Returns their number; -1 if broken off."""
+    """Write the children that may lead under ``limit``, the best last. Returns their number; -1 if broken off.
+
+    ``children``, of NODE and of shape (at least (size + 1)²,), gets them from its start. It stays as it was after -1.
+    """
     size, n = node.size, len(cities[0].cost) - 1
     allowed, bounds = scratch.allowed, scratch.bounds
     # As a rule both bounds are still in the cache, from the work on the parent.
@@ -127,11 +135,15 @@ def _branch(
 
 @compiled(_nrt=False)
 def _find_allowed_places(node: Any, k: int, scratch: Scratch) -> None:
-    """Find the pairs of places at which a new order would not be one of k+1 pairwise opposed orders.
+    """Fill ``scratch.allowed``: the pairs of places at which a new order is not one of k+1 pairwise opposed orders.
 
-    Two orders are *opposed* if the two orderings disagree on them, and then cannot share a stack.
-    ``before[i, c]`` is the highest delivery rank at which c opposed orders before place i can end, and
-    ``after[i, c]`` the lowest at which c after it can begin. A new order between the two would link them.
+    Two orders are *opposed* if the two orderings disagree on them, and then cannot share a stack. A new order between
+    the following two chains would link them. Both arrays have shape (n + 1, k + 1), and i is a place of pickup.
+
+    - ``before[i, c]``: the highest delivery rank at which c opposed orders before place i can end; -1 if none can.
+    - ``after[i, c]``: the lowest at which c opposed orders after place i can begin; ``size`` if none can.
+
+    Invariant of the loop that fills them: the rows ``before[: i + 1]`` and ``after[size - i : size + 1]`` are final.
     """
     size, before, after, rank = node.size, scratch.chains[0], scratch.chains[1], scratch.ordering
     for j in range(size):
@@ -156,6 +168,7 @@ def _find_allowed_places(node: Any, k: int, scratch: Scratch) -> None:
 
 @compiled(_nrt=False, inline="always")
 def _arc_at(ordering: Array, size: int, place: int, n: int) -> int:
+    """The number of the arc at a place of the tour through ``ordering[:size]``, an array of orders with one axis."""
     tail = ordering[place - 1] if place else n
     head = ordering[place] if place < size else n
     return tail * (n + 1) + head
@@ -165,7 +178,10 @@ def _arc_at(ordering: Array, size: int, place: int, n: int) -> int:
 def _most_constrained_order(
     cities: tuple[TreeCity, TreeCity], node: Any, free: int, slack: int, scratch: Scratch
 ) -> int:
-    """The free order whose allowed pairs of places seem to leave the least of ``slack``."""
+    """The order of the set ``free`` whose allowed pairs of places seem to leave the least of ``slack``.
+
+    It reads ``scratch.allowed``, and fills ``scratch.detours``, ``scratch.cheapest`` and ``scratch.room``.
+    """
     size, n = node.size, len(cities[0].cost) - 1
     detours, cheapest, room = scratch.detours, scratch.cheapest, scratch.room
     for city in range(2):
@@ -200,6 +216,7 @@ def _most_constrained_order(
 
 @compiled(_nrt=False)
 def _insert(ordering: Array, size: int, v: int, place: int, result: Array) -> None:
+    """Write ``ordering[:size]``, with v at ``place``, to ``result[: size + 1]``. Both hold orders, on one axis."""
     for i in range(size):
         result[i + (i >= place)] = ordering[i]
     result[place] = v
@@ -209,7 +226,13 @@ def _insert(ordering: Array, size: int, v: int, place: int, result: Array) -> No
 def _known_bounds(
     city: TreeCity, parent: Any, free: int, v: int, limit: int, bounds: Array, child: Array, ordering: Array
 ) -> None:
-    """For each place of v, the best bound that takes no search."""
+    """For each place of v in one city, the best bound that takes no search.
+
+    - ``parent``: the node's ENTRY in this city, which must be exact.
+    - ``bounds``, shape (n + 1,): this city's row of ``Scratch.bounds``, whose first size + 1 entries it fills.
+    - ``child``, shape (n + 1,): room for a child's ordering.
+    - ``ordering``, shape (MOST_ORDERS,): the node's ordering in this city.
+    """
     size, floor, n = parent.size, parent.bound, len(city.cost) - 1
     # The parent's tour has v at one of the places, and is that child's shortest tour too.
     place_in_tour = 0
@@ -238,7 +261,11 @@ def _tighten_places(
 ) -> None:
     """Raise the bound of each place until it is exact, or too high for its best allowed partner.
 
-    Dear places go first. They are quickly settled, and spare the cheap ones, whose searches are long.
+    Dear places go first. They are quickly settled, and spare the cheap ones, whose searches are long. It
+    reads ``scratch.allowed``, raises ``scratch.bounds``, and keeps the places still to settle in ``scratch.prices``.
+
+    Invariant, until the counter is exhausted: a place whose price is -1 has an exact bound, or one that reaches
+    ``limit`` with every allowed partner. Bounds only rise, so that stays true.
     """
     size, n = node.size, len(cities[0].cost) - 1
     allowed, bounds, prices = scratch.allowed, scratch.bounds, scratch.prices
@@ -269,6 +296,10 @@ def _tighten_places(
 
 @compiled(_nrt=False, inline="always")
 def _best_partner(city: int, place: int, size: int, allowed: Array, bounds: Array) -> int:
+    """The least bound of the other city's places that are allowed with this one, or NEVER if there is none.
+
+    ``allowed`` and ``bounds`` are those of ``Scratch``.
+    """
     best = NEVER
     for other in range(size + 1):
         fits = allowed[other] >> place & 1 if city else allowed[place] >> other & 1
@@ -278,6 +309,12 @@ def _best_partner(city: int, place: int, size: int, allowed: Array, bounds: Arra
 
 @compiled(_nrt=False)
 def _write_children(node: Any, v: int, limit: int, arc: int, children: Array, scratch: Scratch) -> int:
+    """Write a child for each allowed pair of places whose bounds sum to less than ``limit``. Returns their number.
+
+    ``children`` is that of ``_branch``. The children divide the node's share among them by their weights.
+
+    Invariant: ``children[:count]`` are sorted by rising weight, which ``share`` holds for now, and sum to ``total``.
+    """
     size, bounds = node.size, scratch.bounds
     count, total = 0, 0.0
     for i in range(size + 1):

@@ -54,7 +54,10 @@ maximum = _lane_by_lane(lambda builder, pair: _call(builder, "smax", _LLVM_VECTO
 
 @intrinsic
 def load_row(_typing: Any, table: Any, index: Any) -> Any:
-    """``table[index]``, of a contiguous int16 array with 32 columns."""
+    """Row ``index`` of a contiguous int16 array that is read as shape (rows, 32).
+
+    Of ``TreeCity.detour``, it gives the detours of the first 32 orders on the arc with that number.
+    """
 
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         data = context.make_array(table)(context, builder, arguments[0]).data
