@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -56,24 +56,26 @@ def find_plan(instance: Instance, pickup: TourLike, delivery: TourLike) -> Plan 
     >>> dtspms.find_plan(dtspms.generate.euclidean(3), [0, 1, 2, 3], [0, 2, 1, 3])
     ((1, 2), (3,))
     """
-    pickup, delivered = _checked(pickup, delivery, require_instance(instance).n + 1)
-    stacks = _first_fit(pickup, delivered)
-    if len(stacks) > instance.stacks:
+    require_instance(instance)
+    pickup, delivery = _checked_tours(pickup, delivery, instance.n + 1)
+    k, c = instance.stacks, instance.capacity
+
+    # A plan is a colouring of the conflict graph G′ with k colours, each for at most c orders (Property 1).
+    # Proposition 2.1(1) for c = n: G′ is a permutation graph, so first fit uses the fewest colours.
+    stacks = _first_fit(pickup, delivery)
+    if len(stacks) > k:
         return None
-    c = instance.capacity
-    pieces = [stack[start : start + c] for stack in stacks for start in range(0, len(stack), c)]
-    if len(pieces) <= instance.stacks:
+
+    # A stack that is too high can be cut into pieces, if the container has stacks to spare.
+    pieces = []
+    for stack in stacks:
+        for bottom in range(0, len(stack), c):
+            pieces.append(stack[bottom : bottom + c])
+    if len(pieces) <= k:
         return padded(instance, pieces)
-    orders, k = np.array(pickup[1:]), instance.stacks
-    clock, most_states = Clock(), max(int(memory_limit() / (16 * k + 200)), FEW_STATES)
-    task = partial(bounded_colouring, np.array(delivered)[orders], k, c, most_states, clock.stop)
-    ((finished, colours),) = clock.run([task], brief=instance.n < 20)
-    if not finished:
-        raise TooLargeError(
-            f"the search for a plan with {k} stacks of {c} outgrew the memory limit (DTSPMS_MEMORY_GB); "
-            "a larger capacity or fewer stacks make it easier"
-        )
-    return padded(instance, [orders[colours == s] for s in range(k)]) if len(colours) else None
+
+    # Proposition 2.1(1) for fixed k: the capacity binds, so search for a bounded colouring.
+    return _search_for_plan(instance, pickup, delivery)
 
 
 def conflict_graph(pickup: TourLike, delivery: TourLike) -> nx.Graph:
@@ -91,9 +93,12 @@ def conflict_graph(pickup: TourLike, delivery: TourLike) -> nx.Graph:
     """
     import networkx as nx
 
-    pickup, delivered = _checked(pickup, delivery)
+    pickup, delivery = _checked_tours(pickup, delivery)
+    delivered = positions(delivery)
     graph = nx.empty_graph(range(1, len(pickup)))
-    graph.add_edges_from((u, v) for u, v in combinations(pickup[1:], 2) if delivered[u] < delivered[v])
+    for first, second in combinations(pickup[1:], 2):
+        if delivered[first] < delivered[second]:
+            graph.add_edge(first, second)
     return graph
 
 
@@ -110,7 +115,8 @@ def min_stacks(pickup: TourLike, delivery: TourLike) -> int:
     int
         The chromatic number of their `conflict_graph`.
     """
-    return len(_first_fit(*_checked(pickup, delivery)))
+    pickup, delivery = _checked_tours(pickup, delivery)
+    return len(_first_fit(pickup, delivery))
 
 
 def obstruction(instance: Instance, pickup: TourLike, delivery: TourLike) -> tuple[int, ...] | None:
@@ -128,29 +134,38 @@ def obstruction(instance: Instance, pickup: TourLike, delivery: TourLike) -> tup
     tuple of int or None
         k + 1 orders of which no two can share a stack, or None if k stacks of unlimited capacity would do.
     """
-    pickup, delivered = _checked(pickup, delivery, require_instance(instance).n + 1)
-    stacks = _first_fit(pickup, delivered)
-    if len(stacks) <= instance.stacks:
+    require_instance(instance)
+    pickup, delivery = _checked_tours(pickup, delivery, instance.n + 1)
+    k = instance.stacks
+    stacks = _first_fit(pickup, delivery)
+    if len(stacks) <= k:
         return None
+
+    # Go back from the order that opened stack k + 1. Each order was turned away by the top of the stack before its own.
     picked = positions(pickup)
-    clique = [stacks[instance.stacks][0]]
-    for stack in reversed(stacks[: instance.stacks]):
-        # The top that turned the later order away from this stack.
-        clique.append(next(v for v in reversed(stack) if picked[v] < picked[clique[-1]]))
+    order = stacks[k][0]
+    clique = [order]
+    for stack in reversed(stacks[:k]):
+        loaded_earlier = [v for v in stack if picked[v] < picked[order]]
+        order = loaded_earlier[-1]
+        clique.append(order)
     return tuple(reversed(clique))
 
 
-def _checked(pickup: Any, delivery: Any, size: int | None = None) -> tuple[Tour, list[int]]:
+def _checked_tours(pickup: TourLike, delivery: TourLike, size: int | None = None) -> tuple[Tour, Tour]:
+    """Two tours of ``size`` vertices, by default as many as the pickup tour has."""
     pickup = as_vertices(pickup, "the pickup tour")
     if size is None:
         size = max(len(pickup), 1)  # even an empty tour should have the depot
-    return as_tour(pickup, size, "the pickup tour"), positions(as_tour(delivery, size, "the delivery tour"))
+    return as_tour(pickup, size, "the pickup tour"), as_tour(delivery, size, "the delivery tour")
 
 
-def _first_fit(pickup: Tour, delivered: list[int]) -> list[list[int]]:
+def _first_fit(pickup: Tour, delivery: Tour) -> list[list[int]]:
     """Put each order on the first stack whose top leaves after it. This uses the fewest stacks."""
+    delivered = positions(delivery)
     stacks: list[list[int]] = []
     for v in pickup[1:]:
+        # From stack to stack the tops leave ever later, so bisection finds the first.
         s = bisect_left(stacks, delivered[v], key=lambda stack: delivered[stack[-1]])
         if s == len(stacks):
             stacks.append([])
@@ -158,13 +173,42 @@ def _first_fit(pickup: Tour, delivered: list[int]) -> list[list[int]]:
     return stacks
 
 
+def _search_for_plan(instance: Instance, pickup: Tour, delivery: Tour) -> Plan | None:
+    """Run ``bounded_colouring`` within the memory limit, and so that an interrupt can stop it."""
+    k, c = instance.stacks, instance.capacity
+    orders = np.array(pickup[1:])
+    leaves = np.array(positions(delivery))[orders]
+    bytes_a_state = 16 * k + 200
+    most_states = max(int(memory_limit() / bytes_a_state), FEW_STATES)
+
+    clock = Clock()
+    task = partial(bounded_colouring, leaves, k, c, most_states, clock.stop)
+    finished, colours = clock.run([task], brief=instance.n < 20)[0]
+    if not finished:
+        raise TooLargeError(
+            f"the search for a plan with {k} stacks of {c} outgrew the memory limit (DTSPMS_MEMORY_GB); "
+            "a larger capacity or fewer stacks make it easier"
+        )
+    if len(colours) == 0:
+        return None
+    return padded(instance, [orders[colours == s] for s in range(k)])
+
+
 @compiled()
 def bounded_colouring(leaves: Array, k: int, c: int, most_states: int, stop: Array) -> tuple[bool, Array]:
-    """Whether the search finished, and a stack for each order (empty if there is no plan).
+    """Whether the search finished, and a stack for each order: shape (n,), or empty if it found no plan.
 
-    ``leaves[i]`` is the delivery time of the i-th order picked up. The search is depth-first, and never
-    enters a state twice. All that matters of a stack is ``fit``, how many of the later orders leave before
-    its top, and ``free``, its useful free places; the two are packed as fit·base + free.
+    The search is depth-first, and remembers the states that it has entered. All that matters of a stack is ``fit``,
+    how many of the orders still to come leave before its top, and ``free``, its useful free places.
+
+    - ``leaves``, shape (n,): the delivery time of order i, which here is the i-th to be picked up.
+    - ``stop``, shape (1,): the search gives up once this is set, or once it has seen over ``most_states`` states.
+    - ``rank``, shape (n,): how many later orders leave before order i. It can go on a stack whose ``fit`` is higher.
+    - ``states``, shape (n + 1, k): each stack before order i is loaded, packed as fit·base + free.
+    - ``colour``, shape (n,): the stack that order i was last tried on, or -1.
+
+    Invariant: ``colour[:i]`` loads the first i orders feasibly, and leaves the stacks in ``states[i]``. A state in
+    ``seen`` is on the way there, or leads to no plan.
     """
     n, base = len(leaves), c + 1
     rank = np.zeros(n, np.int64)

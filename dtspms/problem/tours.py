@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -46,8 +45,14 @@ def best_tours(instance: Instance, plan: PlanLike) -> Solution:
     (0, 1, 2, 3)
     """
     plan = as_plan(instance, plan)
-    costs = instance._costs
-    return Solution(instance, plan, best_climb(costs.pickup, plan), reverse(best_climb(costs.delivery, plan)))
+    costs = instance._costs  # to be minimised, and with delivery transposed
+
+    # Once the plan is fixed, each city is a TSP with precedence constraints of its own.
+    # The paper's B_P: pickup visits each stack from bottom to top.
+    pickup = best_climb(costs.pickup, plan)
+    # B_D is B_P reversed: so does delivery, when it is read backwards.
+    delivery_backwards = best_climb(costs.delivery, plan)
+    return Solution(instance, plan, pickup, reverse(delivery_backwards))
 
 
 def best_tours_fit(plan: Stacks) -> bool:
@@ -56,7 +61,9 @@ def best_tours_fit(plan: Stacks) -> bool:
 
 
 def _table_bytes(stacks: Stacks) -> int:
-    return 8 * math.prod(len(stack) + 1 for stack in stacks) * sum(1 for stack in stacks if stack)
+    heights = [len(stack) for stack in stacks if stack]
+    states = math.prod(height + 1 for height in heights)
+    return 8 * states * len(heights)
 
 
 def best_climb(cost: Array, stacks: Stacks) -> Tour:
@@ -78,11 +85,23 @@ def best_climb(cost: Array, stacks: Stacks) -> Tour:
 
 
 @compiled()
-def climb(cost: Array, grid: Array, heights: Array, never: Any, tour: Array) -> None:
-    """Fill in ``tour`` after its depot. Row s of ``grid`` is the depot, then stack s from the bottom.
+def climb(cost: Array, grid: Array, heights: Array, never: float, tour: Array) -> None:
+    """Fill in the cheapest ``tour`` that climbs k stacks, by the paper's equations (2) to (4).
 
-    A state counts the orders taken from each stack, in mixed radix. ``table[state, s]`` is the cheapest path
-    from the depot that takes just those orders and ends in stack s, or ``never`` if there is none.
+    A *state* is the paper's set W. It counts the orders taken from each stack, as the digits of a number in mixed
+    radix. ``never`` is more than any path costs.
+
+    - ``cost``, shape (n + 1, n + 1): from the row's vertex to the column's.
+    - ``grid``, shape (k, more than any height): row s is the depot, then stack s from the bottom.
+    - ``heights``, shape (k,): the number of orders in each stack, which may be 0.
+    - ``tour``, shape (at least n + 1,): its places 1 to n get the orders.
+    - ``stride``, shape (k + 1,): what an order of stack s adds to a state. The last entry is the number of states.
+    - ``table``, shape (states, k): the cost of the cheapest path from the depot that takes just the state's orders
+      and ends in stack s, or ``never`` if there is none. The empty path counts for stack 0.
+    - ``taken`` and ``top``, shape (k,): the state's digits, and the last order taken from each stack, or the depot.
+
+    Invariant: when ``fill`` comes to a state, its row of the table is final, as only smaller states lead to it. On
+    the way back, the places after ``place`` end a cheapest tour, and ``state`` holds the other orders.
     """
     k = len(heights)
     stride = np.ones(k + 1, np.int64)
@@ -96,11 +115,12 @@ def climb(cost: Array, grid: Array, heights: Array, never: Any, tour: Array) -> 
         for state in range(stride[k] - 1):
             for s in range(k):
                 if taken[s] < heights[s]:
+                    # Equation (4), and for state 0 equation (3): the best way on to v, the next order of stack s.
                     v, best = np.uint64(grid[s, np.uint64(taken[s] + 1)]), never
                     for t in range(k):
                         best = min(best, table[state, t] + cost[top[t], v])
                     table[np.uint64(state + stride[s]), s] = best
-            s = 0
+            s = 0  # count up to the next state
             while taken[s] == heights[s]:
                 taken[s] = top[s] = 0
                 s += 1
@@ -115,6 +135,7 @@ def climb(cost: Array, grid: Array, heights: Array, never: Any, tour: Array) -> 
     else:
         fill(k)
 
+    # Equation (2) chooses the last order, and equation (4) each one before it.
     state, following = stride[k] - 1, 0
     for place in range(heights.sum(), 0, -1):
         last, best = 0, never
