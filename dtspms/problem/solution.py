@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..display import html
 from ..support import rounding
@@ -59,16 +60,18 @@ class Guarantee:
     reason: str = "no ratio is proved for this method"
 
     def __str__(self) -> str:
-        named = {"standard": self.standard, "differential": self.differential}
-        proved = {name: ratio for name, ratio in named.items() if ratio is not None}
-        parts = [f"{name} ratio {rounding.bound(ratio, is_upper=ratio > 1)}" for name, ratio in proved.items()]
         if self == OPTIMAL:
             return "The solution is proved optimal, so both ratios are 1."
         if self == Guarantee():
             return "No ratio is proved for this method."
-        if not parts:
+        proved = []
+        for name, ratio in ("standard", self.standard), ("differential", self.differential):
+            if ratio is not None:
+                proved.append(f"{name} ratio {rounding.bound(ratio, is_upper=ratio > 1)}")
+        if not proved:
             return f"No ratio is guaranteed, because {self.reason}."
-        return f"The {' and the '.join(parts)} {'are' if parts[1:] else 'is'} guaranteed by {self.reason}."
+        verb = "is" if len(proved) == 1 else "are"
+        return f"The {' and the '.join(proved)} {verb} guaranteed by {self.reason}."
 
 
 OPTIMAL = Guarantee(1, 1, "proved optimal")
@@ -83,8 +86,12 @@ def standard_from_share(share: Number, goal: str, values: tuple[Number, Number] 
     """
     a, b = values or (0, 1)
     if goal == "max":
-        return share + (1 - share) * (divide(a, b) if b else Fraction(1))
-    return share + (1 - share) * divide(b, a) if a else None
+        worst_over_opt = divide(a, b) if b else Fraction(1)
+    elif a:
+        worst_over_opt = divide(b, a)
+    else:
+        return None
+    return share + (1 - share) * worst_over_opt
 
 
 def at_least_trivial(guarantee: Guarantee, goal: str, *cities: Array) -> Guarantee:
@@ -96,7 +103,8 @@ def at_least_trivial(guarantee: Guarantee, goal: str, *cities: Array) -> Guarant
         return guarantee
     a, b = distance_range(*cities)
     trivial = standard_from_share(0, goal, (a, b))
-    if trivial is None or goal_sign(goal) * guarantee.standard <= goal_sign(goal) * trivial:
+    sign = goal_sign(goal)
+    if trivial is None or sign * guarantee.standard <= sign * trivial:
         return guarantee
     reason = f"the range of the distances, {rounding.number(a)} to {rounding.number(b)}, for every solution"
     if guarantee.differential is not None:
@@ -104,14 +112,15 @@ def at_least_trivial(guarantee: Guarantee, goal: str, *cities: Array) -> Guarant
     return Guarantee(trivial, guarantee.differential, reason)
 
 
-def as_plan(instance: Instance, data: Any) -> Plan:
+def as_plan(instance: Instance, data: PlanLike) -> Plan:
     """``data`` as a plan that loads every order once and fits the container."""
     require_instance(instance)
     try:
         plan = Plan(as_vertices(stack, "a stack of the plan") for stack in data)
     except TypeError:
         raise ValueError(f"a plan must be a sequence of stacks, got {data!r}") from None
-    require_permutation(tuple(v for stack in plan for v in stack), range(1, instance.n + 1), "the plan")
+    loaded = tuple(chain.from_iterable(plan))
+    require_permutation(loaded, range(1, instance.n + 1), "the plan")
     if len(plan) > instance.stacks:
         raise ValueError(f"the plan has {len(plan)} stacks, but the container has {instance.stacks}")
     for number, stack in enumerate(plan, 1):
@@ -120,28 +129,28 @@ def as_plan(instance: Instance, data: Any) -> Plan:
     return plan
 
 
-def padded(instance: Instance, stacks: Any) -> Plan:
+def padded(instance: Instance, stacks: Iterable[Sequence[int] | Array]) -> Plan:
     """The non-empty ``stacks``, followed by as many empty ones as fill the container."""
     used = [tuple(map(int, stack)) for stack in stacks if len(stack)]
-    return Plan(used + [()] * (instance.stacks - len(used)))
+    empty = [()] * (instance.stacks - len(used))
+    return Plan(used + empty)
 
 
 def plan_along(instance: Instance, tour: Tour) -> Plan:
     """Fill one stack after the other along ``tour``; the reversed tour can then deliver."""
     c = instance.capacity
-    return padded(instance, [tour[start : start + c] for start in range(1, len(tour), c)])
+    stacks = [tour[start : start + c] for start in range(1, len(tour), c)]
+    return padded(instance, stacks)
 
 
 class _Claims(NamedTuple):
-    """What was claimed, for which value of which instance, and whether the exact solver proved it in this process."""
+    """What a solution claims, and for which value of which instance."""
 
     instance: Instance
     value: Number
-    stated: dict[str, Any]
-    certified: bool
-
-
-NO_CLAIMS = {"optimal": False, "bound": None, "guarantee": Guarantee()}
+    optimal: bool
+    bound: Number | None
+    guarantee: Guarantee
 
 
 @dataclass(frozen=True, repr=False)
@@ -191,7 +200,10 @@ class Solution:
     bound: Number | None = None
     guarantee: Guarantee = field(default=Guarantee())
     rough_tours: bool = field(default=False, compare=False)
-    _claims: InitVar[_Claims | None] = None  # ``replace`` hands it on to the copy
+    # ``replace`` hands this on, so a copy can tell which of its claims were made for another value or instance.
+    _claims: _Claims | None = field(default=None, compare=False, repr=False)
+    # Whether the exact solver proved the claims in this process. It is no argument, so a copy starts without it.
+    _certified: bool = field(default=False, init=False, compare=False, repr=False)
 
     if TYPE_CHECKING:  # it accepts more than it stores
 
@@ -208,38 +220,49 @@ class Solution:
             rough_tours: bool = False,
         ) -> None: ...
 
-    def __post_init__(self, inherited: _Claims | None) -> None:
+    def __post_init__(self) -> None:
         instance = self.instance
         plan = as_plan(instance, self.plan)
         pickup = as_tour(self.pickup, instance.n + 1, "the pickup tour")
         delivery = as_tour(self.delivery, instance.n + 1, "the delivery tour")
-        picked, delivered = positions(pickup), positions(delivery)
-        for number, stack in enumerate(plan, 1):
-            for low, high in zip(stack, stack[1:]):
-                if picked[low] > picked[high] or delivered[low] < delivered[high]:
-                    fault = "picked up after" if picked[low] > picked[high] else "delivered before"
-                    raise ValueError(f"order {low} lies under {high} in stack {number}, but is {fault} it")
+        _require_last_in_first_out(plan, pickup, delivery)
         value = weight(instance.pickup, arcs(pickup)) + weight(instance.delivery, arcs(delivery))
-        value = as_number(value, "the value")
-        vars(self).update(plan=plan, pickup=pickup, delivery=delivery, value=value)
-        if inherited and (inherited.value != value or inherited.instance != instance):
-            outdated = [name for name, claim in inherited.stated.items() if getattr(self, name) == claim]
-            vars(self).update({name: NO_CLAIMS[name] for name in outdated})
-        self._note_claims(certified=False)
 
-    def _note_claims(self, *, certified: bool) -> None:
-        stated = {name: getattr(self, name) for name in NO_CLAIMS}
-        vars(self)["_claims"] = _Claims(self.instance, self.value, stated, certified)
+        # A frozen dataclass can set its fields only in this way.
+        object.__setattr__(self, "plan", plan)
+        object.__setattr__(self, "pickup", pickup)
+        object.__setattr__(self, "delivery", delivery)
+        object.__setattr__(self, "value", as_number(value, "the value"))
 
-    def __getstate__(self) -> dict[str, Any]:
-        state = {name: value for name, value in vars(self).items() if name != "_claims"}
-        if not self.rough_tours:  # it would change the digests of stored checkpoints
+        inherited = self._claims
+        if inherited and (inherited.value != self.value or inherited.instance != instance):
+            self._drop_claims(inherited)
+        self._record_claims()
+
+    def _drop_claims(self, outdated: _Claims) -> None:
+        """A claim that differs from the ``outdated`` one was given to ``replace`` for this copy, and stays."""
+        if self.optimal == outdated.optimal:
+            object.__setattr__(self, "optimal", False)
+        if self.bound == outdated.bound:
+            object.__setattr__(self, "bound", None)
+        if self.guarantee == outdated.guarantee:
+            object.__setattr__(self, "guarantee", Guarantee())
+
+    def _record_claims(self) -> None:
+        claims = _Claims(self.instance, self.value, self.optimal, self.bound, self.guarantee)
+        object.__setattr__(self, "_claims", claims)
+
+    def __getstate__(self) -> dict[str, object]:
+        """What a pickle holds. It enters the digests of stored checkpoints, so it must not change."""
+        state = {name: value for name, value in self.__dict__.items() if name not in ("_claims", "_certified")}
+        if not self.rough_tours:
             state.pop("rough_tours", None)
         return state
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._note_claims(certified=False)  # a pickle may come from anywhere, so its claims are not trusted
+    def __setstate__(self, state: dict[str, object]) -> None:
+        self.__dict__.update(state)
+        self._record_claims()
+        object.__setattr__(self, "_certified", False)  # a pickle may come from anywhere
 
     def on(self, instance: Instance) -> Solution:
         """The same plan and tours, verified and valued on ``instance``, with no claim attached."""
@@ -251,44 +274,59 @@ class Solution:
         names = ["plan", "pickup", "delivery", "value", "optimal"]
         if self.rough_tours:
             names.append("rough_tours")
-        return f"Solution({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+        shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        return f"Solution({shown})"
 
     def _repr_html_(self) -> str:
         return html.solution_html(self)
 
 
+def _require_last_in_first_out(plan: Plan, pickup: Tour, delivery: Tour) -> None:
+    """Of two orders in one stack, the lower must be picked up first and delivered last."""
+    picked, delivered = positions(pickup), positions(delivery)
+    for number, stack in enumerate(plan, 1):
+        for low, high in zip(stack, stack[1:]):
+            if picked[low] > picked[high]:
+                raise ValueError(f"order {low} lies under {high} in stack {number}, but is picked up after it")
+            if delivered[low] < delivered[high]:
+                raise ValueError(f"order {low} lies under {high} in stack {number}, but is delivered before it")
+
+
 def certified(solution: Solution, bound: Number) -> Solution:
     """``solution`` with a ``bound`` on OPT that the caller has just proved. It is optimal if it meets the bound."""
-    if goal_sign(solution.instance.goal) * (solution.value - bound) <= 0:
+    gap = goal_sign(solution.instance.goal) * (solution.value - bound)
+    if gap <= 0:
         result = replace(solution, optimal=True, bound=solution.value, guarantee=OPTIMAL)
     else:
         stopped = Guarantee(reason="the solver stopped before a proof")
         result = replace(solution, optimal=False, bound=bound, guarantee=stopped)
-    result._note_claims(certified=True)
+    object.__setattr__(result, "_certified", True)
     return result
 
 
 def is_certified(solution: Solution) -> bool:
     """Whether its claims come from ``certified``, and not from a file or a caller."""
-    return vars(solution)["_claims"].certified
+    return solution._certified
 
 
 def with_guarantee_of(start: Solution, solution: Solution) -> Solution:
     """``solution``, with the ratios of a ``start`` that is for the same instance and no better."""
-    if solution.optimal or start.instance != solution.instance or best_of([solution, start]) is not solution:
+    if solution.optimal or start.instance != solution.instance:
+        return solution
+    if best_of([solution, start]) is not solution:
         return solution
     proved = start.guarantee
     if proved == OPTIMAL:  # a file or a caller may claim that falsely
         return certified(solution, start.value) if is_certified(start) else solution
     if proved.standard is None and proved.differential is None:
         return solution
-    inherited = replace(proved, reason=FROM_THE_START + proved.reason.removeprefix(FROM_THE_START))
-    result = replace(solution, guarantee=inherited)
-    result._note_claims(certified=is_certified(solution))
+    reason = FROM_THE_START + proved.reason.removeprefix(FROM_THE_START)
+    result = replace(solution, guarantee=replace(proved, reason=reason))
+    object.__setattr__(result, "_certified", is_certified(solution))  # its bound is still the solver's
     return result
 
 
-def require_solution(value: Any, caller: str) -> None:
+def require_solution(value: object, caller: str) -> None:
     if not isinstance(value, Solution):
         shown = described(value, "solution") if hasattr(value, "solution") else repr(value)
         raise ValueError(f"{caller} needs a Solution, such as best_tours(instance, plan); got {shown}")
@@ -304,7 +342,11 @@ def positions(tour: Tour) -> list[int]:
 
 def climbs(tour: Sequence[int], plan: Iterable[Sequence[int]]) -> bool:
     """Whether ``tour`` visits each stack from bottom to top, as a pickup tour must, and a delivery tour backwards."""
-    return all([v for v in tour if v in stack] == list(stack) for stack in plan)
+    for stack in plan:
+        visited = [v for v in tour if v in stack]
+        if visited != list(stack):
+            return False
+    return True
 
 
 def violation(instance: Instance, plan: PlanLike, pickup: TourLike, delivery: TourLike) -> str | None:
