@@ -7,13 +7,11 @@ import re
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 from fractions import Fraction
-from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
-from .. import tsp
 from ..display import html
-from ..problem.distances import Number, broken_triangle, divide
-from ..problem.instance import Instance, goal_sign, require_instance
+from ..problem.distances import Number, divide
+from ..problem.instance import Goal, Instance, require_instance
 from ..problem.solution import Solution, best_of, is_certified, require_solution
 from ..solvers.exact import exact as solve_exactly
 from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, two_tsp_bound
@@ -21,11 +19,11 @@ from ..solvers.prices.ascent import price_bound
 from ..solvers.search.annealing import default_iterations, search
 from ..support import rounding
 from ..support.clock import Clock, freed_on_interrupt, seconds
+from .sum_bounds import has_time, lowered_ceiling, raised_floor
 
 RatioName = Literal["standard", "differential"]
 EXACT_ORDERS = 20
 EFFORT = 5
-QUICK_ORDERS = 300  # up to here, first bounds and the check of the triangle inequality take no time to speak of
 
 
 @dataclass(frozen=True)
@@ -74,8 +72,11 @@ class Interval:
         if re.fullmatch(r"(.?[<>^])?\d*", spec):  # at most a width
             return format(str(self), spec)
         if self.exact:
-            return format(self.low if isinstance(self.low, int) else float(self.low), spec)
-        return f"[{_formatted(self.low, spec, ROUND_FLOOR)}, {_formatted(self.high, spec, ROUND_CEILING)}]"
+            number = self.low if isinstance(self.low, int) else float(self.low)
+            return format(number, spec)
+        low = _formatted(self.low, spec, ROUND_FLOOR)
+        high = _formatted(self.high, spec, ROUND_CEILING)
+        return f"[{low}, {high}]"
 
 
 def _formatted(end: Number, spec: str, way: str) -> str:
@@ -184,31 +185,54 @@ def ratios(
     require_instance(instance)
     require_solution(solution, "ratios")
     value = solution.on(instance).value
-    if known and not isinstance(known, Extremes):
-        raise ValueError(f"known must be the result of extremes(instance), got {type(known).__name__}")
     if not known:
         known = extremes(instance, exact=exact, time_limit=time_limit, effort=effort, progress=progress, start=solution)
-    if known.best.instance != instance:
-        raise ValueError("known= holds the extremes of another instance")
-    opt, wor = known.opt, known.wor
-    low, high = (opt, wor) if instance.goal == "min" else (wor, opt)
-    # The solution is itself a witness: neither extreme lies on the wrong side of it.
-    low = Interval(min(low.low, value), min(low.high, value))
-    high = Interval(max(high.low, value), max(high.high, value))
-    opt, wor = (low, high) if instance.goal == "min" else (high, low)
-    standard = [standard_of(value, o) for o in (opt.low, opt.high)]
-    differential = [differential_of(value, opt.low, wor.low), differential_of(value, opt.high, wor.high)]
-    return Report(value, opt, wor, Interval(*sorted(standard)), Interval(*sorted(differential)))
+    _require_extremes_of(instance, known)
+
+    # The solution is itself a witness: OPT is no worse than its value, and WOR is no better.
+    if instance.goal == "min":
+        opt, wor = _at_most(known.opt, value), _at_least(known.wor, value)
+    else:
+        opt, wor = _at_least(known.opt, value), _at_most(known.wor, value)
+
+    # Each ratio moves one way as OPT and WOR rise, so its ends come from theirs.
+    standard = _between(standard_of(value, opt.low), standard_of(value, opt.high))
+    differential = _between(differential_of(value, opt.low, wor.low), differential_of(value, opt.high, wor.high))
+    return Report(value, opt, wor, standard, differential)
 
 
 def standard_of(value: Number, opt: Number) -> Number:
+    """The standard ratio, value/OPT."""
     if opt == 0:
         return Fraction(1) if value == 0 else math.inf
     return divide(value, opt)
 
 
 def differential_of(value: Number, opt: Number, wor: Number) -> Number:
-    return Fraction(1) if opt == wor else divide(value - wor, opt - wor) + 0  # not -0.0
+    """The differential ratio, (value − WOR)/(OPT − WOR)."""
+    if opt == wor:
+        return Fraction(1)
+    return divide(value - wor, opt - wor) + 0  # not -0.0
+
+
+def _require_extremes_of(instance: Instance, known: object) -> None:
+    if not isinstance(known, Extremes):
+        raise ValueError(f"known must be the result of extremes(instance), got {type(known).__name__}")
+    if known.best.instance != instance:
+        raise ValueError("known= holds the extremes of another instance")
+
+
+def _at_most(interval: Interval, value: Number) -> Interval:
+    return Interval(min(interval.low, value), min(interval.high, value))
+
+
+def _at_least(interval: Interval, value: Number) -> Interval:
+    return Interval(max(interval.low, value), max(interval.high, value))
+
+
+def _between(one_end: Number, other_end: Number) -> Interval:
+    low, high = sorted([one_end, other_end])
+    return Interval(low, high)
 
 
 def extremes(
@@ -258,40 +282,34 @@ def extremes(
     require_instance(instance)
     if start is not None:
         require_solution(start, "the start of extremes")
-    clock, effort = Clock(time_limit), seconds(effort, "effort")
-    other = instance.opposite()
-    minimised, maximised = (instance, other) if instance.goal == "min" else (other, instance)
+    clock = Clock(time_limit)
+    effort = seconds(effort, "effort")
+
+    # WOR is the optimum of the opposite goal.
+    if instance.goal == "min":
+        minimised, maximised = instance, instance.opposite()
+    else:
+        minimised, maximised = instance.opposite(), instance
+
     # All values lie between ``floor`` and ``ceiling``. The solutions ``least`` and ``most`` come closest to them.
     least, floor = _extreme(minimised, effort, Clock(clock.share(0.4)), start, exact=exact, progress=progress)
     most, ceiling = _extreme(maximised, effort, Clock(clock.share(0.7)), start, exact=exact, progress=progress)
+
+    # Where a gap is left, narrow it: by our prices, and then by the paper's bounds from I_Σ.
     if floor < least.value:
-        floor = max(floor, price_bound(least, effort, clock.share(0.9), progress=progress))
+        by_prices = price_bound(least, effort, clock.share(0.9), progress=progress)
+        floor = max(floor, by_prices)
+    if floor < least.value and has_time(instance, clock):  # Lemmas 3.1 and 5.1
+        floor = raised_floor(instance, minimised.tsp_sum, floor, ceiling, clock, progress=progress)
+    if ceiling > most.value and has_time(instance, clock):  # Lemma 5.1
+        ceiling = lowered_ceiling(maximised.tsp_sum, floor, ceiling, clock, progress=progress)
 
-    @cache
-    def metric() -> bool:
-        if instance.n <= QUICK_ORDERS:
-            return instance.metric
-        share = Clock(clock.share(0.5))
-        return not any(broken_triangle(city, "", lambda: share.left) for city in (instance.pickup, instance.delivery))
-
-    def has_time() -> bool:
-        return instance.n <= QUICK_ORDERS or clock.left > 0
-
-    def floor_from_sum_tsp(optimum: Number) -> Number:
-        bound = max(floor, 2 * optimum - ceiling)  # Lemma 5.1
-        by_stacks = divide(optimum, instance.stacks)  # Lemma 3.1
-        return by_stacks if by_stacks > bound and metric() else bound
-
-    def sum_tsp(side: Instance, limit: float | None) -> Any:
-        return tsp.exact(side.tsp_sum, time_limit=limit, progress=progress)
-
-    # I_Σ is solved only if a quick tour of it shows that its bound could help.
-    if floor < least.value and has_time() and floor_from_sum_tsp(sum_tsp(minimised, 0).value) > floor:
-        floor = floor_from_sum_tsp(sum_tsp(minimised, clock.share(0.5)).bound)
-    if ceiling > most.value and has_time() and 2 * sum_tsp(maximised, 0).value - floor < ceiling:
-        ceiling = min(ceiling, 2 * sum_tsp(maximised, clock.share(1)).bound - floor)  # Lemma 5.1, other goal
-    low, high = Interval(min(floor, least.value), least.value), Interval(most.value, max(ceiling, most.value))
-    return Extremes(low, high, least, most) if instance.goal == "min" else Extremes(high, low, most, least)
+    # With floats, rounding may carry a bound past the value that it bounds.
+    minimum = Interval(min(floor, least.value), least.value)
+    maximum = Interval(most.value, max(ceiling, most.value))
+    if instance.goal == "min":
+        return Extremes(opt=minimum, wor=maximum, best=least, worst=most)
+    return Extremes(opt=maximum, wor=minimum, best=most, worst=least)
 
 
 @freed_on_interrupt()
@@ -299,23 +317,40 @@ def _extreme(
     instance: Instance, effort: float, clock: Clock, start: Solution | None, *, exact: bool, progress: bool
 ) -> tuple[Solution, Number]:
     """The best solution found for this goal, and a bound on the optimum."""
-    given = start if start is not None and start.instance == instance and is_certified(start) else None
-    if given is not None and given.optimal:
-        return given, given.value
-    if exact and (is_plain_tsp(instance) or (instance.n <= EXACT_ORDERS and fits_in_memory(instance))):
+    bound_of_start = None
+    if start is not None and start.instance == instance and is_certified(start):
+        if start.optimal:
+            return start, start.value
+        bound_of_start = start.bound
+
+    if exact and _is_in_reach(instance):
         found = solve_exactly(instance, time_limit=clock.share(1), progress=progress)
         bounds = [found.bound]
     else:
         bounds = [two_tsp_bound(instance, clock.share(0.6))]
         found = search(instance, iterations=default_iterations(instance), time_limit=clock.share(1), progress=progress)
-        if exact and effort and (narrowed := narrow(_better(found, start), effort, clock, progress=progress)):
-            found = narrowed
-            bounds.append(narrowed.bound)
-    if start is not None:
-        found = _better(found, start)
-        bounds.append(given.bound if given else None)
-    return found, max((b for b in bounds if b is not None), key=lambda b: goal_sign(instance.goal) * b)
+        if exact and effort:
+            narrowed = narrow(_better(found, start), effort, clock, progress=progress)
+            if narrowed is not None:
+                found = narrowed
+                bounds.append(narrowed.bound)
+    return _better(found, start), _tightest([*bounds, bound_of_start], instance.goal)
+
+
+def _is_in_reach(instance: Instance) -> bool:
+    """Whether the exact solver can be expected to finish."""
+    if is_plain_tsp(instance):
+        return True
+    return instance.n <= EXACT_ORDERS and fits_in_memory(instance)
 
 
 def _better(found: Solution, start: Solution | None) -> Solution:
-    return found if start is None else best_of([found, start.on(found.instance)])
+    if start is None:
+        return found
+    return best_of([found, start.on(found.instance)])
+
+
+def _tightest(bounds: list[Number | None], goal: Goal) -> Number:
+    """The highest of the lower bounds on a minimum, or the lowest of the upper bounds on a maximum."""
+    proved = [bound for bound in bounds if bound is not None]
+    return max(proved) if goal == "min" else min(proved)

@@ -1,3 +1,4 @@
+import copy
 import math
 import pickle
 from dataclasses import replace
@@ -127,6 +128,14 @@ def test_a_proof_of_this_process_is_not_repeated():
     assert dtspms.extremes(instance, exact=False, start=dtspms.solve(instance)).opt.exact
 
 
+def test_a_copy_of_a_proved_solution_keeps_its_claims_but_is_not_trusted():
+    instance = generate.euclidean(14)
+    best = dtspms.solve(instance)
+    for each in replace(best), copy.copy(best), pickle.loads(pickle.dumps(best)):
+        assert (each, hash(each), each.optimal) == (best, hash(best), True)
+        assert not dtspms.extremes(instance, exact=False, effort=0, start=each).opt.exact
+
+
 def test_a_stated_ratio_is_never_attached_to_our_algorithms():
     instance = generate.metric(8, goal="max")
     for method, options in product(["tsp-sum", "tsp-best"], [{}, {"tsp": dtspms.tsp.serdyukov}]):
@@ -161,7 +170,7 @@ def test_lemma_3_1_divides_by_the_number_of_stacks():
 def test_a_large_instance_is_checked_for_the_triangle_inequality_too(monkeypatch, metric):
     instance = (generate.metric if metric else generate.symmetric)(9, stacks=1)
     expected = dtspms.extremes(instance, exact=False).opt
-    monkeypatch.setattr("dtspms.measure.ratios.QUICK_ORDERS", 0)
+    monkeypatch.setattr("dtspms.measure.sum_bounds.QUICK_ORDERS", 0)
     assert dtspms.extremes(instance, exact=False).opt == expected
 
 
