@@ -6,10 +6,11 @@ another CODE, or with none as from 1.0.0, is *stale*. It stays on the disk besid
 
 import importlib.metadata
 import json
+import sys
 import uuid
 import warnings
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -88,7 +89,21 @@ class Checkpoint:
         described = self.methods.get(name)
         return (self.id, described.digest) if described and described.has_users_code else None
 
-    def read_row(self, run: Run) -> Fields | None:
+    def say_what_is_resumed(self, resumed: int, runs: int, *, progress: bool) -> None:
+        if resumed and progress:
+            print(f"resumed {resumed} of {runs} rows from {self.folder}", file=sys.stderr)
+        if self.stale_rows or self.stale_extremes:
+            counts = f"{len(self.stale_rows)} rows, and OPT and WOR of {len(self.stale_extremes)} instances,"
+            cause = f"{counts} in {self.folder} were made by another version of dtspms or of its libraries"
+            effect = "they are reused" if self.reuse else 'they are computed again; stale="reuse" would take them'
+            print(f"{cause}: {effect}", file=sys.stderr)
+
+    def read_rows(self, runs: Iterable[Run]) -> dict[Run, Fields]:
+        """The rows of those runs that need not be made again."""
+        rows = {run: self._read_row(run) for run in runs}
+        return {run: row for run, row in rows.items() if row}
+
+    def _read_row(self, run: Run) -> Fields | None:
         if run.method not in self.methods:
             return None
         described = self.methods[run.method]
@@ -119,7 +134,12 @@ class Checkpoint:
             deciding += [instance.coordinates, instance.labels, instance.places]
         return digest(deciding)
 
-    def read_extremes(self, case: Any) -> Extremes | None:
+    def read_extremes(self, cases: Iterable[Hashable]) -> dict[Hashable, Extremes]:
+        """OPT and WOR of those instances for which they need not be computed again."""
+        known = {case: self._read_extremes_of(case) for case in cases}
+        return {case: found for case, found in known.items() if found}
+
+    def _read_extremes_of(self, case: Any) -> Extremes | None:
         instance = self.instances[case]
         if found := _extremes_in(self._extremes_file(case), instance):
             return found

@@ -5,18 +5,18 @@ from __future__ import annotations
 import inspect
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any, Literal, cast
+from typing import Literal, cast
 
 import numpy as np
 
 from ..apx import apx
 from ..dapx import dapx
 from ..directed import directed
-from ..problem.instance import Instance, require_instance
+from ..problem.instance import Instance, Tour, require_instance, reverse
 from ..problem.limits import whole_number
-from ..problem.solution import Solution, padded, with_guarantee_of
+from ..problem.solution import PlanLike, Solution, padded, with_guarantee_of
 from ..problem.tours import best_tours
 from ..reductions import tsp_best, tsp_sum
 from ..solvers.exact import exact
@@ -24,7 +24,7 @@ from ..solvers.search.annealing import search
 from ..support.clock import seconds
 
 MethodName = Literal["exact", "search", "apx", "dapx", "directed", "tsp-sum", "tsp-best", "random"]
-Method = MethodName | Callable[..., Any]
+Method = MethodName | Callable[..., Solution | PlanLike]
 
 
 def random_solution(instance: Instance, *, seed: int = 0) -> Solution:
@@ -41,17 +41,24 @@ def random_solution(instance: Instance, *, seed: int = 0) -> Solution:
     -------
     Solution
     """
-    rng, n = np.random.default_rng(seed), instance.n
+    rng = np.random.default_rng(seed)
+    n = instance.n
     k, c = min(instance.stacks, n), min(instance.capacity, n)
+
+    # Give each order one of the k·c places of the container.
     stack_of = rng.choice(k * c, n, replace=False) // c
     orders = rng.permutation(n) + 1
     plan = [orders[stack_of == s].tolist() for s in range(k)]
 
-    def shuffled_merge() -> list[int]:
+    def random_climb() -> Tour:
+        """Take the orders of each stack from the bottom, with the stacks' turns shuffled."""
         stacks = [iter(stack) for stack in plan]
-        return [next(stacks[s]) for s in rng.permutation(stack_of)]
+        visited = [next(stacks[s]) for s in rng.permutation(stack_of)]
+        return (0, *visited)
 
-    return Solution(instance, padded(instance, plan), (0, *shuffled_merge()), (0, *shuffled_merge()[::-1]))
+    pickup = random_climb()
+    delivery = reverse(random_climb())
+    return Solution(instance, padded(instance, plan), pickup, delivery)
 
 
 METHODS: dict[str, Callable[..., Solution]] = {
@@ -73,7 +80,7 @@ def solve(
     *,
     seed: int = 0,
     time_limit: float | None = None,
-    **options: Any,
+    **options: object,
 ) -> Solution:
     """Solve an instance by a named method, or by a function of your own.
 
@@ -132,48 +139,75 @@ def solve(
     ((1, 2, 3, 4), (5, 6, 7))
     """
     require_instance(instance)
-    function = resolve(method)
-    is_limited = seconds(time_limit) < math.inf
-    common = {"seed": whole_number(seed, "seed", 0), "time_limit": time_limit}
+    require_method(method)
+    common = _common_options(method, seed, time_limit)
+
+    # A function of the user's proves nothing: its solution is verified again, and its plan gets the best tours.
+    if not isinstance(method, str):
+        result = method(instance, **common, **options)
+        if isinstance(result, Solution):
+            return result.on(instance)
+        return best_tours(instance, result)  # Proposition 2.2
+
+    _check_options(method, options, time_limit)
+    if options.get("start") is None:
+        return METHODS[method](instance, **common, **options)
+
+    # The result is no worse than its start, so the start's ratios hold for it too.
+    start = _start_solution(instance, options.pop("start"), seed, progress=options.get("progress", True))
+    solution = METHODS[method](instance, start=start, **common, **options)
+    return with_guarantee_of(start, solution)
+
+
+def _common_options(method: Method, seed: int, time_limit: float | None) -> dict[str, float]:
+    """The seed and the time limit, each if the method takes it. Both are checked in any case."""
+    seconds(time_limit)
+    seed = whole_number(seed, "seed", 0)
     accepted = options_of(method)
-    if isinstance(method, str) and (unknown := options.keys() - accepted):
-        raise ValueError(f"{method!r} has no option {min(unknown)!r}; it takes: {', '.join(accepted)}")
-    if isinstance(method, str) and is_limited and "time_limit" not in accepted:
-        warnings.warn(f"{method!r} runs to its end: only 'exact' and 'search' obey a time limit", stacklevel=2)
-    given = {name: value for name, value in common.items() if name in accepted and value is not None}
-    if isinstance(method, str) and (start := options.get("start")) is not None:
-        start = _start_solution(instance, start, seed, progress=options.get("progress", True))
-        return with_guarantee_of(start, function(instance, **given, **options | {"start": start}))
-    result = function(instance, **given, **options)
-    if isinstance(method, str):
-        return result
-    if isinstance(result, Solution):
-        return result.on(instance)
-    return best_tours(instance, result)
+    common: dict[str, float] = {}
+    if "seed" in accepted:
+        common["seed"] = seed
+    if "time_limit" in accepted and time_limit is not None:
+        common["time_limit"] = time_limit
+    return common
 
 
-def _start_solution(instance: Instance, start: Any, seed: int, *, progress: bool) -> Solution:
+def _check_options(name: str, options: Iterable[str], time_limit: float | None) -> None:
+    """Refuse an option that a named method lacks, and warn of a time limit that it cannot obey."""
+    accepted = options_of(name)
+    unknown = [option for option in options if option not in accepted]
+    if unknown:
+        raise ValueError(f"{name!r} has no option {min(unknown)!r}; it takes: {', '.join(accepted)}")
+    if "time_limit" not in accepted and seconds(time_limit) < math.inf:
+        warnings.warn(f"{name!r} runs to its end: only 'exact' and 'search' obey a time limit", stacklevel=3)
+
+
+def _start_solution(instance: Instance, start: object, seed: int, *, progress: object) -> Solution:
+    """The option ``start`` as a solution. A method is run for it."""
     if isinstance(start, Solution):
         return start
     if not isinstance(start, str) and not callable(start):
         raise ValueError(f"start must be a Solution, such as best_tours(instance, plan), or a method: {start!r}")
-    quiet: dict[str, Any] = {"progress": progress} if start in SHOW_PROGRESS else {}
-    return solve(instance, cast(Method, start), seed=seed, **quiet)
+    method = cast(Method, start)
+    if method in SHOW_PROGRESS:
+        return solve(instance, method, seed=seed, progress=progress)
+    return solve(instance, method, seed=seed)
 
 
-def resolve(method: str | Method) -> Callable[..., Any]:
-    if callable(method):
-        return method
-    if not isinstance(method, str) or method not in METHODS:
+def require_method(method: object) -> None:
+    is_named = isinstance(method, str) and method in METHODS
+    if not is_named and not callable(method):
         raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}, or pass a function")
-    return METHODS[method]
 
 
 def options_of(method: str | Method) -> list[str]:
     """The names that a method takes after the instance."""
-    return _named_options(method) if isinstance(method, str) else list(inspect.signature(method).parameters)[1:]
+    if isinstance(method, str):
+        return _named_options(method)
+    return list(inspect.signature(method).parameters)[1:]
 
 
 @cache
 def _named_options(name: str) -> list[str]:
-    return options_of(resolve(name))
+    require_method(name)
+    return options_of(METHODS[name])

@@ -5,6 +5,7 @@ import pickle
 import sys
 import threading
 import uuid
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
@@ -109,6 +110,35 @@ def _visible_digest(method: MethodAndOptions, *, clear_caches: bool = False) -> 
     if clear_caches:
         described.clear_caches()
     return described.digest
+
+
+class Workers:
+    """Where the tasks of one sweep run: on joblib's ``jobs`` workers, or in this process if need be."""
+
+    def __init__(self, jobs: int | None, *, in_batches: bool) -> None:
+        self.jobs, self.in_batches = jobs, in_batches
+        self.sweep, self.is_sent = uuid.uuid4(), has_workers(jobs)
+
+    def pack(self, method: MethodAndOptions) -> Parcel:
+        return Parcel(self.sweep, method, is_sent=self.is_sent)
+
+    def perform(
+        self, tasks: Mapping[Key, Callable[[], Any]], name_of: Callable[[Key], str]
+    ) -> Iterator[tuple[Key, Any]]:
+        """Each task's key and result. What the workers decline, as they lack the caller's code, is done here."""
+        declined = []
+        for key, result in results(tasks, self.jobs, in_batches=self.in_batches):
+            if result is None:
+                declined.append(key)
+            else:
+                yield key, result
+        if declined:
+            names = ", ".join(dict.fromkeys(map(name_of, declined)))
+            effect = f"the workers cannot get your code for {names}, so it runs on one core"
+            cause = "a file was edited after its import, a module's variables differ from its file, or pickling failed"
+            warnings.warn(f"{effect}: {cause}", stacklevel=3)
+        for key in declined:
+            yield key, tasks[key]()
 
 
 def has_workers(jobs: int | None) -> bool:

@@ -2,7 +2,6 @@
 
 import io
 import pickle
-import re
 import warnings
 from statistics import mean
 
@@ -127,8 +126,8 @@ def test_a_wrong_table_is_refused(table):
             dtspms.summary(wrong, by)
 
 
-def test_a_sweep_shows_its_ratios_first_and_stays_a_plain_table(table):
-    assert re.findall(r"<th>(\w+)</th>", table._repr_html_())[:4] == ["instance", "method", "value", "standard_low"]
+def test_a_sweep_is_a_plain_table(table):
+    assert table._repr_html_() == pd.DataFrame._repr_html_(table)
     assert type(table) is pd.DataFrame
     assert list(table.columns[:3]) == ["instance", "orders", "stacks"]
     assert pickle.loads(pickle.dumps(table)).equals(table)
