@@ -19,9 +19,11 @@ import numpy as np
 from . import guarantees
 from .lanes import Lanes, best_loading, require_two_lanes
 from .problem.distances import Array, Edge, Number, arcs, weight
-from .problem.instance import Goal, Instance, Tour, TourLike, require_instance
+from .problem.instance import Goal, Instance, require_instance
 from .problem.limits import whole_number
-from .problem.solution import Guarantee, Solution, standard_from_share
+from .problem.solution import Guarantee, Solution
+from .problem.standard_ratios import standard_from_share
+from .problem.vertices import Tour, TourLike
 from .tsp.matchings import Matching, normalised, optimal_matching
 from .validation import Component, MatchingsLike, as_components, as_matchings
 

@@ -18,8 +18,9 @@ from .completions import exchange
 from .insertion import allowed_edges, allowed_ends, candidate_plans
 from .lanes import Lanes, best_loading, require_two_lanes, ways_to_cut
 from .problem.distances import Array, Edge
-from .problem.instance import Instance, TourLike, require_instance
+from .problem.instance import Instance, require_instance
 from .problem.solution import Guarantee, Solution, best_of
+from .problem.vertices import TourLike
 from .support.clock import Clock
 from .support.progress import Show, counted, show_nothing, status_line
 from .tsp.matchings import matchings_without_each_vertex

@@ -14,17 +14,11 @@ import numpy as np
 from .apx import Ties, components_of, unpack_ties
 from .lanes import require_two_stacks
 from .problem.distances import Array, Edge, arcs
-from .problem.instance import Instance, Tour, reverse
-from .problem.solution import (
-    NOT_TWO_VALUED,
-    Guarantee,
-    Solution,
-    at_least_trivial,
-    best_of,
-    padded,
-    standard_from_share,
-)
+from .problem.instance import Instance
+from .problem.solution import Guarantee, Solution, best_of, padded
+from .problem.standard_ratios import NOT_TWO_VALUED, at_least_trivial, standard_from_share
 from .problem.tours import best_tours, best_tours_fit
+from .problem.vertices import Tour, reverse
 from .tsp.matchings import Matching, optimal_matching
 from .validation import Component
 

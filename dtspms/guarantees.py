@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from .problem.distances import Number, divide
 from .problem.instance import Instance
-from .problem.solution import NOT_TWO_VALUED, OPTIMAL, Guarantee, Solution, at_least_trivial, standard_from_share
+from .problem.solution import OPTIMAL, Guarantee, Solution
+from .problem.standard_ratios import NOT_TWO_VALUED, at_least_trivial, standard_from_share
 from .support.numeric import rounding_slack
 from .tsp.approximate import average_share
 

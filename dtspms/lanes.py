@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .problem.instance import Instance, require_instance, reverse
+from .problem.instance import Instance, require_instance
 from .problem.limits import NotApplicableError
 from .problem.solution import Plan, Solution, best_of, padded
 from .problem.tours import best_climb, best_tours, best_tours_fit
+from .problem.vertices import reverse
 from .support.numeric import ceil_div
 
 Lanes = tuple[tuple[int, ...], tuple[int, ...]]

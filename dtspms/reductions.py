@@ -15,8 +15,9 @@ import numpy as np
 from . import guarantees
 from . import tsp as algorithms
 from .problem.distances import Array, Number, distance_range
-from .problem.instance import TSP, Instance, Tour, require_instance, require_tsp, reverse
+from .problem.instance import TSP, Instance, require_instance, require_tsp
 from .problem.solution import Guarantee, Solution, best_of, require_solution, there_and_back
+from .problem.vertices import Tour, reverse
 from .support.numeric import off_diagonal
 from .validation import TSPAlgorithm, run_tsp
 

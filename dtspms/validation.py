@@ -10,8 +10,9 @@ from itertools import pairwise
 
 from . import tsp as algorithms
 from .problem.distances import Edge, Number, arcs, as_number
-from .problem.instance import TSP, Goal, Tour, TourLike, as_tour, as_vertices
+from .problem.instance import TSP, Goal
 from .problem.solution import Guarantee
+from .problem.vertices import Tour, TourLike, as_tour, as_vertices
 from .tsp.matchings import Matching, normalised
 from .tsp.result import Result, claims_apply
 

@@ -76,7 +76,8 @@ def test_the_algorithms_load_no_plotting_or_table_library():
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
 
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "notebooks/README.md", ROOT / "data/README.md"]
+READMES = [ROOT / folder / "README.md" for folder in (".", "notebooks", "data")]
+PAGES = [*READMES, ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 NEEDS_PUBLIC_FILES = 'dtspms.read(f"petersen33/'

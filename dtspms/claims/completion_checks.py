@@ -11,8 +11,8 @@ from ..dapx import even_candidates
 from ..insertion import allowed_edges, candidate_plans, crossed_plan
 from ..lanes import cut, ways_to_cut
 from ..problem.distances import arcs
-from ..problem.instance import reverse
 from ..problem.solution import violation
+from ..problem.vertices import reverse
 from ..tsp.matchings import cycles_of, normalised
 from . import shapes
 from .shapes import completes, cycle_shapes, matchings_of, merged

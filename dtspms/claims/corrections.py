@@ -18,10 +18,11 @@ from ..dapx import even_candidates
 from ..measure.methods import solve
 from ..measure.ratios import differential_of, extremes, ratios
 from ..problem.distances import arcs, divide, metric_closure, weight
-from ..problem.instance import TSP, Instance, reverse
+from ..problem.instance import TSP, Instance
 from ..problem.plans import min_stacks
 from ..problem.solution import best_of, there_and_back
 from ..problem.tours import best_tours
+from ..problem.vertices import reverse
 from .matching_checks import odd_bounds, printed_ratio
 from .shapes import completes, matchings_of
 

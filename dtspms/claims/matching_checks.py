@@ -16,8 +16,9 @@ from ..apx import Ties
 from ..measure.methods import solve
 from ..measure.ratios import extremes, standard_of
 from ..problem.distances import Array, Number, divide, weight
-from ..problem.instance import Instance, Tour, goal_sign, reverse
+from ..problem.instance import Instance, goal_sign
 from ..problem.solution import positions
+from ..problem.vertices import Tour, reverse
 from ..support.numeric import ceil_div, off_diagonal
 from .measured_checks import Margins, as_good, differential_margin, standard_margin
 from .samples import ANY, HARD_ONE_WAY, SYMMETRIC, Steered, for_both_goals, for_matchings, sample

@@ -15,10 +15,11 @@ from .. import families, reductions, tsp
 from ..measure.methods import solve
 from ..measure.ratios import Extremes, differential_of, extremes, ratios, standard_of
 from ..problem.distances import Number, arcs, divide, weight
-from ..problem.instance import TSP, Instance, Tour, goal_sign, reverse
+from ..problem.instance import TSP, Instance, goal_sign
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, there_and_back, violation
 from ..problem.tours import best_tours
+from ..problem.vertices import Tour, reverse
 from ..solvers.prices.ascent import PricedCity, price_bound
 from ..support.numeric import ceil_div, rounding_slack
 from ..tsp import double_covers

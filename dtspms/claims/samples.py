@@ -10,7 +10,8 @@ import numpy as np
 from .. import families, generate, reductions
 from ..apx import Ties
 from ..problem.distances import Edge, arcs
-from ..problem.instance import Instance, Tour
+from ..problem.instance import Instance
+from ..problem.vertices import Tour
 from ..support.numeric import ceil_div
 
 SYMMETRIC = generate.symmetric, generate.two_valued, partial(generate.two_valued, a=0, b=1), generate.euclidean

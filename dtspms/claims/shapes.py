@@ -12,9 +12,10 @@ import numpy as np
 from ..apx import Component, matchings_of
 from ..lanes import Lanes, cut
 from ..problem.distances import Edge, arcs
-from ..problem.instance import Instance, Tour, reverse
+from ..problem.instance import Instance
 from ..problem.plans import find_plan
 from ..problem.solution import climbs
+from ..problem.vertices import Tour, reverse
 from ..tsp.matchings import Matching, cycles_of, normalised
 
 Shape = tuple[Component, ...]

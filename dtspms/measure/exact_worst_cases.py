@@ -21,10 +21,11 @@ from ..apx import Ties, components_of, load
 from ..dapx import even_candidates
 from ..lanes import Lanes
 from ..problem.distances import Array, Edge, arcs
-from ..problem.instance import Goal, Instance, Tour, goal_sign, reverse
+from ..problem.instance import Goal, Instance, goal_sign
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.plans import find_plan
 from ..problem.solution import climbs
+from ..problem.vertices import Tour, reverse
 from ..support.clock import Clock
 from ..support.progress import status_line
 from ..tsp.highs import in_fresh_thread

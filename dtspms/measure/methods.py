@@ -14,10 +14,11 @@ import numpy as np
 from ..apx import apx
 from ..dapx import dapx
 from ..directed import directed
-from ..problem.instance import Instance, Tour, require_instance, reverse
+from ..problem.instance import Instance, require_instance
 from ..problem.limits import whole_number
 from ..problem.solution import PlanLike, Solution, padded, with_guarantee_of
 from ..problem.tours import best_tours
+from ..problem.vertices import Tour, reverse
 from ..reductions import tsp_best, tsp_sum
 from ..solvers.exact import exact
 from ..solvers.search.annealing import search

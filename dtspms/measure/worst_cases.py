@@ -14,9 +14,10 @@ import numpy as np
 from ..apx import Ties
 from ..display.html import worst_case_html
 from ..problem.distances import Array, Number, arcs, as_number, metric_closure
-from ..problem.instance import Goal, Instance, goal_sign, reverse
+from ..problem.instance import Goal, Instance, goal_sign
 from ..problem.limits import TooLargeError, whole_number
 from ..problem.solution import Solution
+from ..problem.vertices import reverse
 from ..solvers.exact import exact
 from ..support.clock import Clock
 from ..support.numeric import ceil_div, off_diagonal

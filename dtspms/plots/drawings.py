@@ -17,8 +17,9 @@ from ..display.colours import HIGHLIGHT, TINTS
 from ..display.html import vertex_names
 from ..display.sketches import layout
 from ..problem.distances import Array, Edge
-from ..problem.instance import Instance, require_instance, reverse
+from ..problem.instance import Instance, require_instance
 from ..problem.solution import Solution, climbs, require_solution
+from ..problem.vertices import reverse
 from ..support.numeric import circle, moved_apart
 from ..support.rounding import number
 from .style import INK, LINES, as_label, axes_or_new, line_style, panels, visible

@@ -12,9 +12,10 @@ import numpy as np
 from ..support.clock import Clock
 from ..support.compiling import compiled
 from .distances import Array
-from .instance import Instance, Tour, TourLike, as_tour, as_vertices, require_instance
+from .instance import Instance, require_instance
 from .limits import TooLargeError, memory_limit
 from .solution import Plan, padded, positions
+from .vertices import Tour, TourLike, as_tour, as_vertices
 
 if TYPE_CHECKING:
     import networkx as nx

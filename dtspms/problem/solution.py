@@ -4,25 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..display import html
 from ..support import rounding
-from .distances import Array, Number, arcs, as_number, distance_range, divide, weight
-from .instance import (
-    Instance,
-    Tour,
-    TourLike,
-    as_tour,
-    as_vertices,
-    described,
-    goal_sign,
-    require_instance,
-    require_permutation,
-    reverse,
-)
+from .distances import Array, Number, arcs, as_number, weight
+from .instance import Instance, described, goal_sign, require_instance
+from .vertices import Tour, TourLike, as_tour, as_vertices, require_permutation, reverse
 
 PlanLike = Iterable[TourLike]
 
@@ -75,41 +64,7 @@ class Guarantee:
 
 
 OPTIMAL = Guarantee(1, 1, "proved optimal")
-NOT_TWO_VALUED = "covers minimisation only if every distance is one of two positive values"
 FROM_THE_START = "its start, and so by "
-
-
-def standard_from_share(share: Number, goal: str, values: tuple[Number, Number] | None) -> Number | None:
-    """The standard ratio of a value that is as good as share·OPT + (1 − share)·W, for the worst conceivable value W.
-
-    ``values`` are the distances (a, b) of a two-valued instance. Without them, minimisation gets no ratio.
-    """
-    a, b = values or (0, 1)
-    if goal == "max":
-        worst_over_opt = divide(a, b) if b else Fraction(1)
-    elif a:
-        worst_over_opt = divide(b, a)
-    else:
-        return None
-    return share + (1 - share) * worst_over_opt
-
-
-def at_least_trivial(guarantee: Guarantee, goal: str, *cities: Array) -> Guarantee:
-    """``guarantee``, with the standard ratio that every solution has if that is the better one.
-
-    All solutions have equally many edges, so with distances from a to b they are within a factor b/a of each other.
-    """
-    if guarantee.standard is None:
-        return guarantee
-    a, b = distance_range(*cities)
-    trivial = standard_from_share(0, goal, (a, b))
-    sign = goal_sign(goal)
-    if trivial is None or sign * guarantee.standard <= sign * trivial:
-        return guarantee
-    reason = f"the range of the distances, {rounding.number(a)} to {rounding.number(b)}, for every solution"
-    if guarantee.differential is not None:
-        reason += f", and by {guarantee.reason}"
-    return Guarantee(trivial, guarantee.differential, reason)
 
 
 def as_plan(instance: Instance, data: PlanLike) -> Plan:

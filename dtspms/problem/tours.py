@@ -9,9 +9,10 @@ import numpy as np
 
 from ..support.compiling import compiled
 from .distances import Array
-from .instance import Instance, Tour, reverse
+from .instance import Instance
 from .limits import MAX_INTEGER_SUM, memory_limit, require_memory
 from .solution import PlanLike, Solution, as_plan
+from .vertices import Tour, reverse
 
 Stacks = Sequence[Sequence[int]]
 

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..problem.distances import Number
-from ..problem.instance import Instance, Tour, reverse, unscale
+from ..problem.instance import Instance, unscale
 from ..problem.plans import find_plan
 from ..problem.solution import Solution, certified
+from ..problem.vertices import Tour, reverse
 from ..support import rounding
 from ..support.atomic import locked, write_atomically
 from ..support.clock import Clock

@@ -13,8 +13,8 @@ from ..lanes import Lanes
 from ..plots.drawings import FORMULA_SIZE, Stacks, line_legend
 from ..plots.style import LINES
 from ..problem.distances import Array, Edge, arcs
-from ..problem.instance import Tour, reverse
 from ..problem.solution import climbs
+from ..problem.vertices import Tour, reverse
 from ..tsp.matchings import normalised
 
 LINE_OF = {"pickup": "solid", "delivery": "dashed"}

@@ -19,8 +19,8 @@ from ..insertion import candidate_plans
 from ..lanes import Lanes
 from ..plots.drawings import FORMULA_SIZE, LABELLED, Stacks, line_legend
 from ..problem.distances import Edge, arcs
-from ..problem.instance import Tour
 from ..problem.solution import Solution
+from ..problem.vertices import Tour
 from ..tsp.matchings import normalised
 from .panels import LINE_OF, matchings_on_plan, tour_on_plan, unlabelled, with_legend
 

@@ -9,7 +9,8 @@ import numpy as np
 from ..problem import distances
 from ..problem.distances import Array, Edge, Number
 from ..problem.instance import TSP, require_tsp
-from ..problem.solution import NOT_TWO_VALUED, Guarantee, standard_from_share
+from ..problem.solution import Guarantee
+from ..problem.standard_ratios import NOT_TWO_VALUED, standard_from_share
 from .assignment import optimal_cycle_cover
 from .matchings import cycles_of, optimal_matching, optimal_two_factor
 from .result import Result, best_result

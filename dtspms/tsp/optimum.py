@@ -14,9 +14,10 @@ from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from ..problem.distances import Array, arcs
-from ..problem.instance import TSP, Tour, require_tsp, unscale
+from ..problem.instance import TSP, require_tsp, unscale
 from ..problem.limits import TooLargeError
 from ..problem.solution import OPTIMAL, Guarantee
+from ..problem.vertices import Tour
 from ..support.clock import Clock
 from ..support.numeric import off_diagonal, rounding_slack
 from ..support.progress import Show, status_line

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..problem.distances import Number
-from ..problem.instance import TSP, Tour
-from ..problem.solution import Guarantee, at_least_trivial
+from ..problem.instance import TSP
+from ..problem.solution import Guarantee
+from ..problem.standard_ratios import at_least_trivial
+from ..problem.vertices import Tour
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..problem.distances import Array
-from ..problem.instance import Tour
+from ..problem.vertices import Tour
 from ..support.compiling import bits, compiled
 
 # Padded rows suit vector instructions; no wider table would fit in memory.

@@ -25,7 +25,8 @@ from dtspms.lesson import Lesson
 
 
 def tree(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".lock")
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 def write(path, data):
@@ -286,9 +287,9 @@ def test_lessons_that_write_to_one_folder_at_once_lose_no_entry_of_the_record(tm
     assert {tree(tmp_path)[f"{name}.txt"] for name in "xyz"} == {b"run 99"}
 
 
-def test_the_lock_of_a_killed_process_is_taken_over(tmp_path, monkeypatch):
-    monkeypatch.setattr("dtspms.support.atomic.LOCK_SECONDS", 0.05)
-    (tmp_path / f"{outputs.RECORD}.lock").touch()
+def test_the_lock_of_a_killed_process_is_taken_over(tmp_path):
+    holder = "import os, sys, filelock; lock = filelock.FileLock(sys.argv[1]); lock.acquire(); os._exit(0)"
+    subprocess.run([sys.executable, "-c", holder, tmp_path / f"{outputs.RECORD}.lock"], check=True)
     outputs.publish(tmp_path, {"x.txt": b"x"})
     assert tree(tmp_path).keys() == {outputs.RECORD, "x.txt"}
 

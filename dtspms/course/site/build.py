@@ -29,7 +29,7 @@ DOWNLOADS = "notebooks"
 MANUAL = (
     *("notation", "experiments", "recipes", "api", "teaching", "syllabus", "files", "limits", "solvers", "benchmarks"),
     *("guarantees", "paper-index", "ledger", "corrections", "algorithm-3", "tsp-algorithms", "more-stacks"),
-    *("references", "architecture"),
+    "references",
 )
 REFERENCE = "reference", "reference-methods", "reference-algorithms", "reference-pictures", "reference-teaching"
 OWN_PAGES = {"index", "gallery", "search", *MANUAL, *REFERENCE}

@@ -19,9 +19,10 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...problem.distances import Array, metric_closure
-from ...problem.instance import Instance, reverse
+from ...problem.instance import Instance
 from ...problem.limits import whole_number
 from ...problem.solution import Solution, best_of, padded, there_and_back
+from ...problem.vertices import reverse
 from ...support.clock import Clock
 from ...support.numeric import off_diagonal
 from ...support.progress import Show, status_line

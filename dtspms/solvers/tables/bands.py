@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.instance import Instance, Tour
+from ...problem.instance import Instance
 from ...problem.solution import there_and_back
+from ...problem.vertices import Tour
 from ...support.numeric import ceil_div
 from ...support.progress import Show, time_left
 from ...tsp.subsets import completion_table, shortest_tour, table_bytes

@@ -17,8 +17,9 @@ import math
 from typing import Any, NamedTuple, Self
 
 from ...problem.distances import Array
-from ...problem.instance import Instance, reverse
+from ...problem.instance import Instance
 from ...problem.plans import find_plan
+from ...problem.vertices import reverse
 from ...support.clock import Clock
 from ...support.progress import Show, time_left
 from ..proof import Proof

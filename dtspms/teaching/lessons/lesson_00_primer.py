@@ -18,7 +18,8 @@ from ...plots.charts import Look, look_of, name_lines
 from ...plots.drawings import city_points, vertices
 from ...plots.style import INK, line_style, visible
 from ...problem.distances import Array, Edge, Number, arcs, asymmetry, weight
-from ...problem.instance import Instance, Tour
+from ...problem.instance import Instance
+from ...problem.vertices import Tour
 from ...support.numeric import circle
 from ...support.rounding import number
 from ...tsp.matchings import normalised

@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from ...claims.shapes import container
-from ...problem.instance import Instance, Tour
+from ...problem.instance import Instance
 from ...problem.plans import conflict_graph, find_plan, min_stacks
 from ...problem.solution import Solution
+from ...problem.vertices import Tour
 from ..verdicts import Function, attempt, checker, require
 
 

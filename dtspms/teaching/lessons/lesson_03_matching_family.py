@@ -13,8 +13,9 @@ from ...lanes import Lanes
 from ...plots.charts import look_of, name_lines
 from ...plots.style import MUTED, visible
 from ...problem.distances import Edge, arcs
-from ...problem.instance import Instance, Tour
+from ...problem.instance import Instance
 from ...problem.tours import best_tours
+from ...problem.vertices import Tour
 from ...tsp.matchings import Matching, normalised
 from ..charts import BOLD, HOLLOW, draw_series, heading, label_axes, rule_out
 from ..panels import plan_rows, unlabelled, with_legend

@@ -12,8 +12,9 @@ from ...measure.methods import solve
 from ...measure.ratios import ratios
 from ...plots.charts import look_of, name_lines
 from ...plots.style import MUTED, visible
-from ...problem.instance import GOALS, Instance, as_tour, reverse
+from ...problem.instance import GOALS, Instance
 from ...problem.solution import there_and_back
+from ...problem.vertices import as_tour, reverse
 from ...support.rounding import number
 from ..charts import heading, rule_out
 from ..verdicts import Function, attempt, checker, require, require_class

@@ -15,7 +15,8 @@ from ...measure.methods import solve
 from ...measure.summaries import RATIOS
 from ...plots.style import INK, MUTED, visible
 from ...problem.distances import Number, arcs, divide
-from ...problem.instance import Instance, Tour
+from ...problem.instance import Instance
+from ...problem.vertices import Tour
 from ...solvers.exact import two_tsp_bound
 from ...support.rounding import number
 from ..charts import heading, height_of_ratios, with_key

@@ -17,8 +17,9 @@ from ...plots.charts import look_of, name_lines
 from ...plots.measured import BAND
 from ...plots.style import INK, MUTED, visible
 from ...problem.distances import arcs
-from ...problem.instance import Instance, as_tour, goal_sign
+from ...problem.instance import Instance, goal_sign
 from ...problem.solution import climbs
+from ...problem.vertices import as_tour
 from ...support.rounding import number, to_decimals
 from ...tsp.matchings import Matching, normalised
 from ..charts import heading

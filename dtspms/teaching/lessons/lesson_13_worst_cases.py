@@ -21,8 +21,9 @@ from ...plots.drawings import draw_route, vertices
 from ...plots.measured import BAND
 from ...plots.style import LINES, MUTED, as_label, visible
 from ...problem.distances import Array, Edge, arcs, weight
-from ...problem.instance import Instance, Tour, goal_sign
+from ...problem.instance import Instance, goal_sign
 from ...problem.solution import Solution
+from ...problem.vertices import Tour
 from ...support.rounding import number
 from ...tsp.matchings import normalised
 from ..charts import draw_series, heading, label_axes, rule_out

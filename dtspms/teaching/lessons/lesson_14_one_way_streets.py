@@ -14,9 +14,10 @@ from ...lanes import Lanes
 from ...measure.methods import solve
 from ...plots.drawings import Stacks, vertices
 from ...problem.distances import Edge, arcs, divide
-from ...problem.instance import Instance, Tour, reverse
+from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ...problem.tours import best_tours
+from ...problem.vertices import Tour, reverse
 from ...support.rounding import number
 from ...tsp.approximate import average_share
 from ..panels import LINE_OF, arrow, matchings_on_plan, plan_rows, unlabelled, with_legend

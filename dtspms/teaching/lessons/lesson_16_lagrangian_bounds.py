@@ -16,7 +16,8 @@ from ...plots.charts import name_lines
 from ...plots.drawings import Stacks, city_points, vertices
 from ...plots.style import INK, MUTED, line_style, visible
 from ...problem.distances import Edge
-from ...problem.instance import Instance, Tour
+from ...problem.instance import Instance
+from ...problem.vertices import Tour
 from ...solvers.prices.loops import dearest_tops
 from ...support.rounding import number, to_decimals
 from ..panels import arrow
