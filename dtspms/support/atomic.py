@@ -76,7 +76,7 @@ def _naming_the_fault(path: Path) -> Iterator[None]:
 def locked(path: Path) -> Iterator[None]:
     """Make other processes wait while the block reads ``path`` and writes it again."""
     # The system frees the lock of a killed process. The empty file stays, as deleting it would let in two at once.
-    lock = FileLock(path.with_name(f".{path.name.lstrip('.')}.lock"))
+    lock = FileLock(path.with_name(".dtspms.lock"))
     with _naming_the_fault(path):
         held = lock.acquire()
     with held:

@@ -289,7 +289,7 @@ def test_lessons_that_write_to_one_folder_at_once_lose_no_entry_of_the_record(tm
 
 def test_the_lock_of_a_killed_process_is_taken_over(tmp_path):
     holder = "import os, sys, filelock; lock = filelock.FileLock(sys.argv[1]); lock.acquire(); os._exit(0)"
-    subprocess.run([sys.executable, "-c", holder, tmp_path / f"{outputs.RECORD}.lock"], check=True)
+    subprocess.run([sys.executable, "-c", holder, tmp_path / ".dtspms.lock"], check=True)
     outputs.publish(tmp_path, {"x.txt": b"x"})
     assert tree(tmp_path).keys() == {outputs.RECORD, "x.txt"}
 

@@ -88,7 +88,7 @@ def test_a_finished_proof_is_not_repeated_and_serves_no_other_instance(tmp_path,
     variants = [instance, instance.replace(stacks=3), instance.replace(capacity=16), instance.opposite()]
     values = [dtspms.solve(each, checkpoint=tmp_path).value for each in variants]
     assert values == [dtspms.solve(each).value for each in variants]
-    assert len(list(tmp_path.glob("proofs/*"))) == 4
+    assert len(list(tmp_path.glob("proofs/*.json"))) == 4
     monkeypatch.setattr(tree_workers, "walk", None)
     monkeypatch.setattr("dtspms.solvers.tables.bands.completion_table", None)
     assert [dtspms.solve(each, checkpoint=tmp_path).value for each in variants] == values
@@ -107,7 +107,7 @@ def test_a_checkpoint_of_version_1_resumes(tmp_path, no_search):
 def test_a_damaged_checkpoint_is_not_believed(tmp_path):
     instance = generate.euclidean(16)
     optimum = dtspms.solve(instance, checkpoint=tmp_path).value
-    (file,) = tmp_path.glob("proofs/*")
+    (file,) = tmp_path.glob("proofs/*.json")
     text = file.read_text()
     for damaged in text[:40], "[]", text.replace(f'"bound": {optimum}', '"bound": 1'):
         file.write_text(damaged)
