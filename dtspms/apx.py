@@ -4,6 +4,7 @@
 
 The vertices V are the depot 0 and the orders 1 to n. A *matching* pairs them up, and leaves one alone if their
 number is odd. The two stacks that the algorithm loads are called *lanes*, since a container with more stacks cuts them.
+A guarantee's *standard ratio* compares the value with the best one, OPT.
 """
 
 from __future__ import annotations
@@ -55,8 +56,9 @@ def apx(
     1. Find a best matching M_P of the pickup city, and M_D of the delivery city.
     2. Their union falls into cycles and at most one chain. Fold each of these components in two, and load its
        halves on the two stacks. With more stacks, cut those two into k.
-    3. Return the best tours for that plan. They are as good as two that contain both matchings. If their table is
-       over the memory limit, take the best that climb the two uncut stacks, and set ``rough_tours``.
+    3. Return the best tours for that plan. They are no worse than a pickup tour that contains M_P and a delivery
+       tour that contains M_D. If their table is over the memory limit, take the best that climb the two uncut
+       stacks, and set ``rough_tours``.
 
     Parameters
     ----------
@@ -147,7 +149,11 @@ def construct(
 def components_of(
     matchings: Sequence[Matching], vertices: Iterable[int], rank: Sequence[int] | None = None
 ) -> tuple[Component, ...]:
-    """The cycles, and at most one chain, of M_P ∪ M_D, each in walking order; the depot's comes first."""
+    """The cycles, and at most one chain, of M_P ∪ M_D, each in walking order; the depot's comes first.
+
+    An edge of both matchings is a cycle of two, and a vertex with no partner a chain of one. If the depot lies inside
+    the chain, that is read as a cycle: from the depot to one end, and on from the other end.
+    """
     priority = rank.__getitem__ if rank else int  # the lowest goes first; without a rank, by number
     depot_first = sorted(vertices, key=lambda v: (v != 0, priority(v)))
 
@@ -186,8 +192,10 @@ def components_of(
 def load(components: Iterable[Component]) -> Lanes:
     """Fold each component in two: its first half goes on lane 1, its second half, backwards, on lane 2.
 
-    Each lane is listed from bottom to top. Partners end up side by side or on adjacent levels, so that a tour can
-    visit them one after the other.
+    Each lane is listed from bottom to top, and an order's *level* is its height there. Neighbours in a component end
+    up one above the other in a lane, or at its ends in different lanes, at most one level apart. So a tour that climbs
+    both lanes can visit partners one after the other. The heights of the lanes differ by at most one, which the
+    depot's missing place or the chain's odd length causes. So each holds at most ⌈n/2⌉ orders.
 
     >>> load([(0, 1), (2, 3, 4, 5)])
     ((1, 2, 3), (5, 4))

@@ -1,6 +1,8 @@
 """The paper's plans P′, Q, P(i), Q(i), and the edge sets that complete a matching to a tour.
 
 As in the paper, lane 1 is (i₁, i₂, …) and lane 2 is (j₁, j₂, …). Cycle positions count from 0.
+A *rung* is an edge between the lanes. Algorithm 2 needs only `exchange`, and its proof A and A′. The others serve
+Algorithm 3, whose matchings leave out a vertex x: see docs/algorithm-3.md.
 """
 
 from __future__ import annotations
@@ -58,7 +60,7 @@ def A_prime(lanes: Lanes) -> list[Edge]:
 
 
 def B(lanes: Lanes, m: int) -> list[Edge]:
-    """Fact 1: the half of the cycle Γ on the lowest ``m`` levels that has (i₁, j₁), and A above it."""
+    """Fact 1: the half of Γ, the cycle round the lowest ``m`` levels, that has (i₁, j₁); and A above it."""
     i, j = lanes
     return _gamma(lanes, m)[::2] + A((i[m:], j[m:]))
 

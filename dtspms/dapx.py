@@ -91,7 +91,8 @@ def algorithm_2(
     # Algorithm 1 gives a plan P that has room for a best matching of each city.
     steps = construct(instance, matchings=matchings, components=components, ties=ties)
 
-    # The second plan P′ is P with its two bottom orders exchanged.
+    # The second plan P′ is P with its two bottom orders exchanged. No order changes its level, so P′ has room for
+    # both matchings too. But other edges complete them to tours.
     plans = even_candidates(steps.lanes)
 
     # Find the best two tours for each plan (Proposition 2.2), and keep the better solution.

@@ -1,6 +1,7 @@
-"""From two lanes to k stacks. This is ours, not the paper's; the proofs are in docs/more-stacks.md.
+"""From two lanes to k stacks. The cut is ours, not the paper's; the proofs are in docs/more-stacks.md.
 
-The paper's algorithms build a balanced two-stack plan. We call its stacks *lanes*, and cut them.
+The paper's algorithms build a balanced two-stack plan. We call its stacks *lanes*, and cut them. With two stacks
+nothing is cut or shared, and ``best_loading`` only finds each plan's best tours (Proposition 2.2).
 """
 
 from collections.abc import Iterable
@@ -46,7 +47,7 @@ def cut(instance: Instance, lanes: Lanes) -> Plan:
 
 
 def ways_to_cut(lanes: Lanes, stacks: int) -> list[Lanes]:
-    """The lanes, and for 6 orders in 3 stacks also the exchanged lanes: there Lemma A.2 needs one cut or the other."""
+    """The lanes, and for 6 orders in 3 stacks also the lanes in reverse: there Lemma A.2 needs one cut or the other."""
     first, second = lanes
     return [lanes, (second, first)] if (len(first), len(second), stacks) == (3, 3, 3) else [lanes]
 
@@ -67,7 +68,7 @@ def drive_lanes(instance: Instance, lanes: Lanes) -> Solution:
         if under:
             # A tour that reaches the upper part too early must later step from there down to the lower part.
             cost = cost.copy()
-            cost[np.ix_(over, under)] = np.inf if cost.dtype == np.float64 else 2**61
+            cost[np.ix_(over, under)] = np.inf if cost.dtype == np.float64 else 2**61  # longer than any tour
         tours.append(best_climb(cost, lanes))
     return Solution(instance, cut(instance, lanes), tours[0], reverse(tours[1]))
 

@@ -2,6 +2,7 @@
 
 `tsp_sum` and `tsp_best` are the methods "tsp-sum" and "tsp-best" of `solve`. Both drive one tour T there and back:
 pick up along T, and deliver along its reverse T⁻. The last order in is then the first out, so any container will do.
+The two trips cost the length of T in I_Σ, the TSP whose arc from u to v costs pickup[u, v] + delivery[v, u].
 """
 
 from __future__ import annotations
@@ -40,7 +41,7 @@ def tsp_sum(
 
     A standard ratio ρ for the TSP gives kρ on metric minimisation, and ρ/2 on maximisation. A differential ratio ρ
     gives ρ/2. With one stack nothing is lost. On metric maximisation, a tour that is no worse than the mean gives
-    over 1/2.
+    a standard ratio over 1/2.
 
     Parameters
     ----------

@@ -36,6 +36,7 @@ class City:
     form: str = "a matrix"
     has_other_city: bool = False  # whether the same table gives the other city too
     sorts_by_id: bool = True  # whether ids 0, 1, 2, … or 1, 2, 3, … decide the order of the vertices
+    possible_depots: Sequence[int] = ()  # rows other than the first that the layout suggests
 
     def __len__(self) -> int:
         return len(self.points if self.matrix is None else self.matrix)  # type: ignore[arg-type]

@@ -24,8 +24,9 @@ SIDE_WORDS = {
 ID = r"(id|no|nr|num|number|nummer|numero|número|ref)"
 ORDER = r"(order|shipment|request|job|parcel|auftrags?|bestell(ung)?|commande|ordine|pedido)"
 LENGTH_UNITS = {"mm", "cm", "m", "km", "in", "ft"}
-ROW_NUMBER = r"|index|row|fid|objectid|unnamed \d+"
-RANKING = r"priority|rank|seq|sequence|(visit|sort) order"
+ROW_NUMBER = r"|index|row|fid|objectid|(unnamed|level) \d+"
+RANKING = r"priority|rank|seq|sequence|reihenfolge|position|visit|slot|eta|(visit|sort) order|(.* )?time"
+DATE_OR_TIME = r"\d\d?:\d\d|\d{4}-\d\d-\d\d\b(?!-)|\d\d?[./]\d\d?[./]\d\d"
 PLACE = r"name|label|place|city|location|site|address|street|house|town|nom|nombre|nome|ort|lieu|lugar"
 
 
@@ -161,8 +162,8 @@ class Column:
 
     @property
     def is_ranking(self) -> bool:
-        """Whether the header speaks of a ranking, which may well differ between the cities."""
-        return bool(re.fullmatch(RANKING, self.words))
+        """Whether it holds ranks, dates or times, which may well differ between the cities."""
+        return bool(re.fullmatch(RANKING, self.words) or re.match(DATE_OR_TIME, self.keys[-1]))
 
     @property
     def is_index(self) -> bool:

@@ -1,12 +1,14 @@
 """Which row of a city is its depot."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from ..problem.labelled import canonical
 from .cities import City
 from .columns import ID_ROLES, Role
 
 FIRST = "first"
+NAME_IT = f"name it with depot= (--depot), or give {FIRST!r} there for the first row"
+TICKS = "1", "true", "yes", "x"
 
 
 def depot_row(city: City, rows: list[int], depot: Hashable) -> int:
@@ -24,18 +26,27 @@ def depot_row(city: City, rows: list[int], depot: Hashable) -> int:
     raise ValueError(f"the depot {depot!r} is not a vertex of the pickup city")
 
 
-def require_no_other_depot(city: City, row: int, side: str, *, by_name_only: bool = False) -> None:
-    """Refuse a table that marks another depot: by that word, by the id 0, or by putting it before the ids."""
-    marked = [column.row_of["depot"] for column in city.columns if "depot" in column.row_of]
-    if not marked and not by_name_only:
-        marked = [each.row_of["0"] for each in city.columns if each.role in ID_ROLES and "0" in each.row_of]
-        ids = city.id_column()
-        if ids and (ids.role is not Role.ROW_NUMBER or city.sorts_by_id):
-            rising = ids.sorted_rows()
-            first_row_has_last_id = rising == [*range(1, len(city)), 0]
-            marked = [0] if first_row_has_last_id and row != 0 else rising[:1]
-    if marked and row not in marked:
-        advice = f"name it with depot= (--depot), or give {FIRST!r} there for the first row"
-        if by_name_only:
-            advice = "say how its rows pair with the pickup city's, with key= (--key)"
-        raise ValueError(f"the depot of the {side} city may be row {row + 1} or {marked[0] + 1} of the data: {advice}")
+def named_depots(city: City) -> list[int]:
+    """The rows that alone have that word in some column, or that alone are ticked under it."""
+    named = []
+    for column in city.columns:
+        is_tick = "depot" in column.words
+        rows = [row for row, key in enumerate(column.keys) if "depot" in key or (is_tick and key in TICKS)]
+        if len(rows) == 1:
+            named += rows
+    return named
+
+
+def numbered_depots(city: City, chosen: int) -> list[int]:
+    """The row with the id 0 or the lowest of a numbering; or a first row that has the last id, before all others."""
+    ids = city.id_column()
+    if not ids or (ids.role is Role.ROW_NUMBER and not city.sorts_by_id):
+        return [each.row_of["0"] for each in city.columns if each.role in ID_ROLES and "0" in each.row_of]
+    rising = ids.sorted_rows()
+    first_row_has_last_id = rising == [*range(1, len(city)), 0]
+    return [0] if first_row_has_last_id and chosen != 0 else rising[:1]
+
+
+def require_no_other_depot(side: str, chosen: int, marked: Sequence[int], advice: str) -> None:
+    if marked and chosen not in marked:
+        raise ValueError(f"the depot of the {side} city may be row {chosen + 1} or {marked[0] + 1}: {advice}")

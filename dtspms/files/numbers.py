@@ -34,7 +34,9 @@ def is_value(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that the first clear number shows. 1.234 and 1,234 are not clear."""
-    for cell in filter(is_numeric, cells):
+    for cell in cells:
+        if cell.isdecimal() or not is_numeric(cell):
+            continue
         for mark in re.findall("[.,]", cell)[-1:]:
             if not GROUPED[mark].fullmatch(SPACING.sub("", cell)):
                 return mark
@@ -45,6 +47,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_number(cell: str, known: str | None, usual: str) -> Number:
     """By the ``known`` decimal mark, or else by the ``usual`` one. Whole numbers and fractions stay exact."""
+    if cell.isdecimal():
+        return int(cell)
     decimal = known or usual
     grouping = OTHER_MARK[decimal]
     text = SPACING.sub("", cell).replace("−", "-")

@@ -11,7 +11,7 @@ from ..problem.labelled import canonical, counts_up, numbers_disagree
 from ..problem.limits import require_orders, whole_number
 from .cities import City
 from .columns import ID_ROLES, Column, Role
-from .depots import depot_row, require_no_other_depot
+from .depots import NAME_IT, depot_row, named_depots, numbered_depots, require_no_other_depot
 from .options import Options
 
 BY_POSITION = "position"
@@ -78,9 +78,11 @@ def pair(pickup: City, delivery: City, options: Options, *, same_rows: bool) -> 
         partner = match.partner
     back = _partners(there, partner, match, delivery)
     if options.depot is None:
-        require_no_other_depot(pickup, depot, "pickup")
+        rivals = named_depots(pickup) or numbered_depots(pickup, depot) or pickup.possible_depots
+        require_no_other_depot("pickup", depot, rivals, NAME_IT)
     if options.key is None and not same_rows and (options.depot is None or not match):
-        require_no_other_depot(delivery, back[0], "delivery", by_name_only=True)
+        rivals = named_depots(delivery) or (() if match else delivery.possible_depots)
+        require_no_other_depot("delivery", back[0], rivals, BY_HAND)
     return Pairing(there, back, match)
 
 
@@ -106,8 +108,8 @@ def _match(pickup: Column, delivery: Column) -> Match:
 
 def _comparable(pickup: City, delivery: City) -> list[Match]:
     """Two columns with one header are compared. So are labels, or columns, that lack such a namesake."""
-    ours = [column for column in pickup.columns if column.is_varied]
-    theirs = [column for column in delivery.columns if column.is_varied]
+    ours = [column for column in pickup.columns if column.is_varied or column.role is Role.ORDER_ID]
+    theirs = [column for column in delivery.columns if column.is_varied or column.role is Role.ORDER_ID]
     shared = {column.words for column in ours} & {column.words for column in theirs}
     matches = []
     for a in ours:
@@ -123,6 +125,7 @@ def _best_match(pickup: City, delivery: City, orders: list[int], by_position: di
     """The match that decides, or None to pair ``by_position``. The caller refuses an order that it leaves alone."""
     compared = _comparable(pickup, delivery)
     matches = [match for match in compared if len(match.partner) >= MOST * (len(by_position) - 1)]
+    matches = [match for match in matches if match.partner.keys() >= set(orders) or not match.pickup.is_ranking]
     rank = min((match.rank for match in matches), default=Rank.ROW_NUMBER)
     equals = [match for match in matches if match.rank is rank]
     equals.sort(key=lambda match: (match.pickup.role, not match.holds_labels))  # the first gives the labels
@@ -139,28 +142,42 @@ def _best_match(pickup: City, delivery: City, orders: list[int], by_position: di
     # Only the order of the rows is left, and any label may speak against that.
     if best and not is_complete:
         best = None
+    partner = best.partner if best else by_position
     for match in compared:
-        ours, theirs = match.pickup, match.delivery
-        same_ids = ours.words == theirs.words and ours.role is not Role.PLACE
-        are_orders = Role.ORDER_ID in (ours.role, theirs.role)
-        are_ids = ours.role in ID_ROLES and theirs.role in ID_ROLES and (same_ids or are_orders)
-        if (are_ids and not match.partner.keys() >= set(orders)) or numbers_disagree(ours.keys, theirs.keys):
+        if _are_other_ids(match, orders, partner):
             raise ValueError(f"the cities have different values of {match}: make them agree, or {BY_HAND}")
-        are_unique_labels = match.holds_labels and ours.identifies and theirs.identifies
-        is_rarely_chance = are_unique_labels and (ours.is_text or same_ids or are_orders)
-        if is_rarely_chance and match not in matches and match.contradicts(best.partner if best else by_position):
+        if match not in matches and _is_rarely_chance(match) and match.contradicts(partner):
             return match
     return best
 
 
+def _are_other_ids(match: Match, orders: list[int], partner: dict[int, int]) -> bool:
+    """Whether both columns should identify the orders, but would give some order two ids."""
+    ours, theirs = match.pickup, match.delivery
+    if numbers_disagree(ours.keys, theirs.keys):
+        return True
+    if ours.role not in ID_ROLES or theirs.role not in ID_ROLES:
+        return False
+    are_same_codes = ours.words == theirs.words and any(map(str.isdigit, "".join(ours.keys)))  # and not names
+    differ = any(ours.keys[row] != theirs.keys[partner[row]] for row in orders if row in partner)
+    return differ and (are_same_codes or Role.ORDER_ID in (ours.role, theirs.role))
+
+
+def _is_rarely_chance(match: Match) -> bool:
+    """Whether even one common value means something. House numbers, or suppliers' and customers' ids, do not."""
+    ours, theirs = match.pickup, match.delivery
+    are_same_ids = ours.words == theirs.words and ours.role is not Role.PLACE
+    are_unique_labels = match.holds_labels and ours.identifies and theirs.identifies
+    return are_unique_labels and not ours.is_ranking and (ours.is_text or are_same_ids or match.rank is Rank.ORDER_ID)
+
+
 def _require_clear_numbering(match: Match, pickup: City, by_position: dict[int, int]) -> None:
     ours, theirs = match.pickup, match.delivery
-    if not (ours.is_numbering and theirs.is_numbering):
-        return
-    if ("0" in ours.keys) != ("0" in theirs.keys) and match.rank is not Rank.ROW_NUMBER:
+    are_numberings = ours.is_numbering and theirs.is_numbering
+    if are_numberings and ("0" in ours.keys) != ("0" in theirs.keys) and match.rank is not Rank.ROW_NUMBER:
         raise ValueError(f"{match} counts from 0 in one city and from 1 in the other: to pair them so, {BY_HAND}")
-    may_be_ranking = ours.is_ranking or (not match.holds_labels and ours.sorted_rows() != pickup.rows_in_order())
-    if may_be_ranking and match.contradicts(by_position):
+    is_unsorted = are_numberings and not match.holds_labels and ours.sorted_rows() != pickup.rows_in_order()
+    if (ours.is_ranking or is_unsorted) and match.contradicts(by_position):
         raise ValueError(f"{match} may identify the orders, or only rank them: {BY_HAND}")
 
 

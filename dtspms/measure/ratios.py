@@ -22,8 +22,8 @@ from ..support.clock import Clock, freed_on_interrupt, seconds
 from .sum_bounds import has_time, lowered_ceiling, raised_floor
 
 RatioName = Literal["standard", "differential"]
-EXACT_ORDERS = 20
-EFFORT = 5
+EXACT_ORDERS = 20  # up to here OPT and WOR are solved exactly
+EFFORT = 5  # the default of ``extremes``, in about seconds of work
 
 
 @dataclass(frozen=True)
@@ -292,10 +292,11 @@ def extremes(
         minimised, maximised = instance.opposite(), instance
 
     # All values lie between ``floor`` and ``ceiling``. The solutions ``least`` and ``most`` come closest to them.
+    # Each step gets a share of the time that is left, so that the later ones still have some.
     least, floor = _extreme(minimised, effort, Clock(clock.share(0.4)), start, exact=exact, progress=progress)
     most, ceiling = _extreme(maximised, effort, Clock(clock.share(0.7)), start, exact=exact, progress=progress)
 
-    # Where a gap is left, narrow it: by our prices, and then by the paper's bounds from I_Σ.
+    # Where a gap is left, narrow it: by our bound of solvers/prices/, and then by the paper's bounds from I_Σ.
     if floor < least.value:
         by_prices = price_bound(least, effort, clock.share(0.9), progress=progress)
         floor = max(floor, by_prices)

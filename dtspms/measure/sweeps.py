@@ -57,7 +57,7 @@ def sweep(
         runs go to the cluster. The rows are the same for any ``jobs`` only if each method draws all its randomness
         from ``seed``.
     checkpoint : path, optional
-        A folder that keeps OPT, WOR and each row as they finish, so that the same call resumes after a kill. A row
+        A folder that keeps OPT, WOR and each row that has no error, so that the same call resumes after a kill. A row
         runs again if its instance, seed, options or method have changed. docs/api.md#resuming-a-sweep says which
         changes are noticed.
     stale : {"recompute", "reuse"}
@@ -106,6 +106,7 @@ def sweep(
     limits = sweep_arguments.options_of_extremes(ratios)
     reuse = sweep_arguments.reuses_stale(stale)
     rated = ratios is not False
+    # A case is the label of an instance.
     runs = [Run(case, name, seed) for case, name, seed in product(cases, named, seeds)]
 
     # Take the rows that an earlier call has finished.
@@ -118,7 +119,7 @@ def sweep(
     todo = [run for run in runs if run not in rows]
     methods_to_run = {run.method for run in todo}
 
-    # OPT and WOR are needed once for each instance that still has a run to make. A text stands for a failure.
+    # OPT and WOR are needed once for each instance that still has a run to make. If that fails, the error is kept.
     cases_to_rate = _cases_of(todo) if rated else []
     known: dict[Hashable, Extremes | str] = {}
     if saved:
@@ -131,6 +132,7 @@ def sweep(
     unrated = [case for case in cases_to_rate if case not in known]
 
     workers = Workers(jobs, in_batches=not saved)  # a kill would lose a batch's finished rows
+    # A parcel is a method with its options, packed once for all workers.
     parcels = {name: workers.pack(named[name]) for name in methods_to_run}
     with tqdm(total=len(runs) + len(unrated), initial=resumed, disable=not progress, **bar_options()) as bar:
         # First find OPT and WOR of those instances.

@@ -22,8 +22,9 @@ Edge = tuple[int, int]
 # An array, a DataFrame or a list of rows. Where ints mix with other numbers, mypy knows a row only as an object.
 MatrixLike = Collection[object]
 
-# The check of the triangle inequality: so many rows stay in the cache, and so few vertices need no compiled loop.
-VIAS_AT_ONCE, UNCOMPILED_VERTICES = 16, 100
+# The triangle inequality is checked for so many middle vertices at once, as their rows stay in the cache.
+VIAS_AT_ONCE = 16
+UNCOMPILED_VERTICES = 100  # so few need no compiled loop for that check
 
 
 def as_number(value: object, name: str) -> Number:

@@ -82,8 +82,8 @@ def rows_are_destinations(corner: object, above_columns: object = "") -> bool:
 def vertex_labels(frame: pd.DataFrame) -> list[object]:
     """The index; but a matrix whose rows are only numbered has its labels in the header."""
     is_square = len(frame.columns) == len(frame)
-    says_nothing = counts_up(frame.columns) and canonical(frame.columns[0]) != "1"  # as pandas and R number them
-    if is_square and counts_up(frame.index) and frame.columns.is_unique and not says_nothing:
+    is_default_header = counts_up(frame.columns) and canonical(frame.columns[0]) != "1"  # as pandas and R number them
+    if is_square and counts_up(frame.index) and frame.columns.is_unique and not is_default_header:
         diagonal = {canonical(frame.iat[row, row]) for row in range(len(frame))}
         if len(diagonal) == 1:  # otherwise the columns are those same numbers, in another order
             return list(frame.columns)
@@ -152,7 +152,8 @@ def require_plain_order(pickup: object, delivery: object) -> None:
     frames = [data for data in (pickup, delivery) if is_frame(data)]
     labels = [comparable(vertex_labels(frame)) for frame in frames]
     for each in labels:
-        if "depot" in each[1:] and each[0] != "depot":
+        named = [row for row, label in enumerate(each) if "depot" in label]
+        if len(named) == 1 and named != [0]:
             raise ValueError(f"a frame has the label 'depot' in another row than the first: {advice}")
     if len(frames) < 2 or all(map(counts_up, labels)):
         return

@@ -232,6 +232,7 @@ def bounded_colouring(leaves: Array, k: int, c: int, most_states: int, stop: Arr
         if colour[i] < 0:
             i -= 1
             continue
+        # The new state, with its stacks sorted. The first entry tells the step, and lies below every code.
         key = np.empty(k + 1, np.int64)
         key[0] = -i - 1
         for s in range(k):
@@ -249,6 +250,7 @@ def bounded_colouring(leaves: Array, k: int, c: int, most_states: int, stop: Arr
                 key[place] = key[place - 1]
                 place -= 1
             key[place] = code
+        # Go on only if the stacks may have ``room`` for all orders to come, and the state is new. ``digest`` hashes it.
         room, digest = 0, i
         for code in key[1:]:
             room = min(room + code % base, code // base)

@@ -70,6 +70,23 @@ IN_FILES_AND_FRAMES = {
     ),
     "ids from 0 and from 1": ([city(P, id=SAME), city(D, MIXED, id=range(1, 7))], [({"key": "id"}, MEANT)]),
     "a ranking": ([city(P, priority=SAME), city(D, MIXED, priority=SAME)], [({"key": "priority"}, MEANT)]),
+    "times of day": (
+        [city(P, due=[f"0{v}:30" for v in SAME]), city(D, due=[f"0{v}:30" for v in MIXED])],
+        [(BY_POSITION, MEANT)],
+    ),
+    "several pallets an order": (
+        [city(P, order="-AABBB"), city(D, MIXED, order="-AABBB")],
+        [(BY_POSITION, AS_THEY_STAND)],
+    ),
+    "a longer name of the depot": (
+        [city(P, LAST, name=["Main Depot", *NAMES[1:]])],
+        [({"depot": "main depot"}, plane(P))],
+    ),
+    "a ticked depot": ([city(P, LAST, name=PU, is_depot=[1, 0, 0, 0, 0, 0])], [({"depot": "PU-0"}, plane(P))]),
+    "a list by destinations": (
+        ["from,to,km\nMill,Yard,1\nKiln,Yard,2\nKiln,Mill,4"],
+        [({"depot": "Yard"}, both([[0, 1, 2], [1, 0, 4], [2, 4, 0]]))],
+    ),
     "the depot last": (
         [city(P, LAST, name=NAMES), city(D, MIXED, name=NAMES)],
         [({"depot": "depot"}, MEANT), ({"depot": "first"}, plane(moved(P, LAST), moved(D, LAST)))],
@@ -97,6 +114,7 @@ EITHER_WAY = [({"matrix": "from-to"}, both(ONE_WAY)), ({"matrix": "to-from"}, bo
 IN_FILES = {
     "a corner": ([cornered("To → From ↓")], EITHER_WAY),
     "a corner above the header": (["to\\from\n" + cornered("")], EITHER_WAY),
+    "a row above the header": (["Yard,1,1\n" + city(P, name=NAMES)], [({"header": True}, plane(P))]),
     "a title": (["# lat and lon of our sites\n" + csv(*P)], [({"plane": True}, plane(P))]),
     "thousands": (
         ["x;y\n0;0\n1.250;0"],
@@ -167,6 +185,34 @@ def test_different_names_of_places_pair_by_position(saved):
     assert dtspms.read(*saved([city(P, name=NAMES), city(D, name=others)])) == MEANT
     assert dtspms.read(*saved([city(P, supplier_id=PU), city(D, customer_id=DL)])) == MEANT
     assert Instance.from_coordinates(pd.DataFrame(P, NAMES), pd.DataFrame(D, others)) == MEANT
+
+
+def test_columns_that_differ_between_any_two_cities_raise_no_doubt(saved):
+    days = [f"2024-05-{day:02}" for day in range(6, 12)]
+    pickup = city(P, customer=["Yard", *NAMES[1:]], date=["", *days[:-1]])
+    assert dtspms.read(*saved([pickup, city(D, customer="uvwxyz", date=["", *days[1:]])])) == MEANT
+    assert dtspms.read(*saved([city(P, order="-AABBB"), city(D, order="-AABBB")])) == MEANT
+
+
+def test_the_levels_of_an_index_are_columns():
+    tables = city(P, order=PU), city(D, MIXED, order=PU)
+    frames = [pd.read_csv(io.StringIO(text)).set_index("order", append=True) for text in tables]
+    assert dtspms.from_frames(*frames) == MEANT
+
+
+def test_a_pair_of_axes_with_an_unknown_word_may_be_the_other_city(saved):
+    text = city([p + d for p, d in zip(P, D)], axes=["collect_x", "collect_y", "deliver_x", "deliver_y"])
+    assert dtspms.read(*saved([text])) == MEANT
+
+
+def test_a_row_of_units_does_not_replace_the_header(saved):
+    with pytest.raises(ValueError, match="line 2: 'deg' is not a finite number"):
+        dtspms.read(*saved([csv(("lon", "lat"), ("deg", "deg"), *OSLO)]), degrees=True)
+
+
+def test_the_labels_of_a_matrix_may_stand_last(saved):
+    text = frame("abcd").iloc[:, ::-1].assign(name=list("abcd")).to_csv(index=False)
+    assert dtspms.read(*saved([text])) == both(ONE_WAY)
 
 
 def test_numbers_may_be_the_headers_of_a_frame():

@@ -42,18 +42,27 @@ def table_of(lines: list[str], options: Options) -> Table:
 
 def _under_names(rows: list[Row], lines: list[str], options: Options) -> tuple[list[str], list[Row]] | None:
     """The header is a row that says what its columns hold. A title may do so too, but then no numbers follow it."""
-    for top, row in enumerate(rows[:-1][:TITLE_ROWS], 1):
-        header, body = row.cells, rows[top:]
-        names_columns = (options.names or row.values < 2) and _names_columns(header, options)
-        if (names_columns and body[0].values) or (not row.values and _names_rows(header, body)):
-            first = [row.cells[0] for row in body]
-            are_names = not any(map(is_numeric, first))
-            is_quoted = lines[body[0].line - 1].startswith('"') and (are_names or is_numbering(first))
-            is_labelled = options.row_labels or is_quoted or (are_names and axis_of(header[0]))
-            if is_labelled and all(len(row.cells) == len(header) + 1 and row.cells[-1] for row in body):
-                header = ["", *header]  # R gives the row labels no header
-            return header, body
-    return None
+    found = []
+    for top, row in enumerate(rows[:-1][:TITLE_ROWS]):
+        names_columns = (options.names or row.values < 2) and _names_columns(row.cells, options)
+        if names_columns or (not row.values and _names_rows(row.cells, rows[top + 1 :])):
+            found.append(top)
+    if not found:
+        return None
+    top = next((place for place in found if rows[place + 1].values), found[0])
+    header, body = rows[top].cells, rows[top + 1 :]
+    for row in rows[:top]:
+        if row.values > 1 and len(row.cells) == len(header) and not options.header:
+            advice = "Move it under the header, or give header=True (--header) to skip it"
+            raise LineError(row.line, f"ambiguous: is this row a title or a vertex? {advice}")
+
+    first = [row.cells[0] for row in body]
+    are_names = not any(map(is_numeric, first))
+    is_quoted = lines[body[0].line - 1].startswith('"') and (are_names or is_numbering(first))
+    is_labelled = options.row_labels or is_quoted or (are_names and axis_of(header[0]))
+    if is_labelled and all(len(row.cells) == len(header) + 1 and row.cells[-1] for row in body):
+        header = ["", *header]  # R gives the row labels no header
+    return header, body
 
 
 def _names_columns(header: list[str], options: Options) -> bool:
@@ -91,7 +100,8 @@ def _by_shape(rows: list[Row], options: Options) -> tuple[list[str], list[Row]]:
     if top is None:
         raise not_understood("found neither TSPLIB keys nor a table of numbers")
     used = [place for row in rows[top:] for place, cell in enumerate(row.cells) if cell]
-    rows = [Row(row.line, row.cells[min(used) : max(used) + 1]) for row in rows]
+    left, right = min(used), max(used) + 1
+    rows = [Row(row.line, row.cells[left:right]) for row in rows]
     width = mode(len(row.cells) for row in rows[top:])
     above = rows[top - 1].cells if top else []
     filled = sum(map(bool, above))
@@ -134,5 +144,7 @@ def _rectangle(rows: list[Row], width: int) -> list[Row]:
     for row in rows:
         if any(row.cells[width:]) or len(row.cells) < least:
             question = "; is it truncated?" if row is rows[-1] and row.values and len(row.cells) < least else ""
+            if len(rows[0].cells) == width + 1:
+                question = "; if the first is a label, give row_labels=True (--row-labels)"
             raise LineError(row.line, f"{len(row.cells)} cells, where the table has {width}{question}")
     return [Row(line, (cells + [""] * width)[:width]) for line, cells in rows]

@@ -9,6 +9,8 @@ from .rows import Row
 
 def squared_triangle(rows: list[Row], separator: str, options: Options) -> tuple[list[str], list[Row]] | None:
     """A header and a square with blanks, if the rows hold 1, 2, 3, … numbers, or …, 3, 2, 1."""
+    if len(rows) > TITLE_ROWS + max(len(row.cells) for row in rows):
+        return None
     for top in range(min(TITLE_ROWS, len(rows) - 2)):
         above = rows[top - 1].cells if top else []
         body = rows[top:]

@@ -28,8 +28,8 @@ def ends_by_header(headers: Sequence[str], options: Options) -> list[int] | None
 def ends_by_repeats(table: Table) -> list[int] | None:
     """The first two of three columns, if they hold the same places over and over."""
     start = len(table.headers) - 3  # after the index that pandas writes
-    has_index = start == 1 and not table.headers[0] and any(table.headers)
-    if table.is_users_frame or not (start == 0 or has_index):
+    has_index = table.is_users_frame or (not table.headers[0] and any(table.headers))
+    if start != has_index:
         return None
     tails, heads = table.column(start), table.column(start + 1)
     places = len({*tails.keys, *heads.keys})
@@ -64,7 +64,11 @@ def list_city(table: Table, places: list[int], options: Options) -> City:
         if u != v and matrix[u, v] not in (None, distances[row]):
             raise table.fault(row, f"there is already another distance from {tail!r} to {head!r}")
         matrix[u, v] = distances[row]
-    return distances_city(matrix, list(names.values()), "a list", options)
+    city = distances_city(matrix, list(names.values()), "a list", options)
+    # In a list that is sorted by destination, the first origin is the second place of the matrix that it was made from.
+    if len(arcs) > 1 and arcs[0][0] != arcs[0][1] == arcs[1][1] and not city.id_column():
+        city.possible_depots = [1]
+    return city
 
 
 def _distance_column(table: Table, ends: list[int]) -> list[int]:

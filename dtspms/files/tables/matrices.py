@@ -32,7 +32,7 @@ def square_in(table: Table) -> Square | None:
     if start < table.is_users_frame:
         return None
     headers = Column("", table.headers).row_of
-    for place in range(width if start > 1 else start):
+    for place in range(width if start else 0):
         if place and is_numeric(table.frame.iat[0, place]):
             continue
         labels = table.column(place)

@@ -33,7 +33,7 @@ def _in_usual_order(places: Sequence[int], options: Options) -> Axes:
 
 def points_city(table: Table, pairs: list[Axes], options: Options, side: str, *, one_source: bool) -> City:
     """The city in one of the ``pairs`` of axes."""
-    pairs = _of_one_kind(pairs, options)
+    pairs = _of_one_kind(pairs, options, side)
     axes = _pair_for(side, table, pairs, one_source=one_source)
     coordinates = {place for pair in [*pairs, *axis_pairs(table.headers)] for place in (pair.x, pair.y)}
     others = [table.column(place) for place in range(len(table.headers)) if place not in coordinates]
@@ -64,9 +64,11 @@ def points_city(table: Table, pairs: list[Axes], options: Options, side: str, *,
     return City(None, table.numbers([axes.x, axes.y], options), measure, others, form, has_other_city)
 
 
-def _of_one_kind(pairs: list[Axes], options: Options) -> list[Axes]:
-    """Any other pair wins over "size_x" and the like."""
-    pairs = [pair for pair in pairs if pair.is_plain or pair.degrees] or pairs
+def _of_one_kind(pairs: list[Axes], options: Options, side: str) -> list[Axes]:
+    """Any other pair that may be this city's wins over "size_x" and the like."""
+    plain = [pair for pair in pairs if pair.is_plain or pair.degrees]
+    if any(side_of(pair.words) in (side, None) for pair in plain):
+        pairs = plain
     if len({pair.degrees for pair in pairs}) == 1:
         return pairs
     if not (options.degrees or options.plane):

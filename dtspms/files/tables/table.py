@@ -38,6 +38,8 @@ class Table:
     def of_frame(cls, frame: pd.DataFrame) -> Self:
         if not is_frame(frame):
             raise ValueError(f"from_frames needs DataFrames, got {type(frame).__name__}")
+        if frame.index.nlevels > 1 and len(frame) != len(frame.columns):  # the levels of a matrix stay its labels
+            frame = frame.reset_index(allow_duplicates=True)
         corner = frame.index.name or ""
         if rows_are_destinations(corner, frame.columns.name) and not rows_are_destinations(corner):
             corner = "to"
@@ -83,6 +85,6 @@ class Table:
         for row, label in enumerate(map(str, labels.values)):
             if unique and label.isdecimal() and label in seen:
                 raise self.fault(row, f"the id {label} is repeated")
-            if re.fullmatch(r"(grand )?(totals?|sum|mean|average):?", label, re.I):
+            if re.fullmatch(r"(grand )?(totals?|all|sum|mean|average):?", label, re.I):
                 raise self.fault(row, f"{label!r} looks like a summary, not a place: remove this row")
             seen.add(label)
