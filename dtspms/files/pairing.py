@@ -37,13 +37,20 @@ class Match(NamedTuple):
             return Rank.ROW_NUMBER
         if Role.ORDER_ID in roles:
             return Rank.ORDER_ID
-        only_counts_rows = counts_up(self.pickup.keys) and counts_up(self.delivery.keys)
-        return Rank.ID if Role.ID in roles and not only_counts_rows else Rank.OTHER
+        return Rank.ID if Role.ID in roles and not self.only_counts else Rank.OTHER
+
+    @property
+    def only_counts(self) -> bool:
+        """Whether both columns just count their rows, and so say no more than position does."""
+        return counts_up(self.pickup.keys) and counts_up(self.delivery.keys)
 
     @property
     def holds_labels(self) -> bool:
         """Whether these are names or ids, so that even one common value is hardly chance."""
         return self.pickup.holds_labels and self.delivery.holds_labels
+
+    def pairs_all(self, orders: list[int]) -> bool:
+        return self.partner.keys() >= set(orders)
 
     def contradicts(self, partner: dict[int, int]) -> bool:
         return any(partner.get(row, other) != other for row, other in self.partner.items())
@@ -125,28 +132,26 @@ def _best_match(pickup: City, delivery: City, orders: list[int], by_position: di
     """The match that decides, or None to pair ``by_position``. The caller refuses an order that it leaves alone."""
     compared = _comparable(pickup, delivery)
     matches = [match for match in compared if len(match.partner) >= MOST * (len(by_position) - 1)]
-    matches = [match for match in matches if match.partner.keys() >= set(orders) or not match.pickup.is_ranking]
+    matches = [match for match in matches if match.pairs_all(orders) or not match.pickup.is_ranking]
     rank = min((match.rank for match in matches), default=Rank.ROW_NUMBER)
     equals = [match for match in matches if match.rank is rank]
     equals.sort(key=lambda match: (match.pickup.role, not match.holds_labels))  # the first gives the labels
     best = max(equals, key=lambda match: len(match.partner.keys() & orders), default=None)
+    for other in equals:
+        if best and other.contradicts(best.partner):
+            raise ValueError(f"{best} and {other} pair the rows in different ways: {BY_HAND}")
     if best:
-        for other in equals:
-            if other.contradicts(best.partner):
-                raise ValueError(f"{best} and {other} pair the rows in different ways: {BY_HAND}")
         _require_clear_numbering(best, pickup, by_position)
-        is_complete = best.partner.keys() >= set(orders)
-        if rank < Rank.OTHER or (rank is Rank.OTHER and (is_complete or best.contradicts(by_position))):
-            return best
+        is_decisive = rank < Rank.OTHER or best.pairs_all(orders) or best.contradicts(by_position)
+        best = best if is_decisive else None
 
-    # Only the order of the rows is left, and any label may speak against that.
-    if best and not is_complete:
-        best = None
+    # Where only the order of the rows is left, ids and even single names may speak against it.
     partner = best.partner if best else by_position
+    is_by_rows = not best or rank is Rank.ROW_NUMBER
     for match in compared:
-        if _are_other_ids(match, orders, partner):
+        if (is_by_rows or (best and best.only_counts)) and _are_other_ids(match, orders, partner):
             raise ValueError(f"the cities have different values of {match}: make them agree, or {BY_HAND}")
-        if match not in matches and _is_rarely_chance(match) and match.contradicts(partner):
+        if is_by_rows and match not in matches and _is_rarely_chance(match) and match.contradicts(partner):
             return match
     return best
 

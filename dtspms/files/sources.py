@@ -149,9 +149,11 @@ def read_with_account(
 def _lines(path: PathLike, options: Options) -> list[str]:
     """The lines of a file, once a pass that keeps none of them has shown that they are not too many."""
     rows = count_rows(path) if os.path.isfile(os.path.expanduser(path)) else 0  # a pipe can be read only once
-    if options.orders is None and rows > MAX_ROWS + TITLE_ROWS:
+    if rows is None:
+        tsplib.split(read_lines(path, TITLE_ROWS), options)  # refuses a DIMENSION over the limit
+    elif options.orders is None and rows > MAX_ROWS + TITLE_ROWS:
         raise TooLargeError(f"the file is over the limit of {MAX_ROWS} rows")
-    if options.orders is None and rows > SAMPLE_ROWS and _count_first_points(path, options) > MAX_ORDERS + 1:
+    elif options.orders is None and rows > SAMPLE_ROWS and _count_first_points(path, options) > MAX_ORDERS + 1:
         advice = "orders=N (--orders N) reads the first of them"
         raise TooLargeError(f"its points are over the limit of {MAX_ORDERS} orders; {advice}")
     return read_lines(path)

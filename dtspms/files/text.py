@@ -52,13 +52,13 @@ def read_lines(path: PathLike, most: int | None = None) -> list[str]:
     return re.split(r"\r*\n|\r", text)
 
 
-def count_rows(path: PathLike) -> int:
-    """The rows of a table, or 0 for a TSPLIB or JSON file. A matrix far past the limits is refused on the way."""
+def count_rows(path: PathLike) -> int | None:
+    """The rows of a table, or None for TSPLIB and JSON. A matrix far past the limits is refused on the way."""
     rows = wide_rows = 0
     with _opened(path) as file:
         head = file.peek(4096)
         if head.lstrip().startswith(b"{") or re.search(rb"(?im)^\s*DIMENSION\s*:|^\s*EDGE_WEIGHT_", head):
-            return 0
+            return None
         for line in file:
             rows += not line.isspace()
             wide_rows += len(line) > 2 * MAX_ORDERS

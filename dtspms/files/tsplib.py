@@ -57,7 +57,7 @@ def is_tsplib(lines: list[str]) -> bool:
 def parse(lines: list[str], options: Options) -> City:
     if options.degrees:
         raise ValueError("degrees is for CSV: a TSPLIB file says itself how to measure")
-    keys, sections, end = _split(lines, any_size=options.orders is not None)
+    keys, sections, end = split(lines, options)
 
     def required(key: str) -> tuple[int, str]:
         if key not in keys:
@@ -102,7 +102,7 @@ def _require_fitting_kind(kind: str, points: Array) -> None:
         raise ValueError(f"{kind} rounds many distances between distinct points to 0. {advice}")
 
 
-def _split(lines: list[str], *, any_size: bool) -> tuple[dict[str, tuple[int, str]], dict[str, Rows], int]:
+def split(lines: list[str], options: Options) -> tuple[dict[str, tuple[int, str]], dict[str, Rows], int]:
     """Each key's line and value, each section's rows, and the last line."""
     keys: dict[str, tuple[int, str]] = {}
     sections: dict[str, Rows] = {}
@@ -124,7 +124,7 @@ def _split(lines: list[str], *, any_size: bool) -> tuple[dict[str, tuple[int, st
         if key == "DIMENSION":
             if not re.fullmatch(r"[0-9]{1,30}", value) or int(value) < 2:
                 raise LineError(number, f"DIMENSION must be a whole number of at least 2, got {value!r}")
-            if int(value) - 1 > MAX_ORDERS and not any_size:
+            if int(value) - 1 > MAX_ORDERS and options.orders is None:
                 raise TooLargeError(f"line {number}: DIMENSION {value} is over the limit of {MAX_ORDERS} orders")
         elif key in SECTIONS:
             rows = sections[key] = [(number, value.split())] if value else []

@@ -57,6 +57,10 @@ BY_POSITION = {"key": "position"}
 # The pickup and the delivery table, or one for both; and each way to settle the doubt, with its result.
 IN_FILES_AND_FRAMES = {
     "other ids": ([city(P, order_id=PU), city(D, MIXED, order_id=DL)], [(BY_POSITION, AS_THEY_STAND)]),
+    "beside a count of the rows": (
+        [city(P, No=SAME, order_id=PU), city(moved(D, MIXED), No=SAME, order_id=moved(DL, MIXED))],
+        [(BY_POSITION, AS_THEY_STAND)],
+    ),
     "and other headers": ([city(P, order_id=PU), city(D, shipment=DL)], [(BY_POSITION, MEANT)]),
     "the same numbers in other codes": ([city(P, a=PU), city(D, MIXED, b=DL)], [(BY_POSITION, AS_THEY_STAND)]),
     "a mistyped id": ([city(P, order=PU), city(D, order=[*PU[:5], "PU-77"])], [(BY_POSITION, MEANT)]),

@@ -50,7 +50,7 @@ def test_oversize_files_are_refused_in_little_memory(tmp_path):
         "matrix.csv": square_text(5030, False, False),
         "points.csv": points_text(1_100_000),
         "list.csv": (f"p{i},p{j},1\n" for i in range(side) for j in range(side)),
-        "big.tsp": ["TYPE: TSP\nDIMENSION: 5002\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n"],
+        "big.tsp": ["TYPE: TSP\nDIMENSION: 5002\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n", "1 0 0\n" * 10**7],
     }
     for name, lines in sources.items():
         with open(tmp_path / name, "w") as file:
