@@ -131,11 +131,15 @@ IN_FILES = {
         [({"comments": False}, plane(P)), ({"comments": True}, plane(P[:5]))],
     ),
     "ids before a triangle": (
-        ["1\n2,5\n3,4,7"],
+        ["10\n20,5\n30,4,7"],
         [
             ({"row_labels": True}, both([[0, 5, 4], [5, 0, 7], [4, 7, 0]])),
-            ({"row_labels": False}, both([[0, 1, 2, 3], [1, 0, 5, 4], [2, 5, 0, 7], [3, 4, 7, 0]])),
+            ({"row_labels": False}, both([[0, 10, 20, 30], [10, 0, 5, 4], [20, 5, 0, 7], [30, 4, 7, 0]])),
         ],
+    ),
+    "ids above a triangle": (
+        ["10,20,30,40\n,9,5,4\n,,7,3\n,,,2"],
+        [({"header": True}, both([[0, 9, 5, 4], [9, 0, 7, 3], [5, 7, 0, 2], [4, 3, 2, 0]]))],
     ),
     "degrees as EUC_2D": ([tsplib("EUC_2D", *OSLO)], [({"rounded": True}, both(np.zeros((4, 4))))]),
     "degrees as GEO": ([tsplib("GEO", (59.98, 10), (60.02, 10))], [({"rounded": True}, both([[0, 67], [67, 0]]))]),
@@ -217,6 +221,11 @@ def test_a_row_of_units_does_not_replace_the_header(saved):
 def test_the_labels_of_a_matrix_may_stand_last(saved):
     text = frame("abcd").iloc[:, ::-1].assign(name=list("abcd")).to_csv(index=False)
     assert dtspms.read(*saved([text])) == both(ONE_WAY)
+
+
+def test_a_matrix_whose_first_row_became_its_header_is_refused():
+    lost = pd.read_csv(io.StringIO(csv(*(UPPER + UPPER.T))), index_col=0)
+    check(lambda **options: dtspms.from_frames(lost, lost, **options), [({"header": True}, both(lost.to_numpy()))])
 
 
 def test_numbers_may_be_the_headers_of_a_frame():

@@ -11,10 +11,8 @@ from ..tables.lists import ends_by_header
 from ..tables.points import named_axes
 from ..tables.table import Table, not_understood
 from ..text import TITLE_ROWS, LineError
-from .rows import Row, separator_of, split_rows, without_comments
+from .rows import HEADER_OR_NOT, Row, separator_of, split_rows, without_comments
 from .triangles import squared_triangle
-
-HEADER_OR_NOT = "Give header=True (--header) or header=False (--no-header)"
 
 
 def table_of(lines: list[str], options: Options) -> Table:

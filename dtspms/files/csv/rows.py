@@ -7,6 +7,8 @@ from typing import NamedTuple
 from ..numbers import is_value
 from ..text import LineError
 
+HEADER_OR_NOT = "Give header=True (--header) or header=False (--no-header)"
+
 
 class Row(NamedTuple):
     line: int

@@ -4,7 +4,7 @@ from ..columns import is_numbering
 from ..numbers import is_filler, is_numeric, is_zero
 from ..options import Options
 from ..text import TITLE_ROWS, LineError
-from .rows import Row
+from .rows import HEADER_OR_NOT, Row
 
 
 def squared_triangle(rows: list[Row], separator: str, options: Options) -> tuple[list[str], list[Row]] | None:
@@ -18,7 +18,7 @@ def squared_triangle(rows: list[Row], separator: str, options: Options) -> tuple
         is_in_header = len(set(first)) > 1 and len(set(first) - set(above)) <= 1
         are_labels = is_in_header or not any(map(is_numeric, first))
         # Numbers in the first column may be labels or distances, so both are tried.
-        tries = [True, False] if are_labels or is_numbering(first) else [False]
+        tries = [True, False] if are_labels or _may_be_ids(first) else [False]
         for has_labels in tries if options.row_labels is None else [options.row_labels]:
             runs = _filled_runs(body, int(has_labels))
             if runs is None:
@@ -26,15 +26,26 @@ def squared_triangle(rows: list[Row], separator: str, options: Options) -> tuple
             if has_labels and not (are_labels or options.row_labels or _has_diagonal(runs)):
                 advice = "Give row_labels=True (--row-labels) or row_labels=False (--no-row-labels)"
                 raise LineError(body[0].line, f"ambiguous: does this triangle begin with ids? {advice}")
+            if not _has_diagonal(runs) and _may_be_ids(runs[0]) and not has_labels and len(above) < len(runs[0]):
+                if options.header is None:
+                    raise LineError(body[0].line, f"ambiguous: is this row a header or distances? {HEADER_OR_NOT}")
+                if options.header:
+                    continue
             labels = first if has_labels and any(first) else []
             # Between spaces, the words of a title could pass for names.
             is_title = separator == " " and not labels and len(above) > len(body) + 1
             return _square([] if is_title else above, body, runs, labels)
         # Only a title or a header may stand above the triangle, and a header's numbers are ids.
         numbers = list(filter(is_numeric, body[0].cells))
-        if len(numbers) > 1 and not (is_numbering(numbers) or set(numbers) <= set(first[1:])):
+        if len(numbers) > 1 and not (_may_be_ids(numbers) or set(numbers) <= set(first[1:])):
             break
     return None
+
+
+def _may_be_ids(cells: list[str]) -> bool:
+    """Whether they are a numbering, or whole numbers that rise."""
+    are_whole = len(cells) > 2 and all(map(str.isdecimal, cells))
+    return are_whole and (is_numbering(cells) or cells == sorted(set(cells), key=int))
 
 
 def _filled_runs(body: list[Row], label_columns: int) -> list[list[str]] | None:

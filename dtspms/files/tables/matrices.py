@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problem.distances import Array
-from ...problem.labelled import canonical, frame_matrix, rows_are_destinations, vertex_labels
+from ...problem.labelled import canonical, frame_matrix, is_lost_point, rows_are_destinations, vertex_labels
 from ...problem.limits import require_orders
 from ...support.numeric import off_diagonal
 from ..cities import City, without_zero_triangle
@@ -52,6 +52,9 @@ def matrix_city(table: Table, square: Square, options: Options) -> City:
     import pandas as pd
 
     require_orders(len(table) - 1)
+    if table.is_users_frame and not options.header and is_lost_point(table.frame.columns[:1]):
+        advice = "if it is the depot's row, read the file with header=None, and otherwise give header=True"
+        raise ValueError(f"the header of the matrix begins with the number {table.headers[0]}: {advice}")
     frame = pd.DataFrame(table.numbers(square.places, options, blanks=True))
     if square.labels:
         table.require_places(square.labels, unique=True)
