@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ..support.atomic import LOCK
 from .cells import suggestion, unknown_parameter
 from .homework import report_removed
 from .kernel import execute, own_kernel
@@ -99,7 +100,7 @@ def _staging(out: Path) -> Iterator[Path]:
     try:
         yield staged
     except BaseException as error:
-        if not any(path.is_file() for path in staged.rglob("*")):
+        if not _results(staged):
             shutil.rmtree(staged)
             raise
         where = f"No file was replaced, and the results of this run are in {_moved_if_possible(staged, out)}"
@@ -124,9 +125,12 @@ def _moved_if_possible(staged: Path, out: Path) -> Path:
     return target
 
 
+def _results(staged: Path) -> list[Path]:
+    return sorted(path for path in staged.rglob("*") if path.is_file() and path.name not in (RECORD, LOCK))
+
+
 def _publish(staged: Path, out: Path, site: Site | None) -> None:
-    paths = sorted(path for path in staged.rglob("*") if path.is_file() and path.name != RECORD)
-    files = {path.relative_to(staged).as_posix(): path.read_bytes() for path in paths}
+    files = {path.relative_to(staged).as_posix(): path.read_bytes() for path in _results(staged)}
     if not site:
         return publish(out, files)
     try:

@@ -11,6 +11,8 @@ from filelock import FileLock
 
 from .paths import PathLike
 
+LOCK = ".dtspms.lock"
+
 
 def write_atomically(path: PathLike, data: bytes, overwrite: bool) -> None:
     """Readers see the old file or the whole new one, even if the process is killed."""
@@ -76,7 +78,7 @@ def _naming_the_fault(path: Path) -> Iterator[None]:
 def locked(path: Path) -> Iterator[None]:
     """Make other processes wait while the block reads ``path`` and writes it again."""
     # The system frees the lock of a killed process. The empty file stays, as deleting it would let in two at once.
-    lock = FileLock(path.with_name(".dtspms.lock"))
+    lock = FileLock(path.with_name(LOCK))
     with _naming_the_fault(path):
         held = lock.acquire()
     with held:

@@ -23,6 +23,8 @@ from dtspms.course import outputs
 from dtspms.course.site.gallery import write_gallery
 from dtspms.lesson import Lesson
 
+SAVES_A_TEXT = 'from dtspms.lesson import Lesson; Lesson("mine", out).text("a note", "notes.txt")'
+
 
 def tree(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".lock")
@@ -78,6 +80,12 @@ def committed_results(root):
     names = {path.relative_to(root).as_posix() for pattern in patterns for path in root.glob(pattern)}
     from_benchmarks = "better-than-2009", "proved-optima", "benchmark-ratios"
     return names - {f"data/results/{name}.csv" for name in from_benchmarks}
+
+
+def test_the_lock_is_no_result(project):
+    notebook(project / "notebooks/mine.ipynb", 'out = "scratch"', SAVES_A_TEXT)
+    assert main(["reproduce", "notebooks/mine.ipynb"]) == 0
+    assert list(json.loads((project / outputs.RECORD).read_text())["files"]) == ["notes.txt"]
 
 
 def test_the_record_lists_every_committed_result(root):
