@@ -9,7 +9,7 @@ SUFFIXES = ".tsp", ".atsp", ".csv"
 
 
 def pairs_in(folder: Path) -> dict[str, tuple[Path, Path]]:
-    """The pickup and the delivery file of each pair, by its name. A file that is in no pair gets a warning."""
+    """The pickup and the delivery file of each pair, by its name. Half a pair is refused, as a mean would miss it."""
     files = [path for path in sorted(folder.rglob("*")) if path.suffix.lower() in SUFFIXES]
     in_any_case = {str(path).lower(): path for path in files}
     pairs = {}
@@ -30,7 +30,15 @@ def pairs_in(folder: Path) -> dict[str, tuple[Path, Path]]:
         if not folder.is_dir():
             raise MissingFileError(f"the folder {folder} was not found")
         raise ValueError(f"the folder {folder} holds no pair of files such as {examples}")
-    if alone := sorted(set(files).difference(*pairs.values())):
+    paired = {path for pair in pairs.values() for path in pair}
+    kinds = {(path.parent, path.suffix.lower()) for path in paired}
+    alone = sorted(set(files) - paired)
+    for path in alone:
+        name = path.stem.lower()
+        is_like_the_pairs = name.endswith(("p", "d")) and (path.parent, path.suffix.lower()) in kinds
+        if is_like_the_pairs or name.endswith(("pickup", "delivery")):
+            raise ValueError(f"{path} is half of a pair: add the other city, or move this file out of the folder")
+    if alone:
         names = ", ".join(path.name for path in alone[:5]) + (", …" if len(alone) > 5 else "")
         warnings.warn(f"these files are in no pair, and are left out: {names}", stacklevel=3)
     return pairs

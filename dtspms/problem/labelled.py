@@ -26,7 +26,7 @@ _NOUN = r"(id|[ _](?!from|to)[a-z]+)?"  # as in "to_zone" and "DestinationID"
 _TO = rf"(to|nach|dest|destination|target){_NOUN}"
 _FROM = rf"(from|von|orig|origin|source){_NOUN}"
 # Alone, these words may as well name the city.
-_TO_THEN_FROM = rf"({_TO}|end|delivery) ?[\\/] ?({_FROM}|start|pickup)"
+_TO_THEN_FROM = rf"({_TO}|end|ziel|delivery) ?[\\/] ?({_FROM}|start|pickup)"
 
 
 def is_frame(data: object) -> TypeGuard[pd.DataFrame]:

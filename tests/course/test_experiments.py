@@ -155,14 +155,22 @@ def test_methods_of_one_name_keep_their_files_in_the_label(project):
 
 
 def test_files_pair_in_any_letter_case_and_a_lone_one_is_named(tmp_path):
-    for name in "R0p.tsp", "R0d.tsp", "B_Pickup.CSV", "b_delivery.csv", "R1p.tsp", "notes.txt":
+    for name in "R0p.tsp", "R0d.tsp", "B_Pickup.CSV", "b_delivery.csv", "optima.csv", "notes.txt":
         (tmp_path / name).touch()
-    with pytest.warns(UserWarning, match=r"left out: R1p.tsp$"):
+    with pytest.warns(UserWarning, match=r"left out: optima.csv$"):
         pairs = Lesson("x", tmp_path).file_pairs(tmp_path)
     assert {name: delivery.name for name, (_, delivery) in pairs.items()} == {
         "B.CSV": "b_delivery.csv",
         "R0": "R0d.tsp",
     }
+
+
+@pytest.mark.parametrize("half", ["R1p.tsp", "R1D.TSP", "B-pickup.csv"])
+def test_half_a_pair_is_refused(tmp_path, half):
+    for name in "R0p.tsp", "R0d.tsp", "published.csv", half:
+        (tmp_path / name).touch()
+    with pytest.raises(ValueError, match=f"{half} is half of a pair"):
+        Lesson("x", tmp_path).file_pairs(tmp_path)
 
 
 @pytest.mark.parametrize("start", ["", "notebooks", "notebooks/experiments"])

@@ -154,7 +154,9 @@ def test_other_points_are_a_plane(either, points):
     assert either(table("x,y", points)).pickup == pytest.approx(Instance.from_coordinates(points, points).pickup)
 
 
-@pytest.mark.parametrize("corner", ["to\\from", "To / From", "to", "Destination", "dest_id", "nach\\von"])
+@pytest.mark.parametrize(
+    "corner", ["to\\from", "To / From", "to", "Destination", "dest_id", "nach\\von", "Ziel\\Start"]
+)
 def test_a_matrix_whose_corner_says_so_has_destinations_as_rows(read, corner):
     frame = pd.DataFrame(ONE_WAY.T, pd.Index(NAMES, name=corner), NAMES).iloc[:, ::-1]
     for found in read(frame.to_csv()), dtspms.from_frames(frame, frame), Instance(frame, frame):
