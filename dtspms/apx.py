@@ -69,7 +69,7 @@ def apx(
     components : sequence of sequences of int, optional
         The components of M_P ∪ M_D in the order of loading, each in walking order. The depot's starts with 0.
     ties : Ties, optional
-        It decides whatever those two leave free.
+        It decides whatever those two leave free. `solve` also takes "random", and draws them from its ``seed``.
 
     Returns
     -------

@@ -1,10 +1,14 @@
 """What a notebook needs beside the algorithms: its parameters, and a place for its figures and tables."""
 
 import base64
+import importlib.metadata
 import io
+import json
 import os
+import platform
 import re
 import sys
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from fractions import Fraction
 from html import escape
@@ -12,24 +16,28 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 from matplotlib import rc_context, rcParams
 
+from ._version import __version__
 from .course.cells import Cells, as_defined_now
 from .course.notebooks import IN_REPRODUCE, declared_results, shipped_course, working_folder
 from .course.outputs import publish, require_room
-from .course.parameters import Kind, as_list, checked, parse_value, require_no_decimal_comma
+from .course.parameters import Kind, as_list, checked, parse_value, require_no_decimal_comma, spelt
 from .display.html import as_html
 from .files.pairs import pairs_in
 from .files.store import encode
+from .measure.checkpoints import LIBRARIES
 from .measure.loader import LoadedFunction
-from .measure.methods import METHODS, Method
+from .measure.methods import METHODS, Method, name_of
 from .measure.runs import is_failure
-from .plots.style import STYLE, TRUE_TYPE
+from .plots.style import IN_PRINT, STYLE, TRUE_TYPE
 from .support.paths import PathLike
 
 __all__ = ["Lesson"]
 
 DPI, SCREEN_DPI = 160, 100
+POINTS_PER_INCH, LEAST_POINTS, MOST_POINTS = 72.27, 230, 1000  # a page of two columns has some 240 points in each
 
 
 class Lesson:
@@ -79,23 +87,41 @@ class Lesson:
         self.settings[name] = items
         return items
 
-    def methods(self, name: str, values: Any) -> dict[str, Method]:
-        """A parameter that lists methods, by label: our names, ``module:function``, ``file.py:function``, functions.
+    def functions(self, name: str, values: Any, ours: Collection[str]) -> dict[str, Any]:
+        """A parameter that lists functions, by label: names in ``ours``, ``module:function``, ``file.py:function``.
 
-        Each call gives their code as it is now.
+        It may also hold functions themselves, and be a dict from labels to any of these. One of ``ours`` stays a name.
+        Each call gives the code of the others as it is now.
         """
         self._cells.note(name, values)
         self._cells.require_parameters_as_read()
-        listed = list({id(method): method for method in map(as_defined_now, as_list(values))}.values())
-        entries = {getattr(entry, "__name__", str(entry)): entry for entry in listed}
+        listed = spelt(values) if isinstance(values, str) else values
+        if isinstance(listed, dict):
+            entries = {str(label): as_defined_now(entry) for label, entry in listed.items()}
+        else:
+            entries = _labelled(name, map(as_defined_now, as_list(values)))
         if not entries:
             raise ValueError(f"the parameter {name} needs at least one value")
-        if len(entries) < len(listed):
-            raise ValueError(f"the parameter {name} needs methods with different names; got {values!r}")
-        self.settings[name] = list(entries)
-        endings = [full.rpartition(":")[2] for full in entries]
-        labels = [ending if endings.count(ending) == 1 else full for full, ending in zip(entries, endings)]
-        return {label: _method(name, entry) for label, entry in zip(labels, entries.values())}
+        names = {label: name_of(entry) for label, entry in entries.items()}
+        self.settings[name] = names if isinstance(listed, dict) else list(names.values())
+        return {label: _function(name, entry, ours) for label, entry in entries.items()}
+
+    def methods(self, name: str, values: Any) -> dict[str, Method]:
+        """`functions`, with the names of our methods."""
+        return self.functions(name, values, METHODS)
+
+    def chart_width(self, name: str, value: Any) -> float | None:
+        """A parameter that gives the charts' width in TeX's points, as inches; None for 0.
+
+        With a width, later figures get the small type of an article, and are saved without a margin.
+        """
+        points = self.value(name, value, range(MOST_POINTS + 1))
+        if not points:
+            return None
+        if points < LEAST_POINTS:
+            raise ValueError(f"the parameter {name} needs 0, or at least {LEAST_POINTS} points; got {value!r}")
+        rcParams.update(IN_PRINT)
+        return points / POINTS_PER_INCH
 
     def parameters(self, **values: Any) -> list[Any]:
         """Parameters of any kind, unchecked: converted from papermill's text, and recorded in each figure."""
@@ -150,6 +176,16 @@ class Lesson:
         """Save a text under that path."""
         self._save({Path(path).as_posix(): text.encode()})
 
+    def record(self, name: str) -> None:
+        """Save data/results/NAME.yaml: the parameters as papermill's ``-f`` reads them, and the versions above them."""
+        versions = {"dtspms": __version__, "Python": platform.python_version()}
+        for library in *LIBRARIES, "matplotlib", "pandas":
+            versions[library] = importlib.metadata.version(library)
+        heading = "".join(f"# {program} {version}\n" for program, version in versions.items())
+        settings = json.loads(json.dumps(self.settings, default=str))  # a fraction becomes 1/3
+        parameters = yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        self.text(heading + parameters, f"data/results/{name}.yaml")
+
     def finish(self) -> None:
         """Say where the results are. Then raise a RuntimeError if a sweep's table that was saved has a failed run."""
         if IN_REPRODUCE not in os.environ:  # which moves them, and then says so itself
@@ -167,12 +203,24 @@ class Lesson:
         self._written.update(files)
 
 
-def _method(parameter: str, entry: Any) -> Any:
+def _labelled(parameter: str, entries: Iterable[Any]) -> dict[str, Any]:
+    """Each entry by the name of its function, and with its file if two have that name."""
+    distinct = list({id(entry): entry for entry in entries}.values())
+    names = [name_of(entry) for entry in distinct]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        advice = "pass a dict with a label for each"
+        raise ValueError(f"the parameter {parameter} needs different names, but two are {repeated[0]!r}: {advice}")
+    endings = [name.rpartition(":")[2] for name in names]
+    labels = [ending if endings.count(ending) == 1 else name for name, ending in zip(names, endings)]
+    return dict(zip(labels, distinct))
+
+
+def _function(parameter: str, entry: Any, ours: Collection[str]) -> Any:
     if callable(entry):
         return entry
     if isinstance(entry, str) and ":" in entry:
         return LoadedFunction(entry, working_folder())
-    return checked(parameter, entry, [*METHODS, "module:function", "file.py:function"])
+    return checked(parameter, entry, [*ours, "module:function", "file.py:function"])
 
 
 def _announce(text: str) -> None:

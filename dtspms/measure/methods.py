@@ -5,19 +5,21 @@ from __future__ import annotations
 import inspect
 import math
 import warnings
-from collections.abc import Callable, Iterable
-from functools import cache
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache, partial
+from numbers import Real
 from typing import Literal, cast
 
 import numpy as np
 
-from ..apx import apx
+from ..apx import Ties, apx
 from ..dapx import dapx
 from ..directed import directed
 from ..problem.instance import Instance, require_instance
 from ..problem.limits import whole_number
 from ..problem.solution import PlanLike, Solution, padded, with_guarantee_of
-from ..problem.tours import best_tours
+from ..problem.tours import best_tours, best_tours_fit
 from ..problem.vertices import Tour, reverse
 from ..reductions import tsp_best, tsp_sum
 from ..solvers.exact import exact
@@ -73,6 +75,7 @@ METHODS: dict[str, Callable[..., Solution]] = {
     "random": random_solution,
 }
 SHOW_PROGRESS = "exact", "search", "dapx"
+KEEP_OWN_TOURS = "tsp-sum", "tsp-best", "random"  # so they have the option ``tours``
 
 
 def solve(
@@ -85,20 +88,23 @@ def solve(
 ) -> Solution:
     """Solve an instance by a named method, or by a function of your own.
 
-    ==========  ================================  =================================
+    ==========  ================================  ==================================
     method      what it is                        options
-    ==========  ================================  =================================
+    ==========  ================================  ==================================
     "exact"     a proved optimum                  start, progress, jobs, checkpoint
     "search"    a heuristic                       iterations, start, progress
     "apx"       Algorithm 1                       matchings, components, ties
     "dapx"      Algorithms 2 and 3                those of "apx", and progress
     "directed"  ours, for asymmetric distances    ties
-    "tsp-sum"   Propositions 3.3 and 5.2          tsp, standard, differential
-    "tsp-best"  Proposition 3.2                   tsp, standard
-    "random"    a random feasible solution
-    ==========  ================================  =================================
+    "tsp-sum"   Propositions 3.3 and 5.2          tsp, standard, differential, tours
+    "tsp-best"  Proposition 3.2                   tsp, standard, tours
+    "random"    a random feasible solution        tours
+    ==========  ================================  ==================================
 
     The same input and seed give the same solution, unless a time limit cuts the run.
+
+    The last three methods keep their own tours, while a plan of yours and those of the matching algorithms get their
+    `best_tours`. For a fair comparison give them ``tours="best"``, which keeps their plan and their guarantee.
 
     Parameters
     ----------
@@ -108,7 +114,8 @@ def solve(
         A name from the table, or your function from an instance to a plan or a `Solution`. Your plan gets its
         `best_tours`. Your solution is verified again, and loses any claim of optimality or guarantee.
     seed : int
-        For "exact", "search", "random", and a function of yours that has an argument ``seed``.
+        For "exact", "search", "random", the option ``ties="random"``, and a function of yours that has an argument
+        ``seed``.
     time_limit : float, optional
         Seconds for "exact", "search", and a function of yours that has an argument ``time_limit``. The other named
         methods run to their end, with a warning.
@@ -151,6 +158,10 @@ def solve(
         return best_tours(instance, result)  # Proposition 2.2
 
     _check_options(method, options, time_limit)
+    if options.get("ties") == "random":
+        options["ties"] = Ties.random(instance, seed)
+    if options.pop("tours", "own") == "best":
+        return _with_best_tours(METHODS[method](instance, **common, **options))
     if options.get("start") is None:
         return METHODS[method](instance, **common, **options)
 
@@ -158,6 +169,14 @@ def solve(
     start = _start_solution(instance, options.pop("start"), seed, progress=options.get("progress", True))
     solution = METHODS[method](instance, start=start, **common, **options)
     return with_guarantee_of(start, solution)
+
+
+def _with_best_tours(solution: Solution) -> Solution:
+    """The best tours of its plan are no worse than its own, so its guarantee holds for them too."""
+    if not best_tours_fit(solution.plan):
+        return replace(solution, rough_tours=True)
+    improved = best_tours(solution.instance, solution.plan)
+    return replace(improved, guarantee=solution.guarantee)
 
 
 def _common_options(method: Method, seed: int, time_limit: float | None) -> dict[str, float]:
@@ -173,12 +192,14 @@ def _common_options(method: Method, seed: int, time_limit: float | None) -> dict
     return common
 
 
-def _check_options(name: str, options: Iterable[str], time_limit: float | None) -> None:
+def _check_options(name: str, options: Mapping[str, object], time_limit: float | None) -> None:
     """Refuse an option that a named method lacks, and warn of a time limit that it cannot obey."""
     accepted = options_of(name)
     unknown = [option for option in options if option not in accepted]
     if unknown:
         raise ValueError(f"{name!r} has no option {min(unknown)!r}; it takes: {', '.join(accepted)}")
+    if options.get("tours", "own") not in ("own", "best"):
+        raise ValueError(f"tours must be 'own' or 'best', got {options['tours']!r}")
     if "time_limit" not in accepted and seconds(time_limit) < math.inf:
         warnings.warn(f"{name!r} runs to its end: only 'exact' and 'search' obey a time limit", stacklevel=3)
 
@@ -211,4 +232,21 @@ def options_of(method: str | Method) -> list[str]:
 @cache
 def _named_options(name: str) -> list[str]:
     require_method(name)
-    return options_of(METHODS[name])
+    options = options_of(METHODS[name])
+    return [*options, "tours"] if name in KEEP_OWN_TOURS else options
+
+
+def name_of(function: object) -> str:
+    """What a table or a chart calls a function. It is never a ``repr``, whose address would differ between runs.
+
+    >>> name_of(partial(random_solution, seed=3)), name_of(lambda instance: None)
+    ('random_solution(seed=3)', 'lambda')
+    """
+    if isinstance(function, str | Real):
+        return str(function)
+    if isinstance(function, partial):
+        arguments = [name_of(value) for value in function.args]
+        arguments += [f"{key}={name_of(value)}" for key, value in function.keywords.items()]
+        return f"{name_of(function.func)}({', '.join(arguments)})"
+    name: str = getattr(function, "__name__", type(function).__name__)
+    return name.strip("<>")

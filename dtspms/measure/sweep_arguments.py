@@ -8,7 +8,7 @@ from itertools import repeat
 from ..problem.instance import Instance, described
 from ..problem.limits import whole_number
 from ..support.clock import seconds
-from .methods import Method, options_of, require_method
+from .methods import Method, name_of, options_of, require_method
 from .ratios import extremes
 from .workers import MethodAndOptions
 
@@ -22,17 +22,11 @@ def labelled_methods(methods: str | Method | Iterable[object] | Mapping[str, obj
     for label, entry in labelled:
         method, options = entry if isinstance(entry, tuple) else (entry, {})
         require_method(method)
-        label = label or _name_of(method)
+        label = label or name_of(method)
         if label in named:
             raise ValueError(f"two methods are called {label!r}: pass a dict with a label for each")
         named[label] = method, dict(options)
     return named
-
-
-def _name_of(method: object) -> str:
-    if isinstance(method, str):
-        return method
-    return getattr(method, "__name__", "method")
 
 
 def labelled_instances(instances: object) -> dict[Hashable, Instance]:

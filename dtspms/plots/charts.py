@@ -35,11 +35,13 @@ COURSE_LOOKS = LOOKS | {"above-mean": ("#4D8A00", "<"), "dapx + search": ("#2A4B
 # For every other series. None of these belongs to a method.
 OTHER_COLOURS, OTHER_MARKERS = ("#00A0B8", "#333333", "#F26D6D", "#B07AE0", "#E8820C"), "*dh"
 CHART_SIZE = 5.4, 3.6
+WITH_BEST_TOURS = " + best tours"  # ends the label of a method that ran with tours="best"
 
 
 class Look(NamedTuple):
     colour: Any
     marker: str
+    is_hollow: bool = False
 
     @property
     def size(self) -> float:
@@ -48,16 +50,25 @@ class Look(NamedTuple):
 
     @property
     def style(self) -> dict[str, Any]:
-        return {"color": self.colour, "marker": self.marker, "markersize": self.size}
+        style = {"color": self.colour, "marker": self.marker, "markersize": self.size}
+        return style | {"fillstyle": "none"} if self.is_hollow else style
 
 
 def looks_of(methods: Iterable[Hashable]) -> dict[Hashable, Look]:
-    """No two methods share a marker, so they differ in greyscale too. When the shapes run out, numerals follow."""
-    labels: dict[Any, None] = dict.fromkeys(methods)
+    """No two methods share a marker, so they differ in greyscale too. When the shapes run out, numerals follow.
+
+    A method with its plan's best tours has the look of that method, but hollow.
+    """
+    bases = {method: method.removesuffix(WITH_BEST_TOURS) if isinstance(method, str) else method for method in methods}
+    labels: dict[Any, None] = dict.fromkeys(bases.values())
     unused = [marker for name, (_, marker) in COURSE_LOOKS.items() if name not in labels]
     others = zip(cycle(OTHER_COLOURS), chain(OTHER_MARKERS, unused, (f"${numeral}$" for numeral in count(1))))
     chosen = {label: COURSE_LOOKS.get(label) or next(others) for label in labels}
-    return {label: Look(visible(colour), marker) for label, (colour, marker) in chosen.items()}
+    looks = {}
+    for method, base in bases.items():
+        colour, marker = chosen[base]
+        looks[method] = Look(visible(colour), marker, is_hollow=method != base)
+    return looks
 
 
 def look_of(method: Hashable) -> Look:

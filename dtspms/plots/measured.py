@@ -246,6 +246,8 @@ def _draw_runs(ax: Axes, row: Row, ratio: str, look: Look) -> None:
     heights = row.height + 0.56 * offsets
     if is_point.any():
         style: dict[str, Any] = {"color": look.colour, "marker": look.marker, "linewidths": 0, "gid": "one run"}
+        if look.is_hollow:
+            style |= {"facecolors": "none", "linewidths": 0.8}
         area = look.size**2 if count <= 30 else 0.45 * look.size**2
         ax.scatter(low[is_point], heights[is_point], area, alpha=0.7, zorder=3, **style)
     for *ends, height in zip(low[~is_point], high[~is_point], heights[~is_point]):

@@ -21,8 +21,11 @@ STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9.5,
     "figure.dpi": 100,
+    "savefig.pad_inches": 0.1,
     **TRUE_TYPE,
 }
+# For a figure that is included at its own size, in an article with 10 pt text.
+IN_PRINT: dict[Any, Any] = {"font.size": 8.5, "axes.titlesize": 8.5, "legend.fontsize": 8, "savefig.pad_inches": 0}
 # The paper's conventions: pickup solid, delivery dashed, completions dotted.
 # An edge of neither city is plain or faint, and marked if the text points at it.
 LINES: dict[str, dict[str, Any]] = {

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import permutations, product
 
 import pytest
 
@@ -96,3 +97,44 @@ def test_beyond_the_memory_limit_the_solution_and_its_row_say_so(method, orders,
     monkeypatch.delenv("DTSPMS_MEMORY_GB")
     assert "rough_tours" not in (table := sweep())
     assert table.value[0] < rough.value
+
+
+@pytest.mark.parametrize("goal", ["min", "max"])
+@pytest.mark.parametrize("method", ["tsp-sum", "tsp-best", "random"])
+def test_a_method_that_keeps_its_tours_can_have_the_best_of_its_plan(method, goal):
+    gains = 0
+    for seed in range(4):
+        instance = dtspms.generate.metric(5, seed, goal=goal)
+        own, best = (dtspms.solve(instance, method, seed=seed, tours=tours) for tours in ("own", "best"))
+        tours = [(0, *orders) for orders in permutations(range(1, 6))]
+        pickups = [tour for tour in tours if not dtspms.violation(instance, own.plan, tour, own.delivery)]
+        deliveries = [tour for tour in tours if not dtspms.violation(instance, own.plan, own.pickup, tour)]
+        values = [dtspms.Solution(instance, own.plan, *pair).value for pair in product(pickups, deliveries)]
+        assert best.value == (min(values) if goal == "min" else max(values))
+        assert (best.plan, best.guarantee) == (own.plan, own.guarantee)
+        assert own == dtspms.solve(instance, method, seed=seed)
+        gains += best.value != own.value
+    assert gains
+
+
+def test_best_tours_that_do_not_fit_in_memory_are_marked_as_rough():
+    instance = dtspms.generate.euclidean(120, stacks=20)
+    rough = dtspms.solve(instance, "random", tours="best")
+    assert rough.rough_tours
+    assert rough.value == dtspms.solve(instance, "random").value
+
+
+@pytest.mark.parametrize(
+    ("method", "tours", "cause"), [("apx", "best", "no option 'tours'"), ("random", True, "'own' or 'best'")]
+)
+def test_a_wrong_choice_of_tours_is_refused(method, tours, cause):
+    with pytest.raises(ValueError, match=cause):
+        dtspms.solve(dtspms.generate.metric(4), method, tours=tours)
+
+
+@pytest.mark.parametrize("method", ["apx", "dapx", "directed"])
+def test_random_ties_come_from_the_seed(method):
+    instance = dtspms.generate.symmetric(15)
+    drawn = [dtspms.solve(instance, method, ties="random", seed=seed) for seed in range(5)]
+    assert drawn == [dtspms.solve(instance, method, ties=dtspms.apx.Ties.random(instance, seed)) for seed in range(5)]
+    assert len({solution.value for solution in drawn}) > 1

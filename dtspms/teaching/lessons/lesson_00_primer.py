@@ -151,7 +151,7 @@ def tight_ratios(table: Any) -> Figure:
         "christofides": ("Christofides, on zigzags", 1.5, look_of("tsp-sum")),
     }
     ends = []
-    for column, (name, guarantee, (colour, marker)) in series.items():
+    for column, (name, guarantee, (colour, marker, _)) in series.items():
         ax.axhline(guarantee, color=colour, linestyle="--", linewidth=1)
         ax.text(table.vertices.max(), guarantee + 0.02, f"its guarantee: {guarantee}", ha="right", color=colour)
         ax.plot(table.vertices, table[column], color=colour, marker=marker)
