@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import dtspms
-from dtspms.measure.methods import METHODS
+from dtspms.measure.methods import KEEP_OWN_TOURS, METHODS
 from dtspms.measure.ratios import differential_of, standard_of
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
@@ -18,6 +18,8 @@ COMPARED: dict[str, Any] = {name: name for name in METHODS} | {
     "exact": ("exact", {"time_limit": 10}),
     "above-mean": ("tsp-sum", {"tsp": dtspms.tsp.above_average}),
     "dapx + search": ("search", {"start": "dapx"}),
+    "above-mean + best tours": ("tsp-sum", {"tsp": dtspms.tsp.above_average, "tours": "best"}),
+    **{f"{name} + best tours": (name, {"tours": "best"}) for name in KEEP_OWN_TOURS},
 }
 
 

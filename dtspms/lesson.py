@@ -29,8 +29,9 @@ from .files.pairs import pairs_in
 from .files.store import encode
 from .measure.checkpoints import LIBRARIES
 from .measure.loader import LoadedFunction
-from .measure.methods import METHODS, Method, name_of
+from .measure.methods import KEEP_OWN_TOURS, METHODS, Method, name_of
 from .measure.runs import is_failure
+from .plots.charts import WITH_BEST_TOURS
 from .plots.style import IN_PRINT, STYLE, TRUE_TYPE
 from .support.paths import PathLike
 
@@ -64,7 +65,8 @@ class Lesson:
         """A parameter, read from papermill's text if need be, and recorded in each figure.
 
         A value that is not of the ``kind`` is refused by ``name``. The kind is a range of whole numbers, a list of
-        names, ``Fraction`` for an exact number from 0 on, ``dict``, or ``Path``, which is None for an empty text.
+        names, ``Fraction`` for an exact number from 0 on, ``bool``, ``dict``, or ``Path``, which is None for an empty
+        text.
 
         >>> Lesson("mine", "scratch").value("c", "7", range(2, 10))
         7
@@ -109,6 +111,21 @@ class Lesson:
     def methods(self, name: str, values: Any) -> dict[str, Method]:
         """`functions`, with the names of our methods."""
         return self.functions(name, values, METHODS)
+
+    def compared(self, name: str, values: Any) -> dict[str, tuple[Method, dict[str, Any]]]:
+        """`methods`, each with its options, for a fair comparison.
+
+        One that keeps its own tours also appears with the best tours of its plan, which all others get.
+
+        >>> Lesson("mine", "scratch").compared("methods", "random")
+        {'random': ('random', {}), 'random + best tours': ('random', {'tours': 'best'})}
+        """
+        entries: dict[str, tuple[Method, dict[str, Any]]] = {}
+        for label, method in self.methods(name, values).items():
+            entries[label] = method, {}
+            if method in KEEP_OWN_TOURS:
+                entries[label + WITH_BEST_TOURS] = method, {"tours": "best"}
+        return entries
 
     def chart_width(self, name: str, value: Any) -> float | None:
         """A parameter that gives the charts' width in TeX's points, as inches; None for 0.

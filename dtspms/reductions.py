@@ -8,6 +8,7 @@ The two trips cost the length of T in I_Σ, the TSP whose arc from u to v costs 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -68,7 +69,7 @@ def tsp_sum(
     Fraction(3, 1)
     """
     require_instance(instance)
-    algorithm = tsp or _default_algorithm(instance, metric_helps=True)
+    algorithm = tsp or _default_algorithm(instance)
 
     # I_Σ is the TSP in which the arc from u to v costs pickup[u, v] + delivery[v, u].
     summed = instance.tsp_sum
@@ -107,7 +108,7 @@ def tsp_best(instance: Instance, *, tsp: TSPAlgorithm | None = None, standard: N
     Proposition 3.2, which lesson 6 proves.
     """
     require_instance(instance)
-    algorithm = tsp or _default_algorithm(instance, metric_helps=not instance.two_valued, for_tsp_best=True)
+    algorithm = tsp or _default_algorithm(instance, for_tsp_best=True)
 
     # Find a good tour of each city, as if the other did not exist.
     pickup, of_pickup = run_tsp(algorithm, instance.tsp_pickup, standard)
@@ -166,8 +167,16 @@ def made_metric(instance: Instance) -> Instance:
     return instance.replace(pickup=shifted(instance.pickup), delivery=shifted(instance.delivery))
 
 
-def _default_algorithm(instance: Instance, *, metric_helps: bool, for_tsp_best: bool = False) -> TSPAlgorithm:
+def default_algorithms(instance: Instance, *, for_tsp_best: bool) -> list[TSPAlgorithm]:
+    """The TSP algorithms that a reduction runs on this instance, unless it is given one."""
+    first = _default_algorithm(instance, for_tsp_best=for_tsp_best)
+    second = None if for_tsp_best else _second_algorithm(instance, first)
+    return [first] if second is None else [first, second]
+
+
+def _default_algorithm(instance: Instance, *, for_tsp_best: bool = False) -> TSPAlgorithm:
     """A polynomial algorithm whose guarantee suits this reduction and instance."""
+    metric_helps = not (for_tsp_best and instance.two_valued)
     if instance.goal == "min" and metric_helps and instance.metric:
         if instance.symmetric:
             return algorithms.christofides
@@ -179,15 +188,23 @@ def _default_algorithm(instance: Instance, *, metric_helps: bool, for_tsp_best: 
     return algorithms.patch_two_factor
 
 
-def _with_second_tour(solution: Solution, of_tour: Guarantee, default: TSPAlgorithm) -> tuple[Solution, Guarantee]:
-    """Where a second algorithm for I_Σ may prove more than the ``default``: the better solution, and tour ratios."""
-    instance = solution.instance
+def _second_algorithm(instance: Instance, default: TSPAlgorithm) -> Callable[[TSP], algorithms.Result] | None:
+    """One for I_Σ that may prove more than the ``default``."""
     if instance.goal == "max" and instance.metric:
-        second = algorithms.above_average(instance.tsp_sum)
-    elif default is algorithms.repeated_cycle_covers and instance.n <= DOUBLE_COVER_ORDERS:
-        second = algorithms.double_cycle_covers(instance.tsp_sum)
-        of_tour = min(second.guarantee, of_tour, key=lambda proved: proved.standard or math.inf)
-    else:
+        return algorithms.above_average
+    if default is algorithms.repeated_cycle_covers and instance.n <= DOUBLE_COVER_ORDERS:
+        return algorithms.double_cycle_covers
+    return None
+
+
+def _with_second_tour(solution: Solution, of_tour: Guarantee, default: TSPAlgorithm) -> tuple[Solution, Guarantee]:
+    """The better of ``solution`` and that of a second algorithm, if there is one, and the better ratios of a tour."""
+    instance = solution.instance
+    algorithm = _second_algorithm(instance, default)
+    if algorithm is None:
         return solution, of_tour
+    second = algorithm(instance.tsp_sum)
+    if instance.goal == "min":
+        of_tour = min(second.guarantee, of_tour, key=lambda proved: proved.standard or math.inf)
     other = there_and_back(instance, second.tour)
     return best_of([solution, other]), of_tour

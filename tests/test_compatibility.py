@@ -133,7 +133,7 @@ def test_checkpoints_open_whole_without_a_run(stored_sweep, monkeypatch):
     monkeypatch.setattr("dtspms.measure.runs.solve", lambda *run, **_: pytest.fail(f"{run} was run again"))
     table = sweep(stale="reuse")
     assert table.attrs["resumed"] == len(table)
-    assert table.to_csv(index=False).splitlines() == expected
+    assert table.drop(columns="digest").to_csv(index=False).splitlines() == expected
 
 
 def test_by_default_their_rows_are_computed_again_and_kept(stored_sweep, capsys):

@@ -9,8 +9,8 @@ from .notebooks import experiments, is_lesson, shipped_course
 from .outputs import publish
 
 TEXTS_AND_SAMPLES = "notebooks/README.md", "docs/*.md", "data/README.md", "data/instances/*.*"
-# notebooks/README.md shows the picture, and a recipe reads the optima.
-RESULTS = "figures/five-orders.*", "data/results/proved-optima.csv"
+# notebooks/README.md shows the picture, and the tables have OPT and WOR of the public instances.
+RESULTS = "figures/five-orders.*", "data/results/proved-optima.csv", "data/results/benchmark-ratios.csv"
 # A lesson may replace these, so they go into the record.
 WRITTEN_BY_LESSONS = "docs/ledger.md", "figures/five-orders.p*", "data/instances/worst-*.json"
 

@@ -123,6 +123,9 @@ def checked(name: str, value: Any, kind: Kind) -> Any:
     if kind is dict:
         result = spelt(value) if isinstance(value, str) else value
         is_valid, expected = isinstance(result, dict), "a dict, such as {k: 2, c: [4, 8]}"
+    elif kind is bool:
+        result = spelt(value) if isinstance(value, str) else value
+        is_valid, expected = isinstance(result, bool), "true or false"
     elif kind is Fraction:
         result = _exact_number(value)
         is_valid = result is not None and result >= 0
@@ -131,7 +134,7 @@ def checked(name: str, value: Any, kind: Kind) -> Any:
         result = int(value) if isinstance(value, Integral) and not isinstance(value, bool) else _exact_number(value)
         is_valid, expected = isinstance(result, int) and result in kind, _described(kind)
     elif isinstance(kind, type):
-        raise ValueError(f"the kind of {name} must be a range, some names, Fraction, dict or Path, got {kind}")
+        raise ValueError(f"the kind of {name} must be a range, some names, Fraction, bool, dict or Path, got {kind}")
     else:
         result, is_valid, expected = value, isinstance(value, str) and value in kind, f"one of {', '.join(kind)}"
     if not is_valid:

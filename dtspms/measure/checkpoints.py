@@ -10,7 +10,7 @@ import sys
 import uuid
 import warnings
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -47,7 +47,8 @@ class Checkpoint:
     """The rows of a sweep in ``folder``, and OPT and WOR of its instances in the subfolder extremes/.
 
     ``stale_rows`` and ``stale_extremes`` collect what was asked for, and is there only from other code. It is
-    returned only if ``reuse`` is true.
+    returned only if ``reuse`` is true. The rows of the instances in ``rated_later`` hold no ratios, since the table
+    that gives those may change. If the sweep is ``timed``, a row whose time includes a warm-up does not count.
     """
 
     def __init__(
@@ -58,8 +59,11 @@ class Checkpoint:
         ratios: Any,
         *,
         reuse: bool,
+        rated_later: Collection[Hashable],
+        timed: bool,
     ) -> None:
         self.folder, self.instances, self.ratios, self.reuse = folder, instances, ratios, reuse
+        self.rated_later, self.timed = rated_later, timed
         self.id = uuid.uuid4()
         self.code = digest([running_source(), *map(importlib.metadata.version, LIBRARIES)])[:12]
         self.stale_rows: set[Run] = set()
@@ -109,7 +113,7 @@ class Checkpoint:
         described = self.methods[run.method]
         name = self._row_name(run, described.digest)
         if row := _row_in(self.folder / f"{name}.{self.code}.json"):
-            return row
+            return None if self.timed and not row.get("is_warm") else row
         stale = self._stale_files([name, self._row_name(run, described.first_digest)])
         row = next(filter(None, map(_row_in, stale)), None)
         if row:
@@ -132,6 +136,8 @@ class Checkpoint:
         deciding = [self.instance_digests[run.case], method_digest, run.seed]
         if self.methods[run.method].has_users_code:  # it may read what our own methods ignore
             deciding += [instance.coordinates, instance.labels, instance.places]
+        if run.case in self.rated_later:
+            deciding.append("rated later")
         return digest(deciding)
 
     def read_extremes(self, cases: Iterable[Hashable]) -> dict[Hashable, Extremes]:

@@ -188,12 +188,16 @@ def ratios(
     if not known:
         known = extremes(instance, exact=exact, time_limit=time_limit, effort=effort, progress=progress, start=solution)
     _require_extremes_of(instance, known)
+    return report_of(value, known.opt, known.wor, instance.goal)
 
+
+def report_of(value: Number, opt: Interval, wor: Interval, goal: Goal) -> Report:
+    """The ratios of a solution with this ``value``."""
     # The solution is itself a witness: OPT is no worse than its value, and WOR is no better.
-    if instance.goal == "min":
-        opt, wor = _at_most(known.opt, value), _at_least(known.wor, value)
+    if goal == "min":
+        opt, wor = _at_most(opt, value), _at_least(wor, value)
     else:
-        opt, wor = _at_least(known.opt, value), _at_most(known.wor, value)
+        opt, wor = _at_least(opt, value), _at_most(wor, value)
 
     # Each ratio moves one way as OPT and WOR rise, so its ends come from theirs.
     standard = _between(standard_of(value, opt.low), standard_of(value, opt.high))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..problem.limits import whole_number
 from ..support.rounding import to_decimals
+from .comparisons import COMPARISON_COLUMNS, against, holm
 from .ratios import RatioName
 from .runs import DOES_NOT_APPLY
 
@@ -18,7 +19,9 @@ RATIOS: tuple[RatioName, RatioName] = "standard", "differential"
 Grouping = str | Sequence[str] | None
 
 
-def summary(table: pd.DataFrame, by: Grouping = None, *, decimals: int | None = None) -> pd.DataFrame:
+def summary(
+    table: pd.DataFrame, by: Grouping = None, *, decimals: int | None = None, baseline: Hashable | None = None
+) -> pd.DataFrame:
     """A sweep's table, reduced to a row for each method. Minimisation and maximisation never share a row.
 
     Parameters
@@ -28,8 +31,10 @@ def summary(table: pd.DataFrame, by: Grouping = None, *, decimals: int | None = 
     by : str or sequence of str, optional
         Columns such as "orders". Each method gets a row for each of their values.
     decimals : int, optional
-        Round to so many places, with the ends of intervals and the guarantees rounded outwards, so that they still
-        hold. pandas would round them to the nearest.
+        Round the ratios to so many places, with the ends of intervals and the guarantees rounded outwards, so that
+        they still hold. pandas would round them to the nearest.
+    baseline : str, optional
+        The label of a method with which to compare each other one, instance by instance, on means over the seeds.
 
     Returns
     -------
@@ -43,7 +48,18 @@ def summary(table: pd.DataFrame, by: Grouping = None, *, decimals: int | None = 
         - ``guarantee``: the weakest guarantee of the runs, or NaN unless each has one.
 
         If there are any, ``not applicable`` counts the runs that one of our methods refused, and ``rough tours`` those
-        with ``rough_tours``.
+        with ``rough_tours``. If the sweep was timed, ``seconds`` is the mean. Under ``baseline`` stand:
+
+        - ``wins``, ``ties``, ``losses``: the instances on which the method's value is better, the same and worse.
+        - ``p``: that of Wilcoxon's two-sided signed-rank test without the ties. It ranks the gaps between the standard
+          ratios; or between the values, if any ratio of these instances is an interval or infinite.
+        - ``p Holm``: the same with Holm's correction for all the tests in this summary.
+
+        These are NaN unless both methods have solved every instance.
+
+    See Also
+    --------
+    plots.latex_table : The summary for an article.
 
     Examples
     --------
@@ -69,10 +85,33 @@ def summary(table: pd.DataFrame, by: Grouping = None, *, decimals: int | None = 
         for ratio in RATIOS:
             for column, value in _statistics(runs, ratio, with_ends=ratio in with_ends).items():
                 row[ratio, column] = _rounded(value, column, decimals, is_minimised=lower_is_better(runs, ratio))
+        if "seconds" in table:
+            row["seconds", ""] = runs["seconds"].mean() if is_complete(runs) else math.nan
         labels.append(label)
         rows.append(row)
     index = pd.DataFrame(labels, columns=keys).set_index(keys).index
-    return pd.DataFrame(rows, index, pd.MultiIndex.from_tuples(rows[0]))
+    overview = pd.DataFrame(rows, index, pd.MultiIndex.from_tuples(rows[0]))
+    if baseline is not None:
+        _add_comparisons(overview, table, baseline)
+    return overview
+
+
+def _add_comparisons(overview: Any, table: Any, baseline: Hashable) -> None:
+    methods = list(dict.fromkeys(table["method"]))
+    if baseline not in methods:
+        raise ValueError(f"baseline={baseline!r} is no method of the table: choose from {', '.join(map(str, methods))}")
+    *block_keys, _ = keys = list(overview.index.names)
+    row_of_run = table.groupby(keys, sort=False, dropna=False, observed=True).ngroup()
+    numbered = table.assign(row_of_summary=row_of_run.to_numpy())
+    blocks = numbered.groupby(block_keys, dropna=False, observed=True) if block_keys else [((), numbered)]
+    found: dict[int, dict[str, float]] = {}
+    for _, block in blocks:
+        row_of_method = dict(zip(block["method"], block["row_of_summary"]))
+        found |= {row_of_method[method]: result for method, result in against(block, baseline).items()}
+    for column in COMPARISON_COLUMNS:
+        overview["baseline", column] = [found.get(row, {}).get(column, math.nan) for row in range(len(overview))]
+    overview["baseline", "p Holm"] = holm(overview["baseline", "p"].tolist())
+    overview.attrs["baseline"] = baseline
 
 
 def _statistics(runs: Any, ratio: str, *, with_ends: bool) -> dict[str, float]:

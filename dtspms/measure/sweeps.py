@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
@@ -15,6 +16,7 @@ from ..support.paths import PathLike
 from ..support.progress import bar_options
 from . import sweep_arguments
 from .checkpoints import Checkpoint, Run
+from .known import look_up, rated_by, short_digest
 from .methods import Method
 from .ratios import Extremes
 from .runs import RATIO_COLUMNS, RESULT_COLUMNS, Fields, Outcome, extremes_or_error, is_failure, outcome
@@ -33,6 +35,7 @@ def sweep(
     seeds: Iterable[int] = (0,),
     *,
     ratios: bool | Mapping[str, object] = True,
+    known: pd.DataFrame | PathLike | None = None,
     jobs: int | None = None,
     checkpoint: PathLike | None = None,
     stale: Literal["recompute", "reuse"] = "recompute",
@@ -52,6 +55,11 @@ def sweep(
         Each method runs once with each. A function of yours gets it as its argument ``seed``.
     ratios : bool or dict
         False skips OPT and WOR, and so the ratios. A dict holds options for `extremes`.
+    known : pandas.DataFrame or path, optional
+        The table of an earlier sweep, or its CSV file. OPT and WOR of its instances are taken from it, and only those
+        of the others are computed. A row counts for an instance with its ``orders``, ``stacks``, ``capacity``,
+        ``goal`` and ``digest``; or, if it has no digest, with its name. If a run's value shows the table to be wrong,
+        every run on that instance gets an error.
     jobs : int, optional
         The number of joblib's workers, or -1 for all cores. Inside ``joblib.parallel_config(backend="dask")`` the
         runs go to the cluster. The rows are the same for any ``jobs`` only if each method draws all its randomness
@@ -64,14 +72,16 @@ def sweep(
         What to do with rows, OPT and WOR in the checkpoint that another version of dtspms or of its libraries made.
         They stay in the folder either way.
     timed : bool
-        Whether to add the column ``seconds``.
+        Whether to add the column ``seconds``. To keep imports and compiling out of it, each process first runs each
+        method once more for each size, on an instance with the orders in reverse.
     progress : bool
         Whether to show a progress bar.
 
     Returns
     -------
     pandas.DataFrame
-        A row for each run. Its ``attrs["resumed"]`` counts the rows that came from the checkpoint. The columns are:
+        A row for each run. Its ``attrs["resumed"]`` counts the rows that came from the checkpoint, and
+        ``attrs["known"]`` the instances that were found in ``known``. The columns are:
 
         - ``instance``, ``orders``, ``stacks``, ``capacity``, ``goal``, ``method``, ``seed``: what was run.
         - ``value``: the solution's value.
@@ -82,7 +92,9 @@ def sweep(
         - ``seconds``: the method's time.
         - ``error``: the exception, if the run failed. The sweep then goes on, and warns at its end. It begins with
           "does not apply" if one of our methods refuses the instance, which is no failure.
-        - ``rough_tours``: that of the `Solution`. The column is there only if it is true for some run.
+        - ``digest``: a short text that stands for the instance's distances, container and goal.
+        - ``using``: the TSP algorithms that "tsp-sum" or "tsp-best" ran, or "random ties".
+        - ``rough_tours``: that of the `Solution`. This column and the one before are there only if some run has one.
 
     See Also
     --------
@@ -106,6 +118,11 @@ def sweep(
     limits = sweep_arguments.options_of_extremes(ratios)
     reuse = sweep_arguments.reuses_stale(stale)
     rated = ratios is not False
+    if known is not None and not rated:
+        raise ValueError("known gives OPT and WOR for the ratios, which ratios=False leaves out")
+    looked_up = {} if known is None else look_up(known, cases)
+    if known is not None and progress:
+        print(f"known has OPT and WOR of {len(looked_up)} of the {len(cases)} instances", file=sys.stderr)
     # A case is the label of an instance.
     runs = [Run(case, name, seed) for case, name, seed in product(cases, named, seeds)]
 
@@ -113,23 +130,24 @@ def sweep(
     saved = None
     rows: dict[Run, Fields] = {}
     if checkpoint is not None:
-        saved = Checkpoint(checkpoint_folder(checkpoint), named, cases, ratios, reuse=reuse)
+        folder = checkpoint_folder(checkpoint)
+        saved = Checkpoint(folder, named, cases, ratios, reuse=reuse, rated_later=looked_up, timed=timed)
         rows = saved.read_rows(runs)
     resumed = len(rows)
     todo = [run for run in runs if run not in rows]
     methods_to_run = {run.method for run in todo}
 
     # OPT and WOR are needed once for each instance that still has a run to make. If that fails, the error is kept.
-    cases_to_rate = _cases_of(todo) if rated else []
-    known: dict[Hashable, Extremes | str] = {}
+    cases_to_rate = [case for case in _cases_of(todo) if rated and case not in looked_up]
+    computed: dict[Hashable, Extremes | str] = {}
     if saved:
-        known.update(saved.read_extremes(cases_to_rate))
+        computed.update(saved.read_extremes(cases_to_rate))
         saved.say_what_is_resumed(resumed, len(runs), progress=progress)
         if todo:
             require_writable(saved.folder)
         for name in methods_to_run:
             saved.refresh(name, named[name][0])
-    unrated = [case for case in cases_to_rate if case not in known]
+    unrated = [case for case in cases_to_rate if case not in computed]
 
     workers = Workers(jobs, in_batches=not saved)  # a kill would lose a batch's finished rows
     # A parcel is a method with its options, packed once for all workers.
@@ -139,7 +157,7 @@ def sweep(
         parcel = workers.pack((None, limits))
         rating = {case: partial(extremes_or_error, cases[case], parcel) for case in unrated}
         for case, found in workers.perform(rating, name_of=lambda _: "OPT and WOR"):
-            known[case] = found
+            computed[case] = found
             if saved and isinstance(found, Extremes):
                 saved.write_extremes(case, found)
             bar.update()
@@ -148,7 +166,8 @@ def sweep(
         running = {}
         for run in todo:
             watch = saved.watch(run.method) if saved else None
-            running[run] = partial(outcome, cases[run.case], parcels[run.method], run.seed, known.get(run.case), watch)
+            arguments = cases[run.case], parcels[run.method], run.seed, computed.get(run.case), watch
+            running[run] = partial(outcome, *arguments, timed=timed)
         for run, made in workers.perform(running, name_of=lambda run: repr(run.method)):
             if made == KILLED:
                 made = Outcome({"error": KILLED}, {})
@@ -157,10 +176,16 @@ def sweep(
                 saved.write_row(run, made)
             bar.update()
 
+    # The other runs are rated by the earlier table.
+    for case, extremes in looked_up.items():
+        on_this_case = [Run(case, name, seed) for name, seed in product(named, seeds)]
+        rows |= rated_by(extremes, {run: rows[run] for run in on_this_case}, cases[case].goal)
+
     labelled = [_labels(run, cases[run.case]) | rows[run] for run in runs]
     _warn_of_failures(labelled)
-    table = _table(labelled, rated=rated, timed=timed)
-    table.attrs["resumed"] = resumed
+    digests = {case: short_digest(instance) for case, instance in cases.items()}
+    table = _table(labelled, digests, rated=rated, timed=timed)
+    table.attrs.update(resumed=resumed, known=len(looked_up))
     return table
 
 
@@ -181,7 +206,7 @@ def _warn_of_failures(rows: list[Fields]) -> None:
         warnings.warn(f"{len(failed)} of {len(rows)} runs failed, see the column 'error'; {first}", stacklevel=3)
 
 
-def _table(rows: list[Fields], *, rated: bool, timed: bool) -> pd.DataFrame:
+def _table(rows: list[Fields], digests: Mapping[Hashable, str], *, rated: bool, timed: bool) -> pd.DataFrame:
     import pandas as pd
 
     columns = [*RUN_COLUMNS, *RESULT_COLUMNS]
@@ -191,7 +216,9 @@ def _table(rows: list[Fields], *, rated: bool, timed: bool) -> pd.DataFrame:
         columns.append("seconds")
     columns.append("error")
     table = pd.DataFrame(rows, columns=columns)
-    rough_tours = [row.get("rough_tours", False) for row in rows]
-    if any(rough_tours):
-        table["rough_tours"] = rough_tours
+    table["digest"] = [digests[row["instance"]] for row in rows]
+    for name, default in {"using": "", "rough_tours": False}.items():
+        column = [row.get(name, default) for row in rows]
+        if any(column):
+            table[name] = column
     return table.astype({"guaranteed_standard": float, "guaranteed_differential": float})

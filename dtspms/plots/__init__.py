@@ -1,8 +1,23 @@
-"""Pictures of computed objects. Each function draws on ``ax``, or on a new figure, and returns the axes."""
+"""Pictures of computed objects, and a LaTeX table. A picture goes on ``ax`` or a new figure, and returns the axes."""
 
 from .charts import curves, scale
 from .drawings import city, container, lanes, ring, solution
 from .measured import ratios, trend
+from .profiles import profile
 from .style import panels
+from .tables import latex_table
 
-__all__ = ["city", "container", "curves", "lanes", "panels", "ratios", "ring", "scale", "solution", "trend"]
+__all__ = [
+    "city",
+    "container",
+    "curves",
+    "lanes",
+    "latex_table",
+    "panels",
+    "profile",
+    "ratios",
+    "ring",
+    "scale",
+    "solution",
+    "trend",
+]

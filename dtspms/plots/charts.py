@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from colorsys import hls_to_rgb, rgb_to_hls
 from itertools import chain, count, cycle
@@ -35,6 +36,7 @@ COURSE_LOOKS = LOOKS | {"above-mean": ("#4D8A00", "<"), "dapx + search": ("#2A4B
 # For every other series. None of these belongs to a method.
 OTHER_COLOURS, OTHER_MARKERS = ("#00A0B8", "#333333", "#F26D6D", "#B07AE0", "#E8820C"), "*dh"
 CHART_SIZE = 5.4, 3.6
+MOST_LETTERS = 24  # in a line of a name
 WITH_BEST_TOURS = " + best tours"  # ends the label of a method that ran with tours="best"
 
 
@@ -109,9 +111,20 @@ def as_line(xs: Any, ys: Any) -> tuple[Any, Any]:
     return [x - 0.4, x + 0.4], [y, y]
 
 
-def key_below(ax: Axes, handles: Sequence[Any]) -> None:
+def wrapped(name: Hashable) -> str:
+    """A method's name as a label, on several lines if it is long. It breaks at spaces, hyphens and underscores."""
+    lines = [""]
+    for piece in re.findall(rf"[^ _-]{{1,{MOST_LETTERS}}}[ _-]?|[ _-]", str(name)):
+        if lines[-1] and len(lines[-1] + piece.rstrip()) > MOST_LETTERS:
+            lines.append("")
+        lines[-1] += piece
+    return as_label("\n".join(line.rstrip() for line in lines))
+
+
+def key_below(ax: Axes, handles: Sequence[Any], columns: int | None = None) -> None:
     """A legend under the axis label. It ends at the right edge, so that a narrow chart keeps its width."""
-    columns = 4 if ax.bbox.width > 4 * ax.figure.dpi else 2
+    if columns is None:
+        columns = 4 if ax.bbox.width > 4 * ax.figure.dpi else 2
     spacing: dict[str, Any] = {"columnspacing": 1.2, "handlelength": 1.6, "handletextpad": 0.5, "borderaxespad": 0}
     below_label = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-3.3 * rcParams["font.size"], units="points")
     place: dict[str, Any] = {"loc": "upper right", "bbox_to_anchor": (1, 0), "bbox_transform": below_label}

@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
@@ -26,8 +27,8 @@ from ..measure.summaries import (
     tidied,
     weakest_guarantee,
 )
-from .charts import Look, as_line, key_below, looks_of, name_lines
-from .style import INK, MUTED, as_label, axes_or_new, visible
+from .charts import Look, as_line, key_below, looks_of, name_lines, wrapped
+from .style import IN_PRINT, INK, MUTED, as_label, axes_or_new, visible
 
 BAND: dict[str, Any] = {"color": "#7F8C9A", "alpha": 0.28}  # mid-grey, for a light and a dark background
 FAILED = "#C00000"
@@ -173,8 +174,13 @@ def key_to_marks(axes: Any) -> list[Line2D]:
 
 
 def row_inches(table: Any, ratio: str) -> float:
-    """Intervals lie one above the other, and so need a higher row than marks do."""
-    return 0.56 if has_intervals(successful(table), ratio) else 0.34
+    """Intervals lie one above the other, and so need a higher row than marks do. So may a long name."""
+    for_marks = 0.56 if has_intervals(successful(table), ratio) else 0.34
+    if rcParams["font.size"] <= IN_PRINT["font.size"]:
+        for_marks *= 0.6
+    names = [_name(method, runs) for method, runs in table.groupby("method", observed=True, sort=False)]
+    lines = max(1 + name.count("\n") for name in names)
+    return max(for_marks, 1.2 * lines * rcParams["font.size"] / 72)
 
 
 def _known(ratio: str) -> str:
@@ -330,7 +336,7 @@ def _mark_above(ax: Axes, x: float, words: str, colour: Any) -> None:
 def _name(method: Hashable, runs: Any) -> str:
     counts = {"failed": failures(runs), "not applicable": not_applicable(runs), "with rough tours": rough_tours(runs)}
     remarks = [f"{count} of {len(runs)} {words}" for words, count in counts.items() if count]
-    return "\n".join([as_label(method), *remarks])
+    return "\n".join([wrapped(method), *remarks])
 
 
 def _axis_name(table: Any, ratio: str) -> str:

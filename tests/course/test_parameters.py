@@ -64,7 +64,9 @@ def test_each_parameter_is_documented_and_held_to_its_range(name, tmp_path):
     for parameter, about in documented.items():
         assert about["inferred_type_name"] != "None", parameter
         assert about["help"], parameter
-        wrong = [] if parameter in ("out", "folder", "checkpoint") else ["nonsense", -2, True]
+        wrong = [] if parameter in ("out", "folder", "checkpoint", "known") else ["nonsense", -2]
+        if wrong and about["inferred_type_name"] != "bool":
+            wrong.append(True)
         if limits := re.search(r"from (\d+) to (\d+)", about["help"]):
             wrong += [int(limits[1]) - 1, int(limits[2]) + 1, 4.5]
         for value in wrong:

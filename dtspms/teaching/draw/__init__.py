@@ -5,7 +5,7 @@ This is only the list of their names. The code is in ``teaching/lessons/``, in a
 
 from ..charts import titled
 from ..lessons.experiment_families import beside_the_best, family_grid
-from ..lessons.experiment_ratios import ratios_by_class
+from ..lessons.experiment_ratios import profile_of_methods, ratios_by_class
 from ..lessons.lesson_01_start_here import conflicts
 from ..lessons.lesson_02_metric_family import metric_family
 from ..lessons.lesson_03_matching_family import folding, halves, matching_family
@@ -69,6 +69,7 @@ __all__ = [
     "opposite_ranks",
     "price_of_lifo",
     "primer",
+    "profile_of_methods",
     "ratios_by_class",
     "rising_bound",
     "river",
