@@ -121,7 +121,8 @@ def _using(instance: Instance, method: Method, options: Fields) -> str:
     if method in ("tsp-sum", "tsp-best"):
         given = options.get("tsp")
         ran = [given] if given else default_algorithms(instance, for_tsp_best=method == "tsp-best")
-        return " and ".join(map(name_of, ran))
+        names = " and ".join(map(name_of, ran))
+        return f"the better of {names}" if len(ran) > 1 else names
     if isinstance(method, str) and options.get("ties") == "random":
         return "random ties"
     return ""

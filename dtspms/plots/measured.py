@@ -28,7 +28,7 @@ from ..measure.summaries import (
     weakest_guarantee,
 )
 from .charts import Look, as_line, key_below, looks_of, name_lines, wrapped
-from .style import IN_PRINT, INK, MUTED, as_label, axes_or_new, visible
+from .style import INK, MUTED, as_label, axes_or_new, is_in_print, visible
 
 BAND: dict[str, Any] = {"color": "#7F8C9A", "alpha": 0.28}  # mid-grey, for a light and a dark background
 FAILED = "#C00000"
@@ -176,7 +176,7 @@ def key_to_marks(axes: Any) -> list[Line2D]:
 def row_inches(table: Any, ratio: str) -> float:
     """Intervals lie one above the other, and so need a higher row than marks do. So may a long name."""
     for_marks = 0.56 if has_intervals(successful(table), ratio) else 0.34
-    if rcParams["font.size"] <= IN_PRINT["font.size"]:
+    if is_in_print():
         for_marks *= 0.6
     names = [_name(method, runs) for method, runs in table.groupby("method", observed=True, sort=False)]
     lines = max(1 + name.count("\n") for name in names)
@@ -294,6 +294,8 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
         else:
             band: dict[str, Any] = {"linewidth": 0, "gid": "ruled out by proof", **BAND}
             ax.add_patch(Rectangle((start, row.height - 0.38), end - start, 0.76, **band))
+    if is_in_print():  # the key explains the band
+        words = words.replace("proved ", "").replace("no guarantee", "none" if "\n" in words else "")
     colour = visible(MUTED if math.isnan(proved) else INK)
     ax.text(x, row.height, as_label(words), size="small", color=colour, ha=side, va="center", linespacing=1)
 

@@ -25,7 +25,7 @@ STYLE: dict[Any, Any] = {
     **TRUE_TYPE,
 }
 # For a figure that is included at its own size, in an article with 10 pt text.
-IN_PRINT: dict[Any, Any] = {"font.size": 8.5, "axes.titlesize": 8.5, "legend.fontsize": 8, "savefig.pad_inches": 0}
+IN_PRINT: dict[Any, Any] = {"font.size": 8.5, "axes.titlesize": 8.5, "legend.fontsize": 7.5, "savefig.pad_inches": 0}
 # The paper's conventions: pickup solid, delivery dashed, completions dotted.
 # An edge of neither city is plain or faint, and marked if the text points at it.
 LINES: dict[str, dict[str, Any]] = {
@@ -44,6 +44,11 @@ def visible(colour: Any) -> Any:
         return colour
     red, green, blue = parts = to_rgb(colour)
     return tuple(1 - part if red == green == blue else 0.4 + 0.6 * part for part in parts)
+
+
+def is_in_print() -> bool:
+    """Whether the type is as small as an article's, whose narrow charts have no room to spare."""
+    return bool(plt.rcParams["font.size"] <= IN_PRINT["font.size"])
 
 
 def line_style(kind: str) -> dict[str, Any]:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from ..measure.summaries import RATIOS
 from ..support.rounding import to_decimals
+from .charts import WITH_BEST_TOURS
 from .latex import as_latex, width_of
 
 # Lengths are in em of \footnotesize, which in the class article has 8.5 pt.
 TEXT_WIDTH = 40.5  # 345 pt
 GAP = 0.8  # the least between two columns
-LEAST_FOR_NAMES = 8
-MOST_LINES = 46  # a tabular cannot break, so it must fit on a page
+LEAST_FOR_NAMES = 7.5
+MOST_LINES = 50  # a tabular cannot break, so it must fit on a page
 MISSING = "–"
 REMARKS = {"failures": "failed", "not applicable": "not applicable", "rough tours": "with rough tours"}
 
@@ -53,7 +55,7 @@ def latex_table(overview: Any, note: str = "") -> str:
     --------
     >>> import dtspms
     >>> table = dtspms.sweep(["exact"], [dtspms.generate.metric(6)], progress=False)
-    >>> print(dtspms.plots.latex_table(dtspms.summary(table)[["standard"]]).splitlines()[-4])
+    >>> print(dtspms.plots.latex_table(dtspms.summary(table)[["standard"]]).splitlines()[-3])
     \raggedright exact & 1.000 & 1.000 & 1.000 \tabularnewline
     """
     is_summary = "method" in getattr(getattr(overview, "index", None), "names", ()) and overview.columns.nlevels == 2
@@ -149,20 +151,25 @@ def _names(overview: Any) -> list[str]:
 def _explanations(overview: Any) -> Iterator[str]:
     if any(name.endswith(" low") for _, name in overview.columns):
         yield "An interval is proved to contain the ratio."
+    if any(str(method).endswith(WITH_BEST_TOURS) for method in overview.index.get_level_values("method")):
+        yield f"{WITH_BEST_TOURS.strip()}: the same loading plan with its best tours."
     if "baseline" in overview:
         baseline = overview.attrs.get("baseline", "the baseline")
         yield f"w/t/l: the instances won, tied and lost against {baseline}."
-        yield "p: Wilcoxon's two-sided signed-rank test, with Holm's correction."
+        yield "p: Wilcoxon's two-sided signed-rank test, with Holm's correction for all tests."
 
 
 def _side_by_side(groups: Sequence[Group]) -> list[list[Group]]:
-    packs: list[list[Group]] = []
-    for group in groups:
-        if packs and _room_for_names([*packs[-1], group]) >= LEAST_FOR_NAMES:
-            packs[-1].append(group)
-        else:
-            packs.append([group])
-    return packs
+    """All in one table; or else the ratios apart from the rest, and if need be from each other."""
+    ratios = [group for group in groups if group.title.endswith("ratio")]
+    rest = [group for group in groups if group not in ratios]
+    if _room_for_names(groups) >= LEAST_FOR_NAMES:
+        packs = [list(groups)]
+    elif _room_for_names(ratios) >= LEAST_FOR_NAMES:
+        packs = [ratios, rest]
+    else:
+        packs = [ratios[:1], ratios[1:], rest]
+    return [pack for pack in packs if pack]
 
 
 def _room_for_names(groups: Sequence[Group]) -> float:
@@ -174,17 +181,21 @@ def _tabulars(groups: Sequence[Group], headings: Sequence[str], names: Sequence[
     columns = [cells for group in groups for cells in group.columns.values()]
     name_width = min(max(map(width_of, ["method", *names])), _room_for_names(groups))
     pages: list[list[str]] = []
-    lines_left, current_heading = 0.0, None
-    for heading, name, *cells in zip(headings, names, *columns):
-        lines = _lines(name, name_width)
-        if lines + _lines(heading, TEXT_WIDTH) > lines_left:
-            pages.append([])
-            lines_left, current_heading = MOST_LINES, None
-        if heading != current_heading:
-            pages[-1] += _block_heading(heading, 1 + len(columns))
-            lines_left, current_heading = lines_left - _lines(heading, TEXT_WIDTH) - 0.5, heading
-        pages[-1].append(_row([rf"\raggedright {_breakable(name, name_width)}", *map(as_latex, cells)]))
-        lines_left -= lines
+    lines_left = 0
+    for heading, block in groupby(zip(headings, names, *columns), key=lambda row: row[0]):
+        rows = [(name, cells) for _, name, *cells in block]
+        for_heading = 1 + _lines(heading, TEXT_WIDTH)
+        for_block = for_heading + sum(_lines(name, name_width) for name, _ in rows)
+        for place, (name, cells) in enumerate(rows):
+            is_full = lines_left < (_lines(name, name_width) if place else for_block)
+            if is_full:
+                pages.append([])
+                lines_left = MOST_LINES
+            if is_full or not place:
+                pages[-1] += _block_heading(heading)
+                lines_left -= for_heading
+            pages[-1].append(_row([rf"\raggedright {_breakable(name, name_width)}", *map(as_latex, cells)]))
+            lines_left -= _lines(name, name_width)
 
     layout = rf"@{{\extracolsep{{\fill}}}}p{{{name_width:.1f}em}}{'r' * len(columns)}@{{}}"
     head = [rf"\noindent\begin{{tabular*}}{{\linewidth}}{{{layout}}}", r"\toprule", *_column_headings(groups)]
@@ -208,11 +219,12 @@ def _column_headings(groups: Sequence[Group]) -> list[str]:
     return [_row(titles), " ".join(rules), _row(["method", *headings])]
 
 
-def _block_heading(heading: str, columns: int) -> list[str]:
+def _block_heading(heading: str) -> list[str]:
+    """It claims no width, which would otherwise all go to the last column."""
     if not heading:
         return [r"\midrule"]
-    text = rf"\raggedright\itshape {_breakable(heading, TEXT_WIDTH)}"
-    return [r"\midrule", _row([rf"\multicolumn{{{columns}}}{{@{{}}p{{\linewidth}}@{{}}}}{{{text}}}"])]
+    text = rf"\parbox[t]{{\linewidth}}{{\raggedright\itshape {_breakable(heading, TEXT_WIDTH)}\strut}}"
+    return [r"\midrule", _row([rf"\multicolumn{{1}}{{@{{}}l}}{{\rlap{{{text}}}}}"])]
 
 
 def _row(cells: Sequence[str]) -> str:

@@ -17,6 +17,7 @@ from ..plots.style import MUTED, as_label, visible
 # A method keeps its colour and marker when it is run in a second or a third way, but the marker is not filled.
 HOLLOW: dict[str, Any] = {"fillstyle": "none", "markersize": 6, "linewidth": 0.7}
 BOLD: dict[str, Any] = {"markersize": 7, "linewidth": 2.2}
+KEY_ENTRY_INCHES = 1.25
 End = tuple[str, float, Any]  # a name, its height and its colour
 
 
@@ -80,5 +81,6 @@ def height_of_ratios(table: Any, by: str | None, ratio: RatioName) -> float:
 def with_key(figure: Figure) -> Figure:
     """One key to the marks of ``plots.ratios``, for all panels."""
     handles = key_to_marks(figure.axes)
-    figure.legend(handles=handles, loc="outside lower right", ncols=len(handles), frameon=False, fontsize="small")
+    columns = min(len(handles), int(figure.get_figwidth() / KEY_ENTRY_INCHES))
+    figure.legend(handles=handles, loc="outside lower right", ncols=columns, frameon=False, fontsize="small")
     return figure

@@ -45,11 +45,11 @@ def test_the_readmes_line_for_ratios_runs_a_method_of_ones_own_through_papermill
     subprocess.run([sys.executable, "-m", *words, "-p", "classes", "symmetric"], check=True, capture_output=True)
     out = project / words[-1]
     table = pd.read_csv(out / "data/results/experiment-ratios.csv")
-    assert len(table) == table.standard_low.count() == 80
+    assert len(table) == table.standard_low.count() == 100
     mine = table.query("method == 'nearest_first' and instance == 'symmetric-7-4'")
     assert mine.opt_low.item() == dtspms.solve(dtspms.generate.symmetric(7, 4, stacks=3)).value
     assert r"nearest\_first" in (out / "data/results/experiment-ratios-summary.tex").read_text()
-    assert len(list(out.glob("figures/experiment-ratios-*.p*"))) == 4
+    assert len(list(out.glob("figures/experiment-ratios-*.p*"))) == 6
 
 
 def test_the_manuals_yaml_file_gives_the_quotients_of_lemma_3_1(tmp_path):

@@ -3,6 +3,7 @@ import sys
 import time
 import warnings
 from functools import partial
+from types import SimpleNamespace
 
 import joblib
 import numpy as np
@@ -122,3 +123,53 @@ def test_a_failed_run_is_not_saved(tmp_path):
     with pytest.warns(UserWarning, match="6 of 6 runs failed"):
         run([lambda instance: 1 / 0], checkpoint=tmp_path)
     assert not list(tmp_path.glob("*.json"))
+
+
+@pytest.mark.parametrize(
+    ("instance", "method", "options", "using"),
+    [
+        (generate.metric(6), "tsp-sum", {}, "christofides"),
+        (generate.asymmetric(6), "tsp-sum", {"tours": "best"}, "patch_cycle_cover"),
+        (generate.metric(6, goal="max"), "tsp-sum", {}, "the better of patch_two_factor and above_average"),
+        (generate.metric(6, goal="max"), "tsp-best", {}, "serdyukov"),
+        (generate.metric(6), "tsp-best", {"tsp": partial(dtspms.tsp.exact, time_limit=9)}, "exact(time_limit=9)"),
+        (generate.metric(6), "apx", {"ties": "random"}, "random ties"),
+    ],
+)
+def test_the_table_says_what_a_method_ran_with(instance, method, options, using):
+    table = dtspms.sweep([(method, options), "random"], instance, ratios=False, progress=False)
+    assert list(table.using) == [using, ""]
+    if hasattr(dtspms.tsp, using):
+        assert table.value[0] == dtspms.solve(instance, method, **options, tsp=getattr(dtspms.tsp, using)).value
+
+
+def test_times_leave_out_the_warm_up_but_not_what_a_method_remembers(monkeypatch):
+    clock, seen = [0], set()
+    monkeypatch.setattr("dtspms.measure.runs.time", SimpleNamespace(perf_counter=lambda: clock[0]))
+
+    def slow_at_first(instance):
+        clock[0] += 100 * (not seen) + (instance not in seen)
+        seen.add(instance)
+        return halves(instance)
+
+    table = dtspms.sweep([slow_at_first], INSTANCES, timed=True, progress=False)
+    assert list(table.seconds) == [1, 1, 1]
+    assert len(seen) == 4
+    assert dtspms.summary(table)["seconds"].item() == 1
+
+
+def test_a_timed_sweep_resumes_only_rows_that_were_timed(tmp_path):
+    resumed = [run(["apx"], checkpoint=tmp_path, timed=timed).attrs["resumed"] for timed in (False, True, True, False)]
+    assert resumed == [0, 0, 6, 6]
+
+
+def test_no_label_is_a_repr():
+    class Planner:
+        def __call__(self, instance):
+            return halves(instance)
+
+    def weighted(instance, weight, key):
+        return halves(instance)
+
+    table = run([Planner(), partial(weighted, weight=0.5, key=halves), lambda instance: halves(instance)])
+    assert list(table.method.unique()) == ["Planner", "weighted(weight=0.5, key=halves)", "lambda"]

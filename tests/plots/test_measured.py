@@ -142,7 +142,9 @@ def test_no_other_series_gets_the_look_of_a_method():
     assert len({*colours, *OTHER_COLOURS}) == len(colours) + len(OTHER_COLOURS)
     assert len({*markers, *OTHER_MARKERS}) == len(markers) + len(OTHER_MARKERS)
     assert not {look.colour for look in looks_of(range(30)).values()} & set(colours)
-    assert looks_of(["mine", *COURSE_LOOKS]).items() >= COURSE_LOOKS.items()
+    looks_by_name = looks_of(["mine", "tsp-sum + best tours", *COURSE_LOOKS])
+    assert all(looks_by_name[name] == (*look, False) for name, look in COURSE_LOOKS.items())
+    assert looks_by_name["tsp-sum + best tours"] == (*COURSE_LOOKS["tsp-sum"], True)
 
 
 def test_a_method_in_several_tables_has_a_look_of_its_own(root):
@@ -300,7 +302,7 @@ def test_for_latex_every_label_is_escaped(table):
     runs = table.replace({"method": {"random": AWKWARD[0]}})
     with matplotlib.rc_context({"text.usetex": True}):
         ax = plots.ratios(runs, "differential", by=None)
-    assert r"2-{}opt \& 50\% \#1" in names(ax)
+    assert r"2-opt \& 50\% \#1" in names(ax)
     assert r"proved $\ge$ 1" in [text.get_text() for text in ax.texts]
 
 
