@@ -130,7 +130,7 @@ class Lesson:
     def chart_width(self, name: str, value: Any) -> float | None:
         """A parameter that gives the charts' width in TeX's points, as inches; None for 0.
 
-        With a width, later figures get the small type of an article, and are saved without a margin.
+        With a width, later figures get the small type of an article, and are saved with hardly a margin.
         """
         points = self.value(name, value, range(MOST_POINTS + 1))
         if not points:

@@ -80,7 +80,7 @@ def like(default: Any, text: str) -> Any:
     """What ``reproduce -p`` passes. A parameter whose default is text, a list or a float gets one too, if it can."""
     if isinstance(default, str):
         return text
-    if isinstance(default, list | tuple):
+    if isinstance(default, list | tuple) and not text.lstrip().startswith("{"):  # a dict gives the items labels
         example = default[0] if default else None
         items = _as_texts(text) if isinstance(example, str) else as_list(text)
         return [item if isinstance(item, list | dict) else like(example, str(item)) for item in items]

@@ -82,6 +82,8 @@ def ratios(
     rows, headings = _rows(table, ratio, group_columns(table, by))
     ax = axes_or_new(ax, (6.4, row_inches(table, ratio) * (rows[-1].height + 1) + MARGIN_INCHES))
     has_guarantees = successful(table)[f"guaranteed_{ratio}"].notna().any()
+    if is_in_print():  # there only a guarantee for a whole row is shown
+        has_guarantees = any(not math.isnan(weakest_guarantee(row.runs, ratio)) for row in rows)
     ax.set(xlim=_span(rows, ratio, with_words=has_guarantees), ylim=(rows[-1].height + 0.6, -0.6))
     looks = looks_of(table["method"])
     for row in rows:
@@ -174,13 +176,15 @@ def key_to_marks(axes: Any) -> list[Line2D]:
 
 
 def row_inches(table: Any, ratio: str) -> float:
-    """Intervals lie one above the other, and so need a higher row than marks do. So may a long name."""
-    for_marks = 0.56 if has_intervals(successful(table), ratio) else 0.34
-    if is_in_print():
-        for_marks *= 0.6
-    names = [_name(method, runs) for method, runs in table.groupby("method", observed=True, sort=False)]
-    lines = max(1 + name.count("\n") for name in names)
-    return max(for_marks, 1.2 * lines * rcParams["font.size"] / 72)
+    """Intervals lie one above the other, and so need a higher row than marks do."""
+    inches = 0.56 if has_intervals(successful(table), ratio) else 0.34
+    return 0.6 * inches if is_in_print() else inches
+
+
+def rows_for_name(method: Hashable, runs: Any, inches_of_row: float) -> float:
+    """The height that a method takes, in rows: 1, unless its name has many lines."""
+    lines = 1 + _name(method, runs).count("\n")
+    return max(1, 1.2 * lines * rcParams["font.size"] / 72 / inches_of_row)
 
 
 def _known(ratio: str) -> str:
@@ -194,6 +198,7 @@ def _rows(table: Any, ratio: str, columns: list[str]) -> tuple[list[Row], dict[f
     columns = [name for name in columns if table[name].nunique(dropna=False) > 1]
     blocks = table.groupby(columns, sort=False, dropna=False, observed=True) if columns else [((), table)]
     rows, headings, height, ranking = [], {}, 0.0, _best_first(table, ratio)
+    inches = row_inches(table, ratio)
     for values, block in blocks:
         if columns:
             words = (value if isinstance(value, str) else f"{name} = {value}" for name, value in zip(columns, values))
@@ -201,8 +206,9 @@ def _rows(table: Any, ratio: str, columns: list[str]) -> tuple[list[Row], dict[f
             height += 0.8
         for method in ranking:
             if len(runs := block[block["method"] == method]):
-                rows.append(Row(height, method, runs))
-                height += 1
+                room = rows_for_name(method, runs, inches)
+                rows.append(Row(height + (room - 1) / 2, method, runs))
+                height += room
     return rows, headings
 
 
@@ -273,6 +279,8 @@ def _draw_runs(ax: Axes, row: Row, ratio: str, look: Look) -> None:
 def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
     """A band over what the guarantee rules out, with the bound in words at its edge, or else words at the bad end."""
     proved, rated = weakest_guarantee(row.runs, ratio), successful(row.runs)
+    if is_in_print() and math.isnan(proved):
+        return
     left, right = ax.get_xlim()
     minimised = lower_is_better(row.runs, ratio)
     gap, room = 0.012 * (right - left), 0.9 * ROOM_FOR_WORDS * (right - left)
@@ -290,12 +298,12 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
         if end - start >= room:
             x, side = (proved + gap, "left") if minimised else (proved - gap, "right")
         if minimised and end - start < room:
-            words += " →"
+            words += "" if is_in_print() else " →"
         else:
+            if is_in_print():  # the key explains the band
+                words = words.removeprefix("proved ")
             band: dict[str, Any] = {"linewidth": 0, "gid": "ruled out by proof", **BAND}
             ax.add_patch(Rectangle((start, row.height - 0.38), end - start, 0.76, **band))
-    if is_in_print():  # the key explains the band
-        words = words.replace("proved ", "").replace("no guarantee", "none" if "\n" in words else "")
     colour = visible(MUTED if math.isnan(proved) else INK)
     ax.text(x, row.height, as_label(words), size="small", color=colour, ha=side, va="center", linespacing=1)
 
@@ -343,7 +351,7 @@ def _name(method: Hashable, runs: Any) -> str:
 
 def _axis_name(table: Any, ratio: str) -> str:
     if ratio == "differential":
-        return "differential ratio (0 = worst, 1 = best)"
+        return "differential ratio (1 is best)" if is_in_print() else "differential ratio (0 = worst, 1 = best)"
     if table["goal"].nunique() > 1:
         return "standard ratio (1 is best)"
     return f"standard ratio ({'lower' if lower_is_better(table, ratio) else 'higher'} is better)"

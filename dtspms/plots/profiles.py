@@ -50,13 +50,16 @@ def profile(table: Any, ax: Axes | None = None) -> Axes:
     right = max(finite.max(initial=1), 1.01) ** 1.08
     looks, key = looks_of(table["method"]), []
     by_area = np.log(factors.clip(upper=right)).mean().sort_values(kind="stable").index  # the best comes first
-    for place, (method, dashes) in enumerate(zip(by_area, cycle(["-", "--", ":", "-."]))):
+    other_dashes = cycle(["-", "-.", ":"])
+    for place, method in enumerate(by_area):
         own = np.sort(factors[method])
+        dashes = "--" if looks[method].is_hollow else next(other_dashes)
         steps = np.unique([1, *own[own < right], right])
         style: dict[str, Any] = looks[method].style | {"linewidth": 1.3, "linestyle": dashes, "clip_on": False}
         ax.plot(steps, _share_within(own, steps), drawstyle="steps-post", markevery=[], **style)
-        # Each line has its marks at other places, so that none hides an equal one.
-        marks = right ** ((np.arange(MARKS) + (place + 0.5) / len(by_area)) / MARKS)
+        # The marks lie where the line rises, and each line has them at other places, so that none hides an equal one.
+        end_of_rise = max(steps[-2], right**0.3)
+        marks = end_of_rise ** ((np.arange(MARKS) + (place + 0.5) / len(by_area)) / MARKS)
         ax.plot(marks, _share_within(own, marks), **style)[0].set_linestyle("")
         key.append(Line2D([], [], label=wrapped(method), **style))
 
@@ -86,5 +89,5 @@ def profile_inches(table: Any, width: float) -> float:
 
 def _key_columns(table: Any, inches: float) -> int:
     letters = max(len(line) for method in table["method"].unique() for line in wrapped(method).split("\n"))
-    entry_inches = (0.47 * letters + 3.5) * rcParams["font.size"] / 72
-    return max(int(1.1 * inches / entry_inches), 1)
+    entry_inches = (0.46 * letters + 2.8) * rcParams["font.size"] / 72
+    return max(int(1.2 * inches / entry_inches), 1)

@@ -25,7 +25,7 @@ STYLE: dict[Any, Any] = {
     **TRUE_TYPE,
 }
 # For a figure that is included at its own size, in an article with 10 pt text.
-IN_PRINT: dict[Any, Any] = {"font.size": 8.5, "axes.titlesize": 8.5, "legend.fontsize": 7.5, "savefig.pad_inches": 0}
+IN_PRINT: dict[Any, Any] = {"font.size": 8.5, "axes.titlesize": 8.5, "legend.fontsize": 7.5, "savefig.pad_inches": 0.03}
 # The paper's conventions: pickup solid, delivery dashed, completions dotted.
 # An edge of neither city is plain or faint, and marked if the text points at it.
 LINES: dict[str, dict[str, Any]] = {

@@ -16,7 +16,7 @@ from .latex import as_latex, width_of
 # Lengths are in em of \footnotesize, which in the class article has 8.5 pt.
 TEXT_WIDTH = 40.5  # 345 pt
 GAP = 0.8  # the least between two columns
-LEAST_FOR_NAMES = 7.5
+ENOUGH_FOR_NAMES, LEAST_FOR_NAMES = 10, 7.5
 MOST_LINES = 50  # a tabular cannot break, so it must fit on a page
 MISSING = "–"
 REMARKS = {"failures": "failed", "not applicable": "not applicable", "rough tours": "with rough tours"}
@@ -64,9 +64,9 @@ def latex_table(overview: Any, note: str = "") -> str:
         raise ValueError('latex_table needs the result of dtspms.summary, or a part such as overview[["standard"]]')
     headings, names = _headings(overview), _names(overview)
     tabulars = []
-    for beside in _side_by_side(groups):
+    for beside in _side_by_side(groups, names):
         tabulars += _tabulars(beside, headings, names)
-    if words := " ".join([*_explanations(overview), note]).strip():
+    if words := " ".join([note, *_explanations(overview)]).strip():
         tabulars.append(rf"\noindent\raggedright {_breakable(words, TEXT_WIDTH)}")
     body = "\\par\\medskip\n".join(tabulars)
     return f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{GAP / 2}em}}%\n{body}\\par}}\n"
@@ -152,24 +152,28 @@ def _explanations(overview: Any) -> Iterator[str]:
     if any(name.endswith(" low") for _, name in overview.columns):
         yield "An interval is proved to contain the ratio."
     if any(str(method).endswith(WITH_BEST_TOURS) for method in overview.index.get_level_values("method")):
-        yield f"{WITH_BEST_TOURS.strip()}: the same loading plan with its best tours."
+        yield f"A row with “{WITH_BEST_TOURS.strip()}” has that method's loading plan, with the best tours for it."
     if "baseline" in overview:
         baseline = overview.attrs.get("baseline", "the baseline")
         yield f"w/t/l: the instances won, tied and lost against {baseline}."
         yield "p: Wilcoxon's two-sided signed-rank test, with Holm's correction for all tests."
 
 
-def _side_by_side(groups: Sequence[Group]) -> list[list[Group]]:
+def _side_by_side(groups: Sequence[Group], names: Sequence[str]) -> list[list[Group]]:
     """All in one table; or else the ratios apart from the rest, and if need be from each other."""
     ratios = [group for group in groups if group.title.endswith("ratio")]
     rest = [group for group in groups if group not in ratios]
-    if _room_for_names(groups) >= LEAST_FOR_NAMES:
+    if _room_for_names(groups) >= min(_widest(names), ENOUGH_FOR_NAMES):
         packs = [list(groups)]
     elif _room_for_names(ratios) >= LEAST_FOR_NAMES:
         packs = [ratios, rest]
     else:
         packs = [ratios[:1], ratios[1:], rest]
     return [pack for pack in packs if pack]
+
+
+def _widest(names: Sequence[str]) -> float:
+    return max(map(width_of, ["method", *names]))
 
 
 def _room_for_names(groups: Sequence[Group]) -> float:
@@ -179,7 +183,7 @@ def _room_for_names(groups: Sequence[Group]) -> float:
 def _tabulars(groups: Sequence[Group], headings: Sequence[str], names: Sequence[str]) -> list[str]:
     """These columns of all rows, in as many tabulars as they need pages."""
     columns = [cells for group in groups for cells in group.columns.values()]
-    name_width = min(max(map(width_of, ["method", *names])), _room_for_names(groups))
+    name_width = min(_widest(names), _room_for_names(groups))
     pages: list[list[str]] = []
     lines_left = 0
     for heading, block in groupby(zip(headings, names, *columns), key=lambda row: row[0]):

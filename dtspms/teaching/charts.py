@@ -11,7 +11,7 @@ from matplotlib.transforms import offset_copy
 
 from ..measure.ratios import RatioName
 from ..plots.charts import Look, as_line
-from ..plots.measured import BAND, MARGIN_INCHES, key_to_marks, row_inches
+from ..plots.measured import BAND, MARGIN_INCHES, key_to_marks, row_inches, rows_for_name
 from ..plots.style import MUTED, as_label, visible
 
 # A method keeps its colour and marker when it is run in a second or a third way, but the marker is not filled.
@@ -74,8 +74,10 @@ def label_axes(ax: Axes, values: Any, xlabel: str, ylabel: str) -> None:
 def height_of_ratios(table: Any, by: str | None, ratio: RatioName) -> float:
     """The inches that ``plots.ratios`` needs for this sweep."""
     blocks = table[by].nunique() if by else 1
-    rows = blocks * (table.method.nunique() + (0.8 if blocks > 1 else 0))
-    return row_inches(table, ratio) * rows + MARGIN_INCHES
+    inches = row_inches(table, ratio)
+    for_methods = sum(rows_for_name(method, runs, inches) for method, runs in table.groupby("method", observed=True))
+    rows = blocks * (for_methods + (0.8 if blocks > 1 else 0))
+    return inches * rows + MARGIN_INCHES
 
 
 def with_key(figure: Figure) -> Figure:

@@ -91,6 +91,7 @@ def test_no_label_of_a_notebook_is_a_repr(tmp_path):
         lesson.methods("methods", [lambda instance: 1, lambda instance: 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("points", "goal"), [(240, "max"), (345, "min")])
 def test_charts_of_ten_long_names_keep_to_their_width(points, goal, tmp_path):
     methods = {f"a_heuristic_with_a_long_name_{number}": "random" for number in range(7)}
@@ -99,7 +100,8 @@ def test_charts_of_ten_long_names_keep_to_their_width(points, goal, tmp_path):
     table = dtspms.sweep(methods, instances, progress=False).assign(kind="a_class_with_a_long_name, stacks = 2")
     with plt.rc_context():
         inches = Lesson("x", tmp_path).chart_width("width", points)
-        for figure in draw.ratios_by_class(table, goal, "standard", inches), draw.profile_of_methods(table, inches):
+        by_class = [draw.ratios_by_class(table, goal, ratio, inches) for ratio in ("standard", "differential")]
+        for figure in *by_class, draw.profile_of_methods(table, inches):
             figure.savefig(pdf := io.BytesIO(), format="pdf", bbox_inches="tight")
             saved_points = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf.getvalue())[1]) * 72.27 / 72
             assert 0.9 * points < saved_points <= points

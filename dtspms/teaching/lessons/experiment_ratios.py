@@ -13,6 +13,7 @@ from ..charts import heading, height_of_ratios, with_key
 
 SCREEN_INCHES, PAGE_INCHES = 8.4, 7  # the width of a notebook, and the height of a page above a caption
 MOST_LETTERS_IN_TWO_COLUMNS = 20
+LETTERS_PER_INCH, INCHES_FOR_NAMES = 12, 1.5  # a panel's heading starts where the methods' names end
 
 
 def ratios_by_class(table: Any, goal: str, ratio: RatioName, width: float | None = None) -> Figure:
@@ -24,18 +25,19 @@ def ratios_by_class(table: Any, goal: str, ratio: RatioName, width: float | None
     has_short_names = table.method.astype(str).str.len().max() <= MOST_LETTERS_IN_TWO_COLUMNS
     columns = min(len(groups), 2) if has_short_names and not width else 1
     rows = ceil_div(len(groups), columns)
+    panel_width = (width or SCREEN_INCHES) / columns
 
     def height(by: str | None) -> float:
         return max(height_of_ratios(runs, by, ratio) for _, runs in groups)
 
     by = None if width and rows * height("orders") > PAGE_INCHES else "orders"
-    figure, axes = plots.panels(rows, columns, ((width or SCREEN_INCHES) / columns, height(by)), squeeze=False)
+    figure, axes = plots.panels(rows, columns, (panel_width, height(by)), squeeze=False)
     for ax, (kind, runs) in zip(axes.flat, groups):
         plots.ratios(runs, ratio, by, ax=ax, legend=False)
         sizes = sorted(set(runs.orders))
         if width and (by is None or len(sizes) == 1):  # no headline names them
             kind = f"{kind}, orders = {', '.join(map(str, sizes))}"
-        heading(ax, textwrap.fill(kind, int(8 * figure.get_figwidth() / columns)))
+        heading(ax, textwrap.fill(kind, int(LETTERS_PER_INCH * (panel_width - INCHES_FOR_NAMES))))
     for ax in axes.flat[len(groups) :]:
         ax.remove()
     return with_key(figure)
