@@ -46,6 +46,7 @@ def write(name, parameters, *cells):
         (None, "a b", "a b"),
         ({}, "{k: 2, c: [1/2, 4]}", {"k": 2, "c": ["1/2", 4]}),
         ({}, "{'k': None}", {"k": None}),
+        (["apx"], "{Ours: mine.py:f}", {"Ours": "mine.py:f"}),
     ],
 )
 def test_a_value_is_passed_as_typed(default, typed, passed):
