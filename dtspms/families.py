@@ -55,11 +55,11 @@ def metric_tight(lam: Number, k: int, c: int) -> Member:
     Parameters
     ----------
     lam : number
-        λ, the cost of a step in the pickup city.
+        The cost λ of a step in the pickup city.
     k : int
         The number of stacks.
     c : int
-        Their capacity. There are kc orders.
+        The capacity of a stack. There are kc orders.
 
     Returns
     -------
@@ -113,8 +113,10 @@ def matching_tight(lam: Number, mu: Number, n: int) -> Member:
 
     Parameters
     ----------
-    lam, mu : number
-        The distances λ and μ, which must differ.
+    lam : number
+        The distance λ along the cycle.
+    mu : number
+        The distance μ off the cycle. It must differ from λ.
     n : int
         A quarter of the number of orders. The course calls it q.
 
@@ -163,7 +165,7 @@ def differential_tight(orders: int) -> Member:
     Parameters
     ----------
     orders : int
-        9, 11, 13, …
+        The number of orders: 9, 11, 13, …
 
     Returns
     -------
@@ -211,7 +213,7 @@ def odd_differential_tight(orders: int) -> Member:
     Parameters
     ----------
     orders : int
-        16, 20, 24, …
+        The number of orders: 16, 20, 24, …
 
     Returns
     -------
@@ -245,7 +247,7 @@ def differential_zero(orders: int) -> Member:
     Parameters
     ----------
     orders : int
-        6, 8, 10, …
+        The number of orders: 6, 8, 10, …
 
     Returns
     -------
@@ -290,7 +292,7 @@ def metric_unbounded(orders: int, far: Number) -> Member:
     Parameters
     ----------
     orders : int
-        At least 3.
+        The number of orders: at least 3.
     far : number
         The distance between the two sides.
 
@@ -344,7 +346,7 @@ def directed_tight(orders: int) -> Member:
     Parameters
     ----------
     orders : int
-        12, 16, 20, …
+        The number of orders: 12, 16, 20, …
 
     Returns
     -------
@@ -384,7 +386,7 @@ def dealt_tight(k: int, height: int) -> Member:
     Parameters
     ----------
     k : int
-        The number of stacks, at least 3.
+        The number of stacks: at least 3.
     height : int
         The orders in each stack: 4, 6, 8, …
 
@@ -434,7 +436,7 @@ def cycle_covers_tight(rounds: int) -> Member:
     Parameters
     ----------
     rounds : int
-        How many rounds the algorithm takes, at least 2.
+        How many rounds the algorithm takes: at least 2.
 
     Returns
     -------
@@ -479,19 +481,19 @@ def christofides_tight(k: int, legs: int, length: int, step: int = 100) -> Membe
     Parameters
     ----------
     k : int
-        The number of stacks and of colours, at least 2.
+        The number of stacks and of colours: at least 2.
     legs : int
-        At least 3.
+        The number of legs: at least 3.
     length : int
-        The points on each leg, at least 2.
+        The points on each leg: at least 2.
     step : int
-        The distance between neighbours on a leg, at least 2.
+        The distance between neighbours on a leg: at least 2.
 
     Returns
     -------
     Member
         Its method is "tsp-sum", with `tsp.christofides`. Its formulas are bounds, and its solution need not be optimal.
-        Beyond 20 orders OPT is out of reach, and the measured ratio is a lower bound too.
+        Where OPT is out of reach, the measured ratio is a lower bound too.
 
     Examples
     --------

@@ -151,6 +151,7 @@ def test_every_family_measures_itself(name):
     assert (result.apx, result.opt, result.measured_is) == (report.value, report.opt.low, "exact")
     assert result.measured == getattr(report, result.ratio).low == result.ratio_of(result.solution)
     assert result.ratio_of(family.solution) == 1
+    assert result.disagreement is None
     excess = result.measured - result.formula
     assert {"exact": excess == 0, "lower bound": excess > 0, "upper bound": excess < 0}[result.formula_is]
 
@@ -196,8 +197,8 @@ def test_a_bare_instance_makes_a_member():
     assert str(member) == "8 orders in 2 stacks, to be maximised."
     assert str(member) in member._repr_html_()
     assert member.measured_opt() == 18
-    with pytest.raises(ValueError, match="needs a member with a solution"):
-        member.measure()
+    result = member.measure()
+    assert (result.opt, result.good.value, result.formula_is) == (18, 18, "no formula")
 
 
 @pytest.mark.parametrize(
@@ -227,22 +228,36 @@ def test_a_measurement_takes_nothing_from_the_formulas_or_on_trust():
 
 
 def test_a_measurement_says_what_is_out_of_reach(monkeypatch):
-    spiders = families.christofides_tight(2, 4, 4)
-    result = spiders.measure()
+    spiders = families.christofides_tight(2, 5, 5)
+    (result,) = spiders.compare(time_limit=0)
     assert (result.opt, result.measured_is) == (None, "lower bound")
-    assert result.measured == Fraction(result.apx, spiders.solution.value)
+    assert result.measured == Fraction(result.apx, spiders.solution.value) == result.measured_interval.low
     with pytest.raises(ValueError, match="out of reach"):
         result.ratio_of(spiders.solution)
-
-    for family, expected in (
-        (families.matching_tight(1, 0, 6), "upper bound"),
-        (families.differential_tight(21), "out of reach"),
-    ):
-        assert replace(family, solution=dtspms.solve(family.instance, "random")).measure().measured_is == expected
 
     monkeypatch.setattr(tsp, "exact", lambda city, **_: tsp.christofides(city))  # as if its time had run out
     row = families.metric_tight(1, 2, 3).measure().row(c=3)
     assert (row["c"], row["measured"], row["measured_is"], row["formula"]) == (3, None, "out of reach", 1.5)
+
+
+@pytest.mark.parametrize(
+    ("goal", "ratio", "kind"),
+    [
+        ("min", "standard", "lower bound"),
+        ("max", "standard", "upper bound"),
+        ("min", "differential", "out of reach"),
+        ("max", "differential", "out of reach"),
+    ],
+)
+def test_without_the_exact_solver_the_intervals_hold_the_truth(goal, ratio, kind, monkeypatch):
+    instance = dtspms.generate.symmetric(9, 1, goal=goal)
+    truth = dtspms.ratios(instance, dtspms.solve(instance, "apx"))
+    monkeypatch.setattr("dtspms.measure.optima._is_in_reach", lambda _: False)
+    monkeypatch.setattr("dtspms.measure.optima.PRICE_EFFORT", 0.001)
+    (result,) = families.Member(instance, expected_opt=truth.opt.low).compare(ratio=ratio)
+    assert (result.measured_is, result.opt, result.disagreement) == (kind, None, None)
+    assert truth.opt.low in result.opt_interval
+    assert getattr(truth, ratio).low in result.measured_interval
 
 
 def test_the_smallest_matching_instance_is_outside_its_family():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -9,21 +10,14 @@ from .. import tsp
 from ..display.html import family_html
 from ..problem.distances import Number
 from ..problem.instance import Instance
-from ..problem.solution import Solution, there_and_back
+from ..problem.solution import Solution
 from ..solvers.exact import exact, two_tsp_bound
 from ..support.rounding import number
-from .measurements import (
-    EXACT,
-    LOWER_BOUND,
-    NO_FORMULA,
-    OUTSIDE,
-    PROOF_SECONDS,
-    UPPER_BOUND,
-    Measurement,
-    measurement,
-)
-from .methods import MethodName, solve
-from .ratios import differential_of, standard_of
+from .family_runs import compare, drives_optimal_tour, measure
+from .measurements import Measurement
+from .methods import Method
+from .optima import PROOF_SECONDS
+from .ratios import RatioName, differential_of, standard_of
 
 
 @dataclass(frozen=True)
@@ -38,7 +32,7 @@ class Member:
     instance : Instance
         The member itself.
     solution : Solution or None
-        A good solution of it, and an optimal one if there is an ``expected_opt``.
+        A good solution of it, and an optimal one if there is an ``expected_opt``. No measurement takes that on trust.
     expected_opt : number or None
         OPT.
     tie_breaks : dict
@@ -47,8 +41,8 @@ class Member:
         The value of ``solve(instance, method, **tie_breaks)``.
     expected_wor : number or None
         WOR, if the family is about the differential ratio.
-    method : str
-        The method that it misleads.
+    method : str, function or None
+        The method that it misleads, as for `solve`; "apx" unless it is given.
     in_family : bool
         False for a size at which the construction does not yet mislead the method.
     expected_opt_at_least, expected_opt_at_most : number or None
@@ -74,7 +68,7 @@ class Member:
     tie_breaks: dict[str, Any] = field(default_factory=dict, hash=False)
     expected_apx: Number | None = None
     expected_wor: Number | None = None
-    method: MethodName = "apx"
+    method: Method | None = "apx"
     in_family: bool = True
     _: KW_ONLY
     expected_opt_at_least: Number | None = None
@@ -83,6 +77,27 @@ class Member:
     expected_apx_at_most: Number | None = None
     method_caption: str = field(default="the misled method", repr=False)
     solution_caption: str | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(cls, result: object) -> Member:
+        """What a family's function has returned, as a member. A bare instance has no method and no formulas."""
+        if isinstance(result, Instance):
+            return cls(result, method=None)
+        if not isinstance(result, Member):
+            raise TypeError(f"a family must return an Instance or a families.Member, got {type(result).__name__}")
+        if not isinstance(result.instance, Instance):
+            raise TypeError(f"the instance of a Member must be an Instance, got {type(result.instance).__name__}")
+        if not isinstance(result.solution, Solution | None):
+            got = type(result.solution).__name__
+            raise TypeError(
+                f"the solution of a Member must be a Solution, as from best_tours(instance, plan), got {got}"
+            )
+        return result
+
+    @property
+    def ratio(self) -> RatioName:
+        """The ratio that the family is about: the differential one if it has a formula for WOR."""
+        return "standard" if self.expected_wor is None else "differential"
 
     @property
     def expected_ratio(self) -> Number | None:
@@ -116,10 +131,7 @@ class Member:
     @property
     def expected_tsp_sum(self) -> Number | None:
         """OPT(I_Σ), which is ``expected_apx`` if the method drives an optimal tour of I_Σ there and back."""
-        return self.expected_apx if self._drives_optimal_tour() else None
-
-    def _drives_optimal_tour(self) -> bool:
-        return self.method == "tsp-sum" and self.tie_breaks.get("tsp") is tsp.exact
+        return self.expected_apx if drives_optimal_tour(self.method, self.tie_breaks) else None
 
     def measured_opt(family) -> Number:  # the released name of this parameter
         """OPT with no use of the formula: the solution's value if it meets the two-TSP bound, or else solved."""
@@ -132,51 +144,43 @@ class Member:
         return tsp.exact(self.instance.tsp_sum).value
 
     def measure(self) -> Measurement:
-        """Run the method with the tie-breaks, and rate it by the ratio that this family is about.
+        """Run the method with the tie-breaks, and rate it by the ratio that this family is about."""
+        return measure(self)
 
-        Where OPT is out of reach the member's solution stands in for it, so the member must have one.
+    def compare(
+        self,
+        methods: Mapping[str, Method] | None = None,
+        ratio: RatioName | None = None,
+        *,
+        seed: int = 0,
+        time_limit: float = PROOF_SECONDS,
+    ) -> list[Measurement]:
+        """Measure several methods against one proof of OPT. One that fails, or does not apply, gets an ``error``.
+
+        Parameters
+        ----------
+        methods : dict, optional
+            Methods by their labels; by default the member's own. That one runs with the tie-breaks, and it alone has a
+            formula. If "tsp-sum", "tsp-best" or "random" is listed, it is also measured with its plan's best tours.
+        ratio : str, optional
+            "standard" or "differential"; by default the one that the family is about.
+        seed : int
+            For each method that takes one.
+        time_limit : float
+            Seconds for each step of a proof. Past them OPT or WOR is an interval.
+
+        Returns
+        -------
+        list of Measurement
+
+        Examples
+        --------
+        >>> import dtspms
+        >>> results = dtspms.families.matching_tight(1, 0, 2).compare({"paper": "apx", "best": "exact"})
+        >>> [(result.method, result.apx, result.formula_is) for result in results]
+        [('paper', 8, 'exact'), ('best', 18, 'no formula')]
         """
-        if self.solution is None:
-            raise ValueError("measure needs a member with a solution; dtspms.ratios rates a method without one")
-        found = self._run()
-        ratio = "standard" if self.expected_wor is None else "differential"
-        formula, formula_is = self._formula(ratio)
-        # If the family only bounds OPT, its solution need not be optimal, and the two-TSP bound is not worth its time.
-        try_bound = self.expected_opt_at_least is None and self.expected_opt_at_most is None
-        return measurement(
-            self.method, self._using(), ratio, found, self.solution, formula, formula_is, try_bound=try_bound
-        )
-
-    def _run(self) -> Solution | None:
-        """The method's solution; None if it needs an optimal tour, and none is proved in time."""
-        if not self._drives_optimal_tour():
-            return solve(self.instance, self.method, **self.tie_breaks)
-        single = tsp.exact(self.instance.tsp_sum, time_limit=PROOF_SECONDS, progress=False)
-        return there_and_back(self.instance, single.tour) if single.optimal else None
-
-    def _using(self) -> str:
-        if self._drives_optimal_tour():
-            return "an optimal tour"
-        if "tsp" in self.tie_breaks:
-            return str(self.tie_breaks["tsp"].__name__)
-        return "the bad ties" if self.tie_breaks else "its default ties"
-
-    def _formula(self, ratio: str) -> tuple[Number | None, str]:
-        """The standard or the differential ratio by the formulas, and whether that is exact or a bound."""
-        if not self.in_family:
-            return None, OUTSIDE
-        if ratio == "differential":
-            formulas = {EXACT: self.expected_differential}
-        else:
-            formulas = {
-                EXACT: self.expected_ratio,
-                LOWER_BOUND: self.expected_ratio_at_least,
-                UPPER_BOUND: self.expected_ratio_at_most,
-            }
-        for kind, formula in formulas.items():
-            if formula is not None:
-                return formula, kind
-        return None, NO_FORMULA
+        return compare(self, methods, ratio or self.ratio, seed, time_limit)
 
     def _claims(self) -> dict[str, Number | None]:
         """Each formula that may be printed, by the words that go before it."""

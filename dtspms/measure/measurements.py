@@ -1,26 +1,24 @@
-"""Running a family's method on one of its members, and setting the ratio beside the family's formula."""
+"""The ratio of one method on one member of a family, beside the family's formula."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from .. import tsp
 from ..problem.distances import Number
-from ..problem.solution import Solution, require_solution, there_and_back
-from ..solvers.exact import exact, two_tsp_bound
-from ..support.numeric import rounding_slack
-from .ratios import EXACT_ORDERS, differential_of, standard_of
+from ..problem.solution import Solution, require_solution
+from .ratios import Interval, differential_of, standard_of
 
 EXACT, LOWER_BOUND, UPPER_BOUND = "exact", "lower bound", "upper bound"
 OUT_OF_REACH, OUTSIDE, NO_FORMULA = "out of reach", "outside the family", "no formula"
-PROOF_SECONDS = 60  # for each optimum that a measurement needs
+DEFAULTS, DEFAULT_TIES = "its defaults", "its default ties"
+SCALARS = "method", "using", "ratio", "apx", "opt", "wor", "measured", "measured_is", "formula", "formula_is"
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """What a family's ``measure()`` returns: the ratio of a run of its method, beside the family's formula.
+    """What a family's ``measure()`` returns: the ratio of a run of a method, beside the family's formula.
 
     Attributes
     ----------
@@ -31,11 +29,11 @@ class Measurement:
     ratio : str
         Which ratio this is: "standard" or "differential".
     solution : Solution
-        The method's solution, or ``good`` if the method could not finish.
+        The method's solution, or ``good`` if it has none.
     good : Solution
-        The family's own solution.
+        The best solution known, which is the family's own unless a better one was found.
     apx : number or None
-        The method's value; None if it could not finish.
+        The method's value; None if it has no solution.
     opt : number or None
         OPT, if it was proved.
     wor : number or None
@@ -43,12 +41,19 @@ class Measurement:
     measured : number or None
         The ratio, from running the algorithms.
     measured_is : str
-        "exact"; "lower bound" or "upper bound", if ``good`` had to stand in for an optimum; or "out of reach".
+        "exact"; "lower bound" or "upper bound", if ``good`` had to stand in for an optimum; "out of reach", if
+        there is at most an interval; or empty, if there is an ``error``.
     formula : number or None
         The ratio by the family's formula.
     formula_is : str
         "exact", "lower bound" or "upper bound"; "outside the family", at a size that the formula does not cover; or
-        "no formula".
+        "no formula", as for any method but the family's own.
+    measured_interval, opt_interval, wor_interval : Interval or None
+        They are proved to contain the ratio, OPT and WOR. Each is None if it was not sought.
+    disagreement : str or None
+        Each formula of the family that the measurement refutes.
+    error : str
+        Why the method has no solution, if it failed or does not apply.
     """
 
     method: str
@@ -63,67 +68,73 @@ class Measurement:
     measured_is: str
     formula: Number | None
     formula_is: str
+    measured_interval: Interval | None = None
+    opt_interval: Interval | None = None
+    wor_interval: Interval | None = None
+    disagreement: str | None = None
+    error: str = ""
 
     def ratio_of(self, other: Solution) -> Number:
         """The same ratio for another solution of the instance, such as one with other ties."""
         require_solution(other, "ratio_of")
-        if self.measured_is != EXACT:
+        if self.opt is None or (self.ratio == "differential" and self.wor is None):
             raise ValueError("an optimum of this instance is out of reach: dtspms.ratios gives an interval")
         return _ratio(self.ratio, other.on(self.solution.instance).value, self.opt, self.wor)
 
     def row(self, **arguments: Number) -> dict[str, Any]:
-        """For a table: the family's ``arguments`` and all of the above, with decimals in place of fractions."""
+        """For a table: the family's ``arguments``, and the above with decimals for fractions and without ``error``."""
         instance = self.solution.instance
-        container = {"orders": instance.n, "stacks": instance.stacks, "goal": instance.goal}
-        results = {name: value for name, value in vars(self).items() if not isinstance(value, Solution)}
-        return {name: _decimal(value) for name, value in (arguments | container | results).items()}
+        row: dict[str, Any] = arguments | {"orders": instance.n, "stacks": instance.stacks, "goal": instance.goal}
+        row |= {name: getattr(self, name) for name in SCALARS}
+        for name in "measured", "opt", "wor":
+            interval = getattr(self, f"{name}_interval")
+            row[f"{name}_low"] = interval and interval.low
+            row[f"{name}_high"] = interval and interval.high
+        row["disagreement"] = self.disagreement
+        return {name: _decimal(value) for name, value in row.items()}
 
 
-def measurement(
-    method: str,
-    using: str,
-    ratio: str,
-    found: Solution | None,
-    good: Solution,
-    formula: Number | None,
-    formula_is: str,
-    *,
-    try_bound: bool = True,
-) -> Measurement:
-    """Rate what the method has ``found``; None if it could not finish.
-
-    ``try_bound`` is false if ``good`` cannot meet the two-TSP bound, which is then not worth its time.
-    """
-    if found is None:
-        return Measurement(method, using, ratio, good, good, None, None, None, None, OUT_OF_REACH, formula, formula_is)
-    instance = good.instance
-    opt = _optimum(good, try_bound=try_bound)
-    wor = None
-    if ratio == "differential":
-        other = instance.opposite()
-        worst_tour = tsp.exact(other.tsp_sum, time_limit=PROOF_SECONDS, progress=False).tour
-        wor = _optimum(there_and_back(other, worst_tour), try_bound=True)
-
-    measured: Number | None
-    if opt is not None and (ratio == "standard" or wor is not None):
-        measured, measured_is = _ratio(ratio, found.value, opt, wor), EXACT
-    elif ratio == "standard":  # OPT is at least as good as the family's solution
-        measured = standard_of(found.value, good.value)
-        measured_is = LOWER_BOUND if instance.goal == "min" else UPPER_BOUND
-    else:
-        measured, measured_is = None, OUT_OF_REACH
+def unrated(method: str, using: str, ratio: str, best: Solution, opt: Interval, wor: Interval | None) -> Measurement:
+    """What is known of a member before a method's solution is rated."""
     return Measurement(
-        method, using, ratio, found, good, found.value, opt, wor, measured, measured_is, formula, formula_is
+        method,
+        using,
+        ratio,
+        solution=best,
+        good=best,
+        apx=None,
+        opt=_point(opt),
+        wor=_point(wor),
+        measured=None,
+        measured_is=OUT_OF_REACH,
+        formula=None,
+        formula_is=NO_FORMULA,
+        opt_interval=opt,
+        wor_interval=wor,
     )
 
 
-def _optimum(candidate: Solution, *, try_bound: bool) -> Number | None:
-    """The candidate's value if it meets the two-TSP bound, or else the exact solver's; None beyond its sizes."""
-    instance, value = candidate.instance, candidate.value
-    rounding = rounding_slack(value)
-    if try_bound and value - rounding <= two_tsp_bound(instance, PROOF_SECONDS) <= value + rounding:
-        return value
-    return exact(instance, start=candidate, progress=False).value if instance.n <= EXACT_ORDERS else None
+def rated(known: Measurement, found: Solution) -> Measurement:
+    """With the ratio of the solution that the method has ``found``."""
+    opt, wor = known.opt_interval, known.wor_interval
+
+    # Each ratio moves one way as OPT and WOR rise, so its ends come from theirs.
+    one_end = _ratio(known.ratio, found.value, opt and opt.low, wor and wor.low)
+    other_end = _ratio(known.ratio, found.value, opt and opt.high, wor and wor.high)
+    interval = Interval(*sorted([one_end, other_end]))
+    result = replace(known, solution=found, apx=found.value, measured_interval=interval)
+
+    if interval.exact:
+        return replace(result, measured=interval.low, measured_is=EXACT)
+    if known.ratio == "differential":
+        return result
+    if found.instance.goal == "min":  # the end at which the best known solution stands in for an optimum
+        return replace(result, measured=interval.low, measured_is=LOWER_BOUND)
+    return replace(result, measured=interval.high, measured_is=UPPER_BOUND)
+
+
+def _point(interval: Interval | None) -> Number | None:
+    return interval.low if interval and interval.exact else None
 
 
 def _ratio(ratio: str, value: Number, opt: Any, wor: Any) -> Number:
