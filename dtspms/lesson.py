@@ -8,7 +8,7 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from html import escape
@@ -21,6 +21,7 @@ from matplotlib import rc_context, rcParams
 
 from ._version import __version__
 from .course.cells import Cells, as_defined_now
+from .course.grids import Grid, read_grid
 from .course.notebooks import IN_REPRODUCE, declared_results, shipped_course, working_folder
 from .course.outputs import publish, require_room
 from .course.parameters import Kind, as_list, checked, parse_value, require_no_decimal_comma, spelt
@@ -105,6 +106,24 @@ class Lesson:
         names = {label: name_of(entry) for label, entry in entries.items()}
         self.settings[name] = names if isinstance(listed, dict) else list(names.values())
         return {label: _function(name, entry, ours) for label, entry in entries.items()}
+
+    def function(self, name: str, value: Any, ours: Mapping[str, Any]) -> tuple[str, Any]:
+        """The same for a single function: its label, and the function itself, also if it is one of ``ours``."""
+        (label, entry), *others = self.functions(name, value, ours).items()
+        if others:
+            raise ValueError(f"the parameter {name} needs a single function; got {len(others) + 1}")
+        if isinstance(self.settings[name], list):
+            (self.settings[name],) = self.settings[name]
+        return label, ours[entry] if isinstance(entry, str) else entry
+
+    def grid(self, name: str, value: Any, function: Callable[..., Any]) -> Grid:
+        """A parameter that gives a value, or a list of values, for each argument of ``function``.
+
+        The result has their ``values`` and ``labels`` by name, and their ``combinations()``.
+        """
+        grid = read_grid(name, self.value(name, value, dict), function, name_of(function))
+        self.settings[name] = grid.values
+        return grid
 
     def methods(self, name: str, values: Any) -> dict[str, Method]:
         """`functions`, with the names of our methods."""
