@@ -1,0 +1,1 @@
+"""The two charts behind ``draw.family_grid``: lines, and a heat map."""
