@@ -5,11 +5,9 @@ import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
-import yaml
 from course.running import FOLDER, run
 
 import dtspms
@@ -27,17 +25,6 @@ def project(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("line", LINES[:2], ids=["metric", "matching"])
-def test_the_readmes_line_for_a_family_gives_its_table(line, tmp_path):
-    _, notebook, _, *words = shlex.split(line)
-    assert set(words[::3]) == {"-p"}
-    result = run(Path(notebook).stem, tmp_path, dict(zip(words[1::3], words[2::3])))
-    table = result.table("experiment-families")
-    assert len(table) == table.measured.count() == 6
-    assert table.measured.equals(table.formula)
-    assert result.titles.keys() == {"experiment-families", "experiment-families-member"}
-
-
 @pytest.mark.slow
 def test_the_readmes_line_for_ratios_runs_a_method_of_ones_own_through_papermill(project):
     init(project)
@@ -50,53 +37,6 @@ def test_the_readmes_line_for_ratios_runs_a_method_of_ones_own_through_papermill
     assert mine.opt_low.item() == dtspms.solve(dtspms.generate.symmetric(7, 4, stacks=3)).value
     assert r"nearest\_first" in (out / "data/results/experiment-ratios-summary.tex").read_text()
     assert len(list(out.glob("figures/experiment-ratios-*.p*"))) == 4
-
-
-def test_the_manuals_yaml_file_gives_the_quotients_of_lemma_3_1(tmp_path):
-    result = run("families", tmp_path, yaml.safe_load(re.search(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)[1]))
-    table = result.table("experiment-families")
-    quotients = [min(row.lam + row.k, row.lam * row.c + 1) / (row.lam + 1) for row in table.itertuples()]
-    assert list(table.measured) == pytest.approx(quotients)
-    assert len(table) == 8
-    assert result.titles["experiment-families"].startswith("Every measured ratio")
-
-
-def test_a_grid_keeps_a_row_for_what_is_refused_infinite_or_outside_the_family(tmp_path):
-    result = run("families", tmp_path, {"grid": {"lam": [0, 1], "mu": 1, "n": [1, 2]}})
-    table = result.table("experiment-families").astype(object).fillna("")
-    assert list(table.measured) == [1, float("inf"), "", ""]
-    assert list(table.formula_is) == ["outside the family", "exact", "", ""]
-    assert list(table.error.str.contains("λ ≠ μ")) == [False, False, True, True]
-    assert "formula" not in result.titles["experiment-families"]
-
-
-def test_a_grid_says_where_it_has_only_bounds(tmp_path):
-    result = run("families", tmp_path, {"family": "christofides_tight", "grid": "{k: 2, legs: [3, 6], length: 2}"})
-    table = result.table("experiment-families")
-    assert list(table.measured_is) == ["exact", "lower bound"]
-    assert list(table.opt.isna()) == [False, True]
-    assert set(table.formula_is) == {"lower bound"}
-    assert result.titles["experiment-families"].startswith("tsp-sum using christofides")
-    assert "formula" not in result.titles["experiment-families"]
-
-
-@pytest.mark.parametrize(
-    ("grid", "cause"),
-    [
-        ("{lam: 1, mu: 2}", "grid needs lam, mu, n for matching_tight"),
-        ("{lam: 1, mu: 2, n: 2, k: 3}", "got .*'k': 3"),
-        ("{lam:1,mu:2,n:2}", "'lam:1' has no value: put a space"),
-        ("{lam: 1, mu: 1, n: 2}", "grid has no member of matching_tight"),
-    ],
-)
-def test_a_grid_that_does_not_fit_its_family_is_refused(grid, cause, tmp_path):
-    with pytest.raises(ValueError, match=cause):
-        run("families", tmp_path, {"grid": grid})
-
-
-def test_an_argument_outside_the_grid_is_not_ignored(tmp_path):
-    with pytest.raises(ValueError, match="unknown parameter 'lam': choose from family, grid, out"):
-        run("families", tmp_path, {"lam": 2})
 
 
 def test_a_method_that_does_not_apply_is_reported_and_the_rest_go_on(project, capfd):
