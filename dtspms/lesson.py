@@ -30,9 +30,8 @@ from .files.pairs import pairs_in
 from .files.store import encode
 from .measure.checkpoints import LIBRARIES
 from .measure.loader import LoadedFunction
-from .measure.methods import KEEP_OWN_TOURS, METHODS, Method, name_of
+from .measure.methods import KEEP_OWN_TOURS, METHODS, WITH_BEST_TOURS, Method, name_of
 from .measure.runs import is_failure
-from .plots.charts import WITH_BEST_TOURS
 from .plots.style import IN_PRINT, STYLE, TRUE_TYPE
 from .support.paths import PathLike
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import tsp
 from ..problem.distances import Number
-from ..problem.limits import NotApplicableError, TooLargeError, whole_number
+from ..problem.limits import whole_number
 from ..problem.solution import Solution, best_of, there_and_back
 from ..support.clock import seconds
 from ..support.rounding import number
@@ -27,15 +27,14 @@ from .measurements import (
     rated,
     unrated,
 )
-from .methods import KEEP_OWN_TOURS, SHOW_PROGRESS, Method, name_of, require_method, solve
+from .methods import KEEP_OWN_TOURS, SHOW_PROGRESS, WITH_BEST_TOURS, Method, name_of, require_method, solve
 from .optima import PROOF_SECONDS, Optimum, optimum
 from .ratios import Interval
-from .runs import DOES_NOT_APPLY
+from .runs import error_of, ran_with
 
 if TYPE_CHECKING:
     from .family_members import Member
 
-WITH_BEST_TOURS = " + best tours"
 FORMULA_TOLERANCE = 1e-9  # for floats, which a formula adds up in another order than a tour does
 
 
@@ -99,7 +98,7 @@ def _listed_runs(member: Member, methods: Mapping[str, Method]) -> Iterator[Run]
         if _identity(method) == _identity(member.method):
             run = _own_run(member)._replace(label=label, method=method)
         else:
-            run = Run(label, method, {}, DEFAULTS, is_own=False)
+            run = Run(label, method, {}, ran_with(member.instance, method, {}) or DEFAULTS, is_own=False)
         yield run
         if method in KEEP_OWN_TOURS:
             yield Run(label + WITH_BEST_TOURS, method, run.options | {"tours": "best"}, run.using, is_own=False)
@@ -118,9 +117,7 @@ def _attempt(member: Member, run: Run, seed: int, time_limit: float) -> tuple[So
     try:
         return _solution(member, run, seed, time_limit), ""
     except (Exception, SystemExit) as error:
-        if isinstance(run.method, str) and isinstance(error, NotApplicableError | TooLargeError):
-            return None, f"{DOES_NOT_APPLY}{error}"
-        return None, f"{type(error).__name__}: {error}".removesuffix(": ")
+        return None, error_of(run.method, error)
 
 
 def _solution(member: Member, run: Run, seed: int, time_limit: float) -> Solution | None:

@@ -76,6 +76,7 @@ METHODS: dict[str, Callable[..., Solution]] = {
 }
 SHOW_PROGRESS = "exact", "search", "dapx"
 KEEP_OWN_TOURS = "tsp-sum", "tsp-best", "random"  # so they have the option ``tours``
+WITH_BEST_TOURS = " + best tours"  # ends the label of one that ran with tours="best"
 
 
 def solve(

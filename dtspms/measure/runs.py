@@ -72,10 +72,15 @@ def outcome(
             row = _row(instance, function, options, known)
             row["is_warm"] = timed
     except (Exception, SystemExit) as error:
-        if isinstance(method, str) and isinstance(error, NotApplicableError | TooLargeError):
-            return Outcome({"error": f"{DOES_NOT_APPLY}{error}"}, {})
-        return Outcome({"error": _failure(error)}, {})
+        return Outcome({"error": error_of(method, error)}, {})
     return Outcome(row, read)
+
+
+def error_of(method: Method, error: BaseException) -> str:
+    """The column ``error`` of a run. Only our own methods can refuse an instance without failing."""
+    if isinstance(method, str) and isinstance(error, NotApplicableError | TooLargeError):
+        return f"{DOES_NOT_APPLY}{error}"
+    return _failure(error)
 
 
 def _failure(error: BaseException) -> str:
@@ -107,7 +112,7 @@ def _row(instance: Instance, method: Method, options: Fields, known: Extremes | 
     row: Fields = dict(zip(RESULT_COLUMNS, values), seconds=time.perf_counter() - started, error="")
     if solution.rough_tours:
         row["rough_tours"] = True
-    if using := _using(instance, method, options):
+    if using := ran_with(instance, method, options):
         row["using"] = using
     if isinstance(known, str):
         row["error"] = f"{known} (in OPT and WOR)"
@@ -116,7 +121,7 @@ def _row(instance: Instance, method: Method, options: Fields, known: Extremes | 
     return row
 
 
-def _using(instance: Instance, method: Method, options: Fields) -> str:
+def ran_with(instance: Instance, method: Method, options: Fields) -> str:
     """The TSP algorithms or the random ties with which one of our methods ran."""
     if method in ("tsp-sum", "tsp-best"):
         given = options.get("tsp")

@@ -16,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from ..display.colours import HIGHLIGHT
+from ..measure.methods import WITH_BEST_TOURS
 from ..measure.ratios import Report
 from ..support.rounding import number
 from .style import INK, MARKERS, as_label, axes_or_new, visible
@@ -37,7 +38,6 @@ COURSE_LOOKS = LOOKS | {"above-mean": ("#4D8A00", "<"), "dapx + search": ("#2A4B
 OTHER_COLOURS, OTHER_MARKERS = ("#00A0B8", "#333333", "#F26D6D", "#B07AE0", "#E8820C"), "*dh"
 CHART_SIZE = 5.4, 3.6
 MOST_LETTERS = 24  # in a line of a name
-WITH_BEST_TOURS = " + best tours"  # ends the label of a method that ran with tours="best"
 
 
 class Look(NamedTuple):

@@ -8,9 +8,9 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from ..measure.methods import WITH_BEST_TOURS
 from ..measure.summaries import RATIOS
 from ..support.rounding import to_decimals
-from .charts import WITH_BEST_TOURS
 from .latex import as_latex, width_of
 
 # Lengths are in em of \footnotesize, which in the class article has 8.5 pt.
