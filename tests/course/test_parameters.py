@@ -142,8 +142,8 @@ def test_lesson_4_names_the_true_winner_and_recomputes_committed_rows(root, tmp_
     result = run("04", tmp_path, parameters)
     table = result.table("empirical-ratios")
     medians = table.query("orders == 9 and goal == 'min'").groupby("method").differential_low.median()
-    assert medians["above-mean"] == medians.max() > medians["dapx"]
-    assert result.titles["ratios-differential-min"].startswith("above-mean comes closest")
+    assert medians["above-mean + best tours"] == medians.max() > medians["dapx"]
+    assert result.titles["ratios-differential-min"].startswith("above-mean + best tours comes closest")
     assert result.titles["ratios-growth"] == "Medians of random metric instances, minimised."
 
     def first_seeds(runs):
@@ -151,7 +151,7 @@ def test_lesson_4_names_the_true_winner_and_recomputes_committed_rows(root, tmp_
         return runs.groupby(["kind", "goal", "method"]).head(5).reset_index(drop=True)
 
     committed = first_seeds(pd.read_csv(root / "data/results/empirical-ratios.csv"))
-    assert len(committed) == 140
+    assert len(committed) == 220
     pd.testing.assert_frame_equal(first_seeds(table), committed, check_dtype=False)
 
 

@@ -20,7 +20,7 @@ from dtspms import generate, plots
 from dtspms.cli import main
 from dtspms.lesson import Lesson
 from dtspms.plots import latex
-from dtspms.plots.charts import COURSE_LOOKS, OTHER_COLOURS, OTHER_MARKERS, looks_of
+from dtspms.plots.charts import COURSE_LOOKS, OTHER_COLOURS, OTHER_MARKERS, WITH_BEST_TOURS, looks_of
 from dtspms.teaching import draw
 
 CASES = [generate.symmetric(n, seed, goal="max") for n in (5, 7) for seed in range(3)]
@@ -148,7 +148,8 @@ def test_no_other_series_gets_the_look_of_a_method():
 def test_a_method_in_several_tables_has_a_look_of_its_own(root):
     tables = [pd.read_csv(path) for path in root.glob("data/results/*.csv")]
     counts = Counter(method for table in tables if "standard_low" in table for method in set(table.method))
-    assert {method for method, count in counts.items() if count > 1} <= COURSE_LOOKS.keys()
+    repeated = {method.removesuffix(WITH_BEST_TOURS) for method, count in counts.items() if count > 1}
+    assert repeated <= COURSE_LOOKS.keys()
 
 
 def typical_worst_proved(table):

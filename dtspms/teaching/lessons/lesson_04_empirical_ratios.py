@@ -13,7 +13,7 @@ from ... import generate, plots
 from ...measure.methods import MethodName, solve
 from ...measure.ratios import standard_of
 from ...measure.summaries import RATIOS
-from ...plots.charts import look_of, looks_of, name_lines
+from ...plots.charts import MOST_LETTERS, look_of, looks_of, name_lines
 from ...plots.measured import draw_band
 from ...plots.style import MUTED, as_label, visible
 from ...problem.instance import GOALS, Instance
@@ -24,7 +24,7 @@ from ..verdicts import Function, attempt, checker, require, require_class, requi
 
 def leaders(medians: Any) -> Figure:
     """Differential ratios, with a row for each goal and class, and a column for each method. The best is named."""
-    figure, ax = plots.panels(size=(7.4, 0.32 * len(medians) + 1.3))
+    figure, ax = plots.panels(size=(8.4, 0.32 * len(medians) + 1.5))
     looks, rows = looks_of(medians.columns), np.arange(len(medians))
     offsets = np.linspace(-0.15, 0.15, len(looks))  # so that equal medians do not hide each other
     for (method, look), offset in zip(looks.items(), offsets):
@@ -34,14 +34,16 @@ def leaders(medians: Any) -> Figure:
     for row, (_, ratios) in enumerate(medians.iterrows()):
         best = ratios.index[ratios == ratios.max()]
         colour = looks[best[0]].colour if len(best) == 1 else visible(MUTED)
-        names = " = ".join(best) if len(best) <= 2 else f"a tie of {len(best)}"
+        names = " = ".join(best)
+        if len(best) > 1 and len(names) > MOST_LETTERS:
+            names = f"a tie of {len(best)}"
         ax.text(1.02, row, as_label(names), color=colour, **beside)
     ax.set_yticks(rows, [as_label(f"{kind}, {goal}imised") for goal, kind in medians.index])
     ax.set(xlabel="differential ratio (0 = worst, 1 = best)", ylim=(len(medians) - 0.5, -0.5))
     ax.grid(axis="y", color=visible("0.9"))
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
-    figure.legend(loc="outside lower center", ncols=len(looks), frameon=False, handletextpad=0, columnspacing=1)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, handletextpad=0, columnspacing=1)
     return figure
 
 
