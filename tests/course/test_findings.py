@@ -1,9 +1,13 @@
 """A chart's title states a finding in words. Here each is held against the committed table that the chart shows."""
 
+import re
 from fractions import Fraction
+from math import comb
 
 import pandas as pd
 import pytest
+
+OWN_TOURS = ["tsp-sum", "tsp-best", "above-mean", "random"]
 
 
 @pytest.fixture
@@ -67,17 +71,43 @@ def test_random_instances_stay_far_from_the_guarantees(results):
     assert (maximised.standard_low - maximised.guaranteed_standard).min() > 0.15
     two_valued = minimised.query("kind == 'two_valued'")
     assert (two_valued.guaranteed_standard - two_valued.standard_low).min() > 0.2
+    assert medians(maximised, "standard")["random + best tours"] == pytest.approx(0.9, abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["empirical-ratios", "real-instances", "own-algorithm", "benchmark-ratios"])
+def test_a_method_with_its_own_tours_also_appears_with_the_best_and_keeps_its_guarantee(results, name):
+    runs = dict(list(results(name).groupby("method")))
+    for method in runs.keys() & OWN_TOURS:
+        own, best = (runs[label].reset_index() for label in (method, f"{method} + best tours"))
+        gain = (own.value - best.value) * own.goal.map({"min": 1, "max": -1})
+        assert gain.min() >= 0
+        assert gain.median() > 0
+        shared = ["digest", "using", "guaranteed_standard", "guaranteed_differential"]
+        assert own[shared].equals(best[shared])
+
+
+def test_best_tours_change_the_ranking_on_random_instances(results):
+    minimised = results("empirical-ratios").query("orders == 18 and kind != 'asymmetric' and goal == 'min'")
     typical = medians(minimised, "differential")
-    assert typical.idxmax() == "dapx"
+    assert typical.idxmax() == "above-mean + best tours"
+    assert typical[OWN_TOURS].max() < typical["dapx"]
+    assert typical["tsp-sum"] < typical["apx"] < typical["tsp-sum + best tours"]
     assert typical["random"] == pytest.approx(0.5, abs=0.1)
+    assert typical["random + best tours"] == pytest.approx(0.7, abs=0.05)
 
 
-def test_dapx_is_best_in_every_class_but_one(results):
+def test_dapx_is_best_in_half_of_the_classes(results):
     largest = results("empirical-ratios").query("orders == 18 and kind != 'asymmetric'")
     by_class = medians(largest, "differential", "goal", "kind").unstack()
     beaten = by_class[by_class.dapx < by_class.max(axis="columns")]
     assert len(by_class) == 10
-    assert beaten.idxmax(axis="columns").to_dict() == {("min", "clustered"): "above-mean"}
+    assert beaten.idxmax(axis="columns").to_dict() == {
+        ("max", "metric"): "tsp-sum + best tours",
+        ("max", "two_valued"): "tsp-sum + best tours",
+        ("min", "clustered"): "above-mean + best tours",
+        ("min", "euclidean"): "above-mean + best tours",
+        ("min", "two_valued"): "above-mean + best tours",
+    }
 
 
 def test_the_lead_of_dapx_is_larger_where_its_guarantee_is_weaker(results):
@@ -87,12 +117,12 @@ def test_the_lead_of_dapx_is_larger_where_its_guarantee_is_weaker(results):
     assert lead[lead.index % 2 == 0].min() > lead[lead.index % 2 == 1].max()
 
 
-def test_dapx_drifts_from_the_optimum_and_stays_ahead_of_chance(results):
+def test_dapx_drifts_from_the_optimum_and_stays_ahead_of_a_random_plan(results):
     ends = results("ratios-growth").groupby(["method", "orders"])[["standard_low", "standard_high"]].median()
-    dapx, chance = ends.loc["dapx"], ends.loc["random"]
+    dapx, chance = ends.loc["dapx"], ends.loc["random + best tours"]
     assert dapx.standard_high[8] < dapx.standard_low[16] <= dapx.standard_high[16] < dapx.standard_low[48]
     assert dapx.standard_low[132] < dapx.standard_high[48] < dapx.standard_high[132] < 1.52
-    assert (dapx.standard_high + 0.3 < chance.standard_low).all()
+    assert (dapx.standard_high < chance.standard_low).all()
 
 
 def test_only_the_families_reach_the_guarantees(results):
@@ -109,16 +139,27 @@ def test_one_tour_stays_far_below_its_guarantee_from_two_stacks_on(results):
     assert runs.guaranteed_standard.max() == 6
 
 
-def test_deal_and_fill_lie_between_tsp_sum_and_dapx(results):
-    ranking = medians(results("own-algorithm"), "differential").sort_values().index
-    assert list(ranking) == ["random", "tsp-sum", "deal", "fill", "dapx"]
+def test_deal_and_fill_beat_tsp_sum_only_while_it_keeps_its_own_tours(results):
+    table = results("own-algorithm")
+    values = table.pivot_table("value", "instance", "method")
+    assert values["fill"].equals(values["tsp-sum + best tours"])
+    assert 0 < (values["deal"] < values["fill"]).sum() < (values["deal"] > values["fill"]).sum()
+    ranking = medians(table, "differential").drop("fill").sort_values().index
+    assert list(ranking) == ["random", "random + best tours", "tsp-sum", "deal", "tsp-sum + best tours", "dapx"]
+
+
+def test_the_intervals_tell_most_methods_apart(results):
+    bars = results("real-instances").groupby("method")[["standard_low", "standard_high"]].median()
+    apart = sum(high < low for high in bars.standard_high for low in bars.standard_low)
+    assert apart > comb(len(bars), 2) / 2
 
 
 def test_the_findings_on_more_stacks(results):
     bounds = results("more-stacks")
     assert (abs(bounds.ours - 1) < abs(bounds.paper - 1)).all()
     typical = medians(results("more-stacks-differential"), "differential", "stacks").unstack()
-    assert (typical.idxmax(axis="columns") == "dapx").all()
+    lead = typical.dapx - typical["random + best tours"]
+    assert 0 < lead[6] < 0.01 < lead[2] / 2
     assert typical.dapx.min() > 0.9
     excess = results("price-of-lifo").set_index("k")["mean"] - 1
     assert excess[2] < excess[1] / 2
@@ -143,9 +184,23 @@ def test_dapx_is_far_from_the_optimum_and_from_its_guarantee_in_two_stacks(resul
     assert (runs.differential_low - runs.guaranteed_differential).min() > 0.25
 
 
-def test_a_greedy_tour_beats_dapx_on_some_public_sets(results):
-    means = results("benchmark-ratios").pivot_table("value", ["orders", "stacks"], "method")
-    assert (means["above-mean"] < means["dapx"])[[(33, 2), (66, 2), (132, 2), (132, 3)]].all()
+def test_with_best_tours_tsp_sum_passes_dapx_on_the_public_instances(results):
+    values = results("benchmark-ratios").pivot_table("value", ["orders", "stacks", "instance"], "method")
+    is_ahead = values["tsp-sum + best tours"] < values["dapx"]
+    assert (is_ahead.sum(), len(is_ahead)) == (59, 60)
+    assert is_ahead[33, 3].all()
+    means = values.groupby(["orders", "stacks"]).mean()
+    assert means["tsp-sum"][33, 3] > means["dapx"][33, 3]
+    greedy_is_behind = means["above-mean + best tours"] >= means["tsp-sum + best tours"]
+    assert list(means.index[greedy_is_behind]) == [(33, 3)]
+
+
+def test_the_readme_quotes_the_stored_ratios(results, root):
+    proved = results("benchmark-ratios").query("orders == 33 and stacks == 3")
+    excess = proved.groupby("method").standard_low.mean() - 1
+    section = (root / "README.md").read_text(encoding="utf-8").split("## How good")[1].split("\n## ")[0]
+    quoted = [f"{excess[method]:.0%}" for method in ("dapx", "tsp-sum", "tsp-sum + best tours")]
+    assert re.findall(r"[\d.]+%", section) == [*quoted, f"{excess['dapx + search']:.1%}"]
 
 
 def test_express_roads_fool_only_repeated_covers(results):

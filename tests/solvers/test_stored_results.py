@@ -1,13 +1,14 @@
 """The committed solutions and ratios of the public instances are what they claim to be."""
 
 import csv
+import math
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import dtspms
-from dtspms.measure.methods import METHODS
+from dtspms.measure.methods import KEEP_OWN_TOURS, METHODS
 
 
 def stored_solutions(name, benchmarks, published, root):
@@ -46,13 +47,31 @@ def stored_ratios(root):
 
 
 def test_the_stored_ratios_cover_every_method_and_instance(stored_ratios):
-    a_sweep = dtspms.sweep(["apx"], [dtspms.generate.euclidean(3)], progress=False)
+    a_sweep = dtspms.sweep(["tsp-sum"], [dtspms.generate.euclidean(3)], progress=False)
     assert list(stored_ratios) == list(a_sweep)
-    assert set(stored_ratios.method) >= set(METHODS)
+    assert set(stored_ratios.method) >= {*METHODS, *(f"{name} + best tours" for name in KEEP_OWN_TOURS)}
     counts = stored_ratios.groupby(["orders", "stacks", "method"]).instance.nunique().unstack()
     assert list(counts.index) == [(orders, stacks) for orders in (33, 66, 132) for stacks in (2, 3)]
     assert (counts == 10).all(axis=None)
     assert stored_ratios.error.isna().all()
+
+
+def test_each_stored_instance_has_one_digest_of_its_own(stored_ratios):
+    instances = stored_ratios[["orders", "stacks", "instance", "digest"]].drop_duplicates()
+    assert len(instances) == instances.digest.nunique() == 60
+
+
+def test_the_manual_has_the_means_of_the_stored_ratios(stored_ratios, root):
+    def cell(low, high):
+        if low == high:
+            return f"{low:.3f}"
+        return f"{math.floor(100 * low) / 100:.2f} to {math.ceil(100 * high) / 100:.2f}"
+
+    page = (root / "docs/benchmarks.md").read_text(encoding="utf-8")
+    for method, runs in stored_ratios.groupby("method"):
+        means = runs.groupby(["stacks", "orders"])[["standard_low", "standard_high"]].mean()
+        cells = map(cell, means.standard_low, means.standard_high)
+        assert f"| {method} | {' | '.join(cells)} |" in page
 
 
 def test_the_stored_ratios_follow_from_their_values(stored_ratios, root):
@@ -74,8 +93,14 @@ def test_stored_rows_are_what_the_methods_give(orders, stacks, name, stored_rati
     ]
     instance = dtspms.read(benchmarks / source["pickup_file"], benchmarks / source["delivery_file"], stacks=stacks)
     rows = stored_ratios.query("orders == @orders and stacks == @stacks and instance == @name").set_index("method")
-    for method in "apx", "dapx", "directed", "tsp-sum", "tsp-best", "random":
-        assert dtspms.solve(instance, method).value == rows.value[method], method
+    methods = {method: (method, {}) for method in ("apx", "dapx", "directed", *KEEP_OWN_TOURS)}
+    methods["above-mean"] = "tsp-sum", {"tsp": dtspms.tsp.above_average}
+    for label in *KEEP_OWN_TOURS, "above-mean":
+        method, options = methods[label]
+        methods[f"{label} + best tours"] = method, options | {"tours": "best"}
+    fresh = dtspms.sweep(methods, [instance], ratios=False, progress=False).set_index("method")
+    columns = ["value", "digest", "using"]
+    assert fresh[columns].to_dict() == rows.loc[fresh.index, columns].fillna("").to_dict()
     two_tours = sum(dtspms.tsp.exact(city).value for city in (instance.tsp_pickup, instance.tsp_delivery))
     assert two_tours <= rows.opt_low["apx"] <= rows.opt_high["apx"] <= rows.value.min()
     if stacks == 3:
