@@ -10,6 +10,7 @@ from typing import Any
 from numba import njit
 from numba.core import event
 
+from .progress import is_silenced
 from .source import source_digest
 
 COMPILING = "dtspms is compiling its inner loops. That happens once, and takes up to a minute."
@@ -32,7 +33,7 @@ class _Notice(event.Listener):
         if not loop.py_func.__qualname__.endswith(SOURCE_MARK):
             return
         _delete_outdated_copies(loop)
-        if not self.said:
+        if not self.said and not is_silenced():
             self.said = True
             print(self.text, file=sys.stderr, flush=True)
 

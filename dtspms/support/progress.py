@@ -11,6 +11,21 @@ from .clock import Clock
 QUIET_SECONDS = 2
 Show = Callable[[str], None]
 T = TypeVar("T")
+_silences: list[bool] = []  # of the blocks under way; shared by all threads, as loops compile in threads of their own
+
+
+@contextmanager
+def silenced(silent: bool) -> Iterator[None]:
+    """If ``silent``, show no status line and no notice of compiling, also from calls that a user's function makes."""
+    _silences.append(silent)
+    try:
+        yield
+    finally:
+        _silences.remove(silent)
+
+
+def is_silenced() -> bool:
+    return any(_silences)
 
 
 def bar_options() -> dict[str, Any]:
@@ -27,7 +42,7 @@ def status_line(name: str, clock: Clock, *, shown: bool) -> Iterator[Show]:
     bars: list[Any] = []
 
     def show(text: str) -> None:
-        if shown and clock.elapsed > QUIET_SECONDS:
+        if shown and not is_silenced() and clock.elapsed > QUIET_SECONDS:
             line = f"{name}: {text}, {clock.elapsed:.0f} s"
             if not bars:
                 from tqdm import tqdm
