@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -28,7 +29,7 @@ import pandas as pd
 import public_ratios
 
 import dtspms
-from dtspms import generate
+from dtspms import families, generate
 from dtspms.course import kernel, reproduce
 from dtspms.measure.exact_worst_cases import MOST_ORDERS
 from dtspms.support.atomic import write_atomically
@@ -272,16 +273,59 @@ def site() -> None:
     print(f"lessons {sum(in_lessons):.0f} s; the site {seconds - sum(in_lessons):.1f} s more, {size / 1e6:.0f} MB")
 
 
-def worst_cases() -> None:
+def exact_questions() -> Iterator[tuple[Any, int, dict[str, Any]]]:
+    """Each method, size and class that `exact_worst_case` reaches."""
     for (method, ratio), most in MOST_ORDERS.items():
         classes = [{"goal": "max"}, {"goal": "min", "metric": True}][: 2 if ratio == "standard" else 1]
         for options, orders in product(classes, range(3, most + 1, 1 if method == "apx" else 2)):
-            case, seconds = timed(dtspms.exact_worst_case, method, orders, ratio=ratio, progress=False, **options)
-            print(f"{method}, {orders} orders, {ratio}, {options}: {case.ratio} in {seconds:.1f} s")
+            yield method, orders, {"ratio": ratio, **options}
+
+
+def worst_cases() -> None:
+    for method, orders, options in exact_questions():
+        case, seconds = timed(dtspms.exact_worst_case, method, orders, progress=False, **options)
+        print(f"{method}, {orders} orders, {options}: {case.ratio} in {seconds:.1f} s")
+
+
+def worst_search() -> None:
+    """What `worst_case` finds by default, beside the families; the part ``worst_cases`` has the exact values."""
+    members = {
+        "metric_tight(1/3, 2, 4)": families.metric_tight(Fraction(1, 3), 2, 4),
+        "metric_tight(1/4, 2, 5)": families.metric_tight(Fraction(1, 4), 2, 5),
+        "metric_tight(1, 3, 3)": families.metric_tight(1, 3, 3),
+        "metric_tight(2/3, 3, 4)": families.metric_tight(Fraction(2, 3), 3, 4),
+        "matching_tight(1, 0, 2)": families.matching_tight(1, 0, 2),
+        "matching_tight(1, 0, 3)": families.matching_tight(1, 0, 3),
+        "differential_tight(9)": families.differential_tight(9),
+        "differential_zero(8)": families.differential_zero(8),
+        "metric_unbounded(11, 1000)": families.metric_unbounded(11, 1000),
+        "directed_tight(12)": families.directed_tight(12),
+        "dealt_tight(3, 4)": families.dealt_tight(3, 4),
+        "cycle_covers_tight(3)": families.cycle_covers_tight(3),
+        "christofides_tight(2, 3, 2)": families.christofides_tight(2, 3, 2),
+    }
+    for name, member in members.items():
+        instance = member.instance
+        ratio = "standard" if member.expected_wor is None else "differential"
+        misled = dtspms.solve(instance, member.method, **member.tie_breaks)
+        known = getattr(dtspms.ratios(instance, misled), ratio).low
+        options = {
+            "goal": instance.goal,
+            "stacks": instance.stacks,
+            "symmetric": member.method != "directed" and instance.symmetric,
+            "metric": instance.goal == "min",
+        }
+        if "tsp" in member.tie_breaks:  # the search must find the ties itself
+            options["tsp"] = member.tie_breaks["tsp"]
+        found = dtspms.worst_case(member.method, instance.n, ratio=ratio, progress=False, **options).ratio
+        print(f"{name}, {instance.n} orders, {ratio}: it has {float(known):.3f}; found {found} = {float(found):.3f}")
+    for method, orders, options in exact_questions():
+        found = dtspms.worst_case(method, orders, progress=False, **options).ratio
+        print(f"{method}, {orders} orders, {options}: found {found}")
 
 
 if __name__ == "__main__":
-    on_generated = apx, compilation, classes, dapx, double_covers, roads, site, worst_cases
+    on_generated = apx, compilation, classes, dapx, double_covers, roads, site, worst_cases, worst_search
     on_public = cp_sat, reach, intervals, prices, search, proofs, ratios
     parts = {part.__name__: part for part in (*on_generated, *on_public)}
     parser = argparse.ArgumentParser(description=__doc__)
