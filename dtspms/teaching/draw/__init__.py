@@ -24,6 +24,7 @@ from ..lessons.lesson_13_worst_cases import (
     one_spider,
     river,
     spiders,
+    two_rings,
     unusable,
     worst_families,
 )
@@ -79,6 +80,7 @@ __all__ = [
     "titled",
     "tolls",
     "trends_by_stacks",
+    "two_rings",
     "typical_worst_proved",
     "unusable",
     "worst_families",

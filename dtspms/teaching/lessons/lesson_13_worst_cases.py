@@ -31,6 +31,23 @@ from ..panels import LINE_OF, plan_rows, unlabelled, with_legend
 from ..verdicts import Function, attempt, checker, require, require_answer, require_class, require_metric
 
 
+def two_rings(optimum: Solution, single: Solution) -> Figure:
+    """Each city as the ring that the ``optimum`` drives round, and below it the ``single`` tour on the same rings."""
+    figure, axes = plots.panels(2, 2, (3.9, 3.4))
+    for column, (city, line) in zip(axes.T, LINE_OF.items()):
+        d, ring = getattr(optimum.instance, city), getattr(optimum, city)
+        gaps = np.array([d[u, v] for u, v in arcs(ring)]) + 1.1  # so that a distance of 0 still shows two vertices
+        angles = 2 * np.pi * (gaps.cumsum() - gaps) / gaps.sum()
+        points = np.c_[np.sin(angles), np.cos(angles)][np.argsort(ring)]
+        for ax, name, solution in zip(column, ("an optimal solution", "the best single tour"), (optimum, single)):
+            tour = getattr(solution, city)
+            ax.plot(*points[[*ring, 0]].T, color="0.88", linewidth=7, zorder=0)
+            draw_route(ax, points, [*tour, 0], line)
+            vertices(ax, dict(enumerate(points)), optimum.plan)
+            ax.set_title(f"{name}: {city} costs {weight(d, arcs(tour))}")
+    return figure
+
+
 def found_and_exact(table: Any) -> Figure:
     """Lesson 13's ratios, in a panel for each question. A green stroke is what the search has missed."""
     table = table.astype({"found": float, "exact": float, "proved": float})
