@@ -221,10 +221,17 @@ class Lesson:
         parameters = yaml.safe_dump(settings, sort_keys=False, default_flow_style=None, allow_unicode=True)
         self.text(heading + parameters, f"data/results/{name}.yaml")
 
+    def say(self, text: str) -> None:
+        """Print what must not be missed: in the notebook, and under papermill also in the terminal."""
+        print(text)
+        if "ipykernel" in type(sys.stdout).__module__:
+            with suppress(OSError):  # a kernel's stdout has the terminal as its file, except on Windows
+                os.write(sys.stdout.fileno(), os.fsencode(f"\n{text}\n"))
+
     def finish(self) -> None:
         """Say where the results are. Then raise a RuntimeError if a sweep's table that was saved has a failed run."""
         if IN_REPRODUCE not in os.environ:  # which moves them, and then says so itself
-            _announce(f"Saved {len(self._written)} files under {self.folder}")
+            self.say(f"Saved {len(self._written)} files under {self.folder}")
         for name, runs in self._sweeps.items():
             failed = runs[runs["error"].fillna("").map(is_failure).astype(bool)]
             if len(failed):
@@ -256,14 +263,6 @@ def _function(parameter: str, entry: Any, ours: Collection[str]) -> Any:
     if isinstance(entry, str) and ":" in entry:
         return LoadedFunction(entry, working_folder())
     return checked(parameter, entry, [*ours, "module:function", "file.py:function"])
-
-
-def _announce(text: str) -> None:
-    """In the notebook, and under papermill also in the terminal."""
-    print(text)
-    if "ipykernel" in type(sys.stdout).__module__:
-        with suppress(OSError):  # a kernel's stdout has the terminal as its file, except on Windows
-            os.write(sys.stdout.fileno(), os.fsencode(f"\n{text}\n"))
 
 
 def _own_or_shipped(path: Path) -> Path:

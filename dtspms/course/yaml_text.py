@@ -10,6 +10,8 @@ class _AsTyped(yaml.SafeLoader):
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         require_distinct([key.value for key, _ in node.value])
         for key, value in node.value:
+            if key.tag == "tag:yaml.org,2002:bool":  # a name such as off or no
+                key.tag = "tag:yaml.org,2002:str"
             if node.flow_style and value.value == "" and not value.style:
                 advice = "put a space after each colon, brackets round a list, and a point into a decimal"
                 raise ValueError(f"{key.value!r} has no value: {advice}")

@@ -163,7 +163,7 @@ def _measurement(
         result = rated(result, found)
     if run.is_own:
         formula, formula_is = _formula(member, ratio)
-        result = replace(result, formula=formula, formula_is=formula_is)
+        result = replace(result, formula=formula, formula_is=formula_is, is_own=True)
     if found and run.is_own and member.in_family:
         measured["apx"] = Interval(found.value, found.value)
     return replace(result, disagreement="; ".join(_refuted(member, measured)) or None)

@@ -52,6 +52,8 @@ class Measurement:
         They are proved to contain the ratio, OPT and WOR. Each is None if it was not sought.
     disagreement : str or None
         Each formula of the family that the measurement refutes.
+    is_own : bool
+        Whether this is the family's own method, which its formulas are about.
     error : str
         Why the method has no solution, if it failed or does not apply.
     """
@@ -72,6 +74,7 @@ class Measurement:
     opt_interval: Interval | None = None
     wor_interval: Interval | None = None
     disagreement: str | None = None
+    is_own: bool = False
     error: str = ""
 
     def ratio_of(self, other: Solution) -> Number:

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 COMMANDS = {"\\": "textbackslash", "^": "textasciicircum", "~": "textasciitilde"}
 SIGNS = {"<": "<", ">": ">", "|": "|", "−": "-", "′": "'", "≤": r"\le", "≥": r"\ge", "∞": r"\infty"}
 GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "λ": "lambda", "μ": "mu", "Σ": "Sigma"}
-KNOWN_TO_LATEX = "–—‘’“”…→↑×·°ßæøåłŁÆØÅàáâäãçèéêëìíîïñòóôöõùúûüýÿÀÁÂÄÇÈÉÊÍÑÓÖÚÜćčěńňřśšźżžČŘŚŠŽ"
+KNOWN_TO_LATEX = "–—‘’“”…→↑×·°ßæøåłŁÆØÅàáâäãçèéêëìíîïñòóôöõùúûüýÿÀÁÂÄÇÈÉÊÍÑÓÖÚÜćčěńňřśšźżžČŘŚŠŽĆŃŹŻőűğşıœ"
 
 WIDTHS = {0.28: ".,:;'il", 0.4: " -()[]fjrst", 0.5: "0123456789/–_acegoz", 0.84: "+=<>mw"}  # in em
 

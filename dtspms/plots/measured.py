@@ -229,7 +229,8 @@ def _span(rows: list[Row], ratio: str, *, with_words: bool) -> tuple[float, floa
     left, right = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
     minimised = [row for row in rows if lower_is_better(row.runs, ratio)]
     if with_words and len(minimised) < len(rows):
-        left = 0
+        room = (right - left or 0.1) * ROOM_FOR_WORDS / (1 - ROOM_FOR_WORDS)
+        left = max(left - 1.5 * room, 0) if is_in_print() else 0  # in print, an axis from 0 would squash the runs
     if with_words and minimised:
         proved = [weakest_guarantee(row.runs, ratio) for row in minimised]
         right = max([right, *(bound for bound in proved if _is_in_reach(bound, right))])
@@ -297,7 +298,7 @@ def _draw_guarantee(ax: Axes, row: Row, ratio: str) -> None:
         start, end = (proved, right) if minimised else (left, proved)
         if end - start >= room:
             x, side = (proved + gap, "left") if minimised else (proved - gap, "right")
-        if minimised and end - start < room:
+        if (minimised or is_in_print()) and end - start < room:
             words += "" if is_in_print() else " →"
         else:
             if is_in_print():  # the key explains the band
@@ -352,6 +353,6 @@ def _name(method: Hashable, runs: Any) -> str:
 def _axis_name(table: Any, ratio: str) -> str:
     if ratio == "differential":
         return "differential ratio (1 is best)" if is_in_print() else "differential ratio (0 = worst, 1 = best)"
-    if table["goal"].nunique() > 1:
+    if table["goal"].nunique() > 1 or is_in_print():
         return "standard ratio (1 is best)"
     return f"standard ratio ({'lower' if lower_is_better(table, ratio) else 'higher'} is better)"

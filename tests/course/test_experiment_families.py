@@ -188,6 +188,38 @@ def test_a_wrong_formula_is_plain_in_the_table_the_chart_and_the_output(tmp_path
     assert "hopeful(n = 3): expected_apx is 8, but we measure 12" in capsys.readouterr().out
 
 
+def test_the_notebook_says_what_it_has_not_checked(tmp_path, capsys):
+    def forgetful(n):
+        instance = dtspms.generate.metric(n)
+        _ = instance.pickup + np.ones(5)  # a bug, unless n = 4
+        return families.Member(instance, expected_apx=1000)
+
+    table_of(tmp_path, family=forgetful, grid={"n": [3, 4]}, methods=[dealt])
+    said = capsys.readouterr().out
+    assert "1 of the 2 combinations are refused:\ndoes not apply: operands could not be broadcast" in said
+    assert "expected_apx is not checked: it is about apx" in said
+
+    def guessed():
+        instance = dtspms.generate.euclidean(41)
+        value = dtspms.solve(instance, dealt).value
+        return families.Member(instance, method=dealt, expected_apx=value, expected_opt=value // 2)
+
+    table_of(tmp_path, family=guessed, grid={}, time_limit=0)
+    assert "On 1 of the members the formula is neither confirmed nor refuted" in capsys.readouterr().out
+
+
+def test_the_member_that_is_drawn_shows_a_miss_and_keeps_to_the_width(tmp_path):
+    parameters = {"family": dtspms.generate.metric, "grid": {"orders": [2, 6]}, "methods": [dealt], "width": 240}
+    result = run("families", tmp_path, parameters)
+    assert "orders = 6" in result.captions["experiment-families-member"]
+    assert not result.titles["experiment-families-member"]
+    assert result.variables["figure"].get_figwidth() == pytest.approx(240 / 72.27)
+
+
+def test_an_argument_may_be_called_like_a_boolean_of_yaml(tmp_path):
+    assert Lesson("x", tmp_path).grid("grid", "{off: [1, 2]}", lambda off: None).values == {"off": [1, 2]}
+
+
 @pytest.mark.slow
 def test_opt_is_proved_beyond_20_orders_where_the_two_tsp_bound_falls_short():
     instance = dtspms.generate.euclidean(22, 0, stacks=3)

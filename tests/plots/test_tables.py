@@ -9,9 +9,10 @@ import pytest
 
 import dtspms
 from dtspms import plots
+from dtspms.plots.latex import KNOWN_TO_LATEX
 
 NAMES = ["dapx", "tsp-sum + best tours", "my_very_long_heuristic_for_three_stacks_with_restarts", "W" * 60]
-NAMES += [r"50% & $x^2$ \input{a} #1 ~", "[λ--μ] <中文>", "*two\n\nparagraphs", "a", "b", "c"]
+NAMES += [r"50% & $x^2$ \input{a} #1 ~", "[λ--μ] <中文>", "*two\n\nparagraphs", KNOWN_TO_LATEX, "b", "c"]
 
 
 def table_of(names, low, high, sizes=(8,), kind="metric", **columns):

@@ -64,6 +64,8 @@ def line_chart(table: Any, axis: str, series: Sequence[str], labels: Labels, wid
         chosen = {"method": methods[0]} | {lines: value}
         marks[parts.named(table, list(chosen), list(chosen.values()), labels)] = style
     notes = parts.explanations(series, labels) + parts.gaps(table)
+    if shifts.any():
+        notes.append("At each value, the methods stand side by side")
     return parts.with_key(body, marks | _other_marks(table), notes)
 
 

@@ -20,6 +20,7 @@ LEAST_PANEL_WIDTH = 2.2
 RIDGE: dict[str, Any] = {"marker": "o", "markersize": 4.5, "color": "white", "mec": "black", "linestyle": ""}
 INFINITE: dict[str, Any] = {"marker": r"$\infty$", "markersize": 9, "markeredgewidth": 0, "linestyle": ""}
 SPLIT_WORDS = "a split cell is a proved interval: its low end below, and its high end above, blank if infinite"
+LEAST_ROWS_OF_A_RIDGE = 3  # fewer peaks may well be chance
 NOISE = 1e-9  # ratios that differ by less are equal
 
 
@@ -111,7 +112,8 @@ def _peaks(low: Array, high: Array) -> Array:
         worst = badness >= np.nanmax(badness) - NOISE
         if not worst[measured[0]] and not worst[measured[-1]]:
             peaks[row] = worst
-    return peaks
+    is_ridge = peaks.any(axis=1).sum() >= LEAST_ROWS_OF_A_RIDGE
+    return peaks & is_ridge
 
 
 def _set_ticks(ax: Axes, acrosses: Sequence[Any], ups: Sequence[Any]) -> None:

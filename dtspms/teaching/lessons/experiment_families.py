@@ -1,6 +1,7 @@
 """The figures of the experiment on a family: its ratios as lines or as a heat map, and one of its members."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from ... import plots
 from ...measure.measurements import Measurement
 from ...problem.distances import Array, arcs, weight
+from ...problem.solution import Solution
 from ...support.numeric import off_diagonal
 from ...support.rounding import number
 from ..family_charts.lines import line_chart
@@ -36,29 +38,52 @@ def family_grid(
     return line_chart(table, axis, series, labels or {}, width or WIDTH)
 
 
-def beside_the_best(result: Measurement, member: str) -> Figure:
-    """A row for each city: its distances, the method's tour, and the tour of the best solution known."""
+def beside_the_best(result: Measurement, member: str, width: float | None = None) -> Figure:
+    """A row for each city: its distances, the method's tour, and the tour of the best solution known.
+
+    With a ``width`` in inches it is for print, and has only the tours, one below the other.
+    """
     instance = result.solution.instance
     best = "an optimal solution" if result.opt == result.good.value else "the best solution known"
     solutions = {best: result.good} if result.apx is None else {result.method: result.solution, best: result.good}
     if instance.n > MOST_DRAWN_ORDERS:  # the plans would not be legible
         solutions = {}
-    plans = [[stack for stack in solution.plan if stack] for solution in solutions.values()]
+    plans = [_used_stacks(solution) for solution in solutions.values()]
+    if width and plans:
+        return _tours_for_print(solutions, width)
+
     widths = [2.6, *(max(0.46 * max(map(len, plan)) + 2, 3.8) for plan in plans)]
     height = max(0.55 * max(map(len, plans)) + 0.9, 2.4) if plans else 2.8
     figure, axes = plots.panels(2, len(widths), (sum(widths) / len(widths), height), squeeze=False, width_ratios=widths)
-    for (beside, *row), (city, line) in zip(axes, LINE_OF.items()):
-        distances = getattr(instance, city)
-        _shade(beside, distances, city)
-        for ax, plan, width, (name, solution) in zip(row, plans, widths[1:], solutions.items()):
-            tour = getattr(solution, city)
-            plots.lanes(plan, ax, tour=tour, **unlabelled(**{line: arcs(tour)}))
-            ax.set_title(wrapped(f"{name}: {city} has length {number(weight(distances, arcs(tour)))}", width))
-    values = "; ".join(f"{name} has the value {number(solution.value)}" for name, solution in solutions.items())
-    outcome = f"Using {result.using}, {values}" if solutions else f"{instance.n} orders: too many to draw a plan"
-    title = f"{member}, to be {instance.goal}imised\n{outcome}"
-    figure.suptitle(wrapped(title, 0.85 * sum(widths)), x=0.01, ha="left", weight="bold")
+    for (beside, *row), city in zip(axes, LINE_OF):
+        _shade(beside, getattr(instance, city), city)
+        for ax, panel_width, (name, solution) in zip(row, widths[1:], solutions.items()):
+            _draw_tour(ax, name, solution, city, panel_width)
+    if not width:
+        values = "; ".join(f"{name} has the value {number(solution.value)}" for name, solution in solutions.items())
+        outcome = f"Using {result.using}, {values}" if solutions else f"{instance.n} orders: too many to draw a plan"
+        title = f"{member}, to be {instance.goal}imised\n{outcome}"
+        figure.suptitle(wrapped(title, 0.85 * sum(widths)), x=0.01, ha="left", weight="bold")
     return figure
+
+
+def _tours_for_print(solutions: dict[str, Solution], width: float) -> Figure:
+    stacks = max(len(_used_stacks(solution)) for solution in solutions.values())
+    figure, axes = plots.panels(2 * len(solutions), 1, (width, 0.4 * stacks + 0.55))
+    for ax, ((name, solution), city) in zip(axes, product(solutions.items(), LINE_OF)):
+        _draw_tour(ax, name, solution, city, width)
+    return figure
+
+
+def _used_stacks(solution: Solution) -> list[tuple[int, ...]]:
+    return [stack for stack in solution.plan if stack]
+
+
+def _draw_tour(ax: Axes, name: str, solution: Solution, city: str, width: float) -> None:
+    tour = getattr(solution, city)
+    length = weight(getattr(solution.instance, city), arcs(tour))
+    plots.lanes(_used_stacks(solution), ax, tour=tour, **unlabelled(**{LINE_OF[city]: arcs(tour)}))
+    ax.set_title(wrapped(f"{name}: {city} has length {number(length)}", width))
 
 
 def _shade(ax: Axes, distances: Array, city: str) -> None:

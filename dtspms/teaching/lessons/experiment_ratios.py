@@ -13,7 +13,7 @@ from ..charts import heading, height_of_ratios, with_key
 
 SCREEN_INCHES, PAGE_INCHES = 8.4, 7  # the width of a notebook, and the height of a page above a caption
 MOST_LETTERS_IN_TWO_COLUMNS = 20
-LETTERS_PER_INCH, INCHES_FOR_NAMES = 12, 1.5  # a panel's heading starts where the methods' names end
+LETTERS_PER_INCH, INCHES_FOR_NAMES = 12, 1.7  # a panel's heading starts where the methods' names end
 
 
 def ratios_by_class(table: Any, goal: str, ratio: RatioName, width: float | None = None) -> Figure:
@@ -37,10 +37,16 @@ def ratios_by_class(table: Any, goal: str, ratio: RatioName, width: float | None
         sizes = sorted(set(runs.orders))
         if width and (by is None or len(sizes) == 1):  # no headline names them
             kind = f"{kind}, orders = {', '.join(map(str, sizes))}"
-        heading(ax, textwrap.fill(kind, int(LETTERS_PER_INCH * (panel_width - INCHES_FOR_NAMES))))
+        heading(ax, _in_lines(kind, int(LETTERS_PER_INCH * (panel_width - INCHES_FOR_NAMES))))
     for ax in axes.flat[len(groups) :]:
         ax.remove()
     return with_key(figure)
+
+
+def _in_lines(words: str, letters: int) -> str:
+    """No line breaks at an equals sign."""
+    glued = words.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    return textwrap.fill(glued, letters).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def profile_of_methods(table: Any, width: float | None = None) -> Figure:
