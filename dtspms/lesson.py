@@ -55,6 +55,7 @@ class Lesson:
         self.folder = working_folder() / Path(str(out)).expanduser()  # papermill makes a number of "-p out 3"
         self.settings: dict[str, Any] = {}
         self._written: set[str] = set()
+        self._lists_of_functions: set[str] = set()
         self._sweeps: dict[str, Any] = {}
         self._cells = Cells(sys._getframe(1).f_globals)
         self._cells.require_known_parameters()
@@ -96,7 +97,8 @@ class Lesson:
         Each call gives the code of the others as it is now.
         """
         self._cells.note(name, values)
-        self._cells.require_parameters_as_read()
+        self._lists_of_functions.add(name)
+        self._cells.require_parameters_as_read(to_be_read_again=self._lists_of_functions)
         listed = spelt(values) if isinstance(values, str) else values
         if isinstance(listed, dict):
             entries = {str(label): as_defined_now(entry) for label, entry in listed.items()}

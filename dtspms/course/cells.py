@@ -6,7 +6,7 @@ import difflib
 import inspect
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -35,7 +35,7 @@ class Cells:
         if "out" in declared and (unknown := sorted(given - declared)):
             raise ValueError("; ".join(unknown_parameter(name, declared) for name in unknown))
 
-    def require_parameters_as_read(self) -> None:
+    def require_parameters_as_read(self, to_be_read_again: Collection[str] = ()) -> None:
         """Refuse a change that the work has not seen, or has seen unchecked."""
         advice = "run the cell with the imports, and then those below it"
         later_cells = filter(SETS_OUT.search, self._history[self._first_after_set_up :])
@@ -43,7 +43,8 @@ class Cells:
         if self._parameters_read and any(names <= assigned_in(cell) for cell in later_cells):
             raise ValueError(f"the parameters have been set anew: {advice}")
         for name, (value, then) in self._parameters_read.items():
-            if value is not then and list(map(id, value)) != list(map(id, then)):
+            has_changed = value is not then and list(map(id, value)) != list(map(id, then))
+            if has_changed and name not in to_be_read_again:
                 raise ValueError(f"the parameter {name} was changed after it was read: {advice}")
 
 
