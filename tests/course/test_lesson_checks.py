@@ -65,7 +65,7 @@ def test_papermill_says_where_the_results_are_and_then_fails_if_a_run_did(projec
     (project / "mine.py").write_text("def fragile(instance):\n    raise KeyError(7)")
     done = papermill("-y", json.dumps(SMALL | {"methods": ["apx", "mine.py:fragile"]}))
     assert done.returncode
-    assert f"Saved 7 files under {project / 'scratch'}" in done.stdout
+    assert f"Saved 10 files under {project / 'scratch'}" in done.stdout
     assert "2 of the 4 runs in experiment-ratios.csv failed. fragile on metric-5-0: KeyError: 7" in done.stderr
     summary = pd.read_csv(project / "scratch/data/results/experiment-ratios-summary.csv", index_col="method")
     assert summary["standard mean"].notna().to_dict() == {"apx": True, "fragile": False}

@@ -185,7 +185,7 @@ def test_every_page_fits_a_phone(site, pages, page):
 def test_the_experiments_have_pages_of_their_own(pages):
     assert {"families.html", "ratios.html"} <= {link["href"] for link in pages["index.html"].select("article td a")}
     assert "Experiments" in [caption.text for caption in pages["families.html"].select(".bd-sidebar-primary .caption")]
-    assert len(pages["families.html"].select("figure img")) == len(pages["ratios.html"].select("figure img")) == 2
+    assert [len(pages[name].select("figure img")) for name in ("families.html", "ratios.html")] == [2, 3]
 
 
 def test_no_formula_or_table_of_a_lesson_is_cut_off_on_a_laptop(site, pages, page):
