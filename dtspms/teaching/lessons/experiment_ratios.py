@@ -12,7 +12,7 @@ from ...support.numeric import ceil_div
 from ..charts import heading, height_of_ratios, with_key
 
 SCREEN_INCHES, PAGE_INCHES = 8.4, 7  # the width of a notebook, and the height of a page above a caption
-MOST_LETTERS_IN_TWO_COLUMNS = 20
+MOST_LETTERS_IN_TWO_COLUMNS = 12  # longer names leave the words of a guarantee no room beside the marks
 LETTERS_PER_INCH, INCHES_FOR_NAMES = 12, 1.7  # a panel's heading starts where the methods' names end
 
 
