@@ -7,6 +7,7 @@ from hypothesis import given
 
 import dtspms
 from dtspms import generate
+from dtspms.solvers.search import annealing
 
 
 @given(brute.instances(orders=(1, 7)))
@@ -44,3 +45,9 @@ def test_search_never_loses_its_start():
 def test_search_improves_under_any_capacity(stacks):
     instance = generate.euclidean(30, stacks=stacks)
     assert dtspms.solve(instance, "search", iterations=3000).value < 0.85 * dtspms.solve(instance, "tsp-sum").value
+
+
+@pytest.mark.parametrize(("make", "sought"), [(generate.euclidean, False), (generate.asymmetric, True)])
+def test_on_a_large_map_an_iteration_never_pays_for_the_best_tours_of_a_plan(make, sought):
+    landscape, _ = annealing._landscape(make(330))
+    assert np.isfinite(landscape.reoptimising_price) == sought

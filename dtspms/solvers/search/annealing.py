@@ -36,6 +36,9 @@ EXPLORING_SHARE = 0.55
 EXPLORING, COOLING, LEAST_PENALTY = (2.0, 1.3), (1.0, 0.2), 0.2
 NON_METRIC_HEAT = 0.45  # the unit's factor for all but minimisation on nearly metric distances
 DEAREST_REOPTIMISING = 100  # in iterations
+# On a map with more orders the first solution takes more heat to melt. And the best tours of a plan, which cost
+# O(n²) in two stacks, would take most of the time and gain nothing. Tuned on generated maps of 132 to 1,000 orders.
+SMALL_MAP_ORDERS, EXPLORING_A_LARGE_MAP = 100, (4.0, 1.4)
 
 
 def search(
@@ -59,7 +62,7 @@ def search(
     seed : int
         The same seed and iterations give the same result, unless the time limit cuts the run.
     iterations : int, optional
-        How many each chain runs. By default they fill the time limit, or without one a few seconds at most.
+        How many each chain runs. By default they fill the time limit, or without one a few seconds on two cores.
     time_limit : float, optional
         It stops after so many seconds.
     start : Solution, optional
@@ -122,8 +125,10 @@ class _Annealing:
     def explore(self, origin: Array, show: Show) -> None:
         """Let the chains wander from ``origin`` at a slowly falling temperature."""
         chains = [origin.copy() for _ in range(CHAINS)]
+        is_large_map = self.landscape.nearly_metric and self.n > SMALL_MAP_ORDERS
+        first, last = EXPLORING_A_LARGE_MAP if is_large_map else EXPLORING
         while (part := self._share_spent() / EXPLORING_SHARE) < 1:
-            temperature = EXPLORING[0] + part * (EXPLORING[1] - EXPLORING[0])
+            temperature = first + part * (last - first)
             length = self._episode_length(longest=max(60 * self.n, 500))
             self.run_episode(chains, [origin] * CHAINS, (temperature, temperature), length)
             self.population = _distinct(self.population)[:POPULATION]
@@ -234,7 +239,8 @@ def _landscape(instance: Instance) -> tuple[Landscape, float]:
     transposed = np.ascontiguousarray(whole.transpose(0, 2, 1))
     nearly_metric = is_nearly_metric(instance)
     most_removed = min(instance.n, 25 if nearly_metric else min(max(instance.n // 4, 7), 25))
-    price = _reoptimising_price(instance.n, stacks, most_removed)
+    is_large_map = nearly_metric and instance.n > SMALL_MAP_ORDERS
+    price = math.inf if is_large_map else _reoptimising_price(instance.n, stacks, most_removed)
     return Landscape(whole, transposed, near + 1, stacks, capacity, nearly_metric, most_removed, price), float(unit)
 
 
