@@ -104,8 +104,8 @@ CLAIMS = (
           "tsp.above_average", STEPS, measured.mean_tour),
     Claim("Ours: one-way metric minimisation", r"Double cycle covers give a tour within $(2/3) \log_2 N$ of the shortest, and so the ratio of Theorem 3.4.",
           "tsp.double_cycle_covers", STEPS, measured.one_way_metric),
-    Claim("Ours: the bound by prices", "For any prices, a minimum is at least the two TSPs of the rests plus the cheapest plan of legs.",
-          "extremes", "the proof's inequality for random prices, and the tuned bound against exact optima", measured.price_theorem),
+    Claim("Ours: the bound by prices", "For any tables go and end, a minimum is at least the two TSPs of the rests plus the cheapest plan of ends.",
+          "extremes", "the proof's inequality for random tables, and the tuned bound against exact optima of both goals", measured.price_theorem),
 )
 # fmt: on
 

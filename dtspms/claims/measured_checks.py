@@ -21,6 +21,8 @@ from ..problem.solution import Solution, there_and_back, violation
 from ..problem.tours import best_tours
 from ..problem.vertices import Tour, reverse
 from ..solvers.prices.ascent import PricedCity, price_bound
+from ..solvers.prices.loops import END
+from ..solvers.prices.units import Units
 from ..support.numeric import ceil_div, rounding_slack
 from ..tsp import double_covers
 from .samples import ANY, HARD, HARD_ONE_WAY, METRIC, SYMMETRIC, all_tours, random_double_covers, sample
@@ -259,14 +261,16 @@ def one_way_metric(count: int) -> Margins:
 
 
 def price_theorem(count: int) -> Margins:
-    """With random prices, a tour costs at least its rests and legs. With tuned ones, the bound is at most OPT."""
-    instances = sample(count, (*ANY, *HARD_ONE_WAY), stacks=(1, 2, 3, 4), goals=["min"])
+    """With random tables, a tour costs at least its rests and ends. With tuned ones, the bound does not pass OPT."""
+    instances = sample(count, (*ANY, *HARD_ONE_WAY), stacks=(1, 2, 3, 4))
     for seed, instance in enumerate(instances):
-        best, size = solve(instance), instance.n + 1
+        best = solve(instance)
         stacks = [stack for stack in best.plan if stack]
-        cities = zip(instance._costs[:2], (best.pickup, reverse(best.delivery)))
-        for cost, tour in cities:
-            city = PricedCity(cost, len(stacks), np.random.default_rng(seed).integers(20, 30, (size, size, size)))
-            legs = sum(weight(city.legs, arcs((0, *stack))) for stack in stacks)
-            yield weight(city.rest, arcs(tour)) + legs <= weight(cost, arcs(tour))
-        yield price_bound(solve(instance, "random"), 0.01, progress=False) <= best.value
+        for cost, tour in zip(Units(best).cities, (best.pickup, reverse(best.delivery))):
+            city = PricedCity(cost, len(stacks))
+            city.tables[:] = np.random.default_rng(seed).integers(-30, 30, city.tables.shape)
+            city.solve(city.all_arcs)
+            ends = sum(weight(city.tables[END].T, arcs((0, *stack))) for stack in stacks)
+            yield weight(city.rest, arcs(tour)) + ends <= weight(cost, arcs(tour))
+        bound = price_bound(solve(instance, "random"), 0.01, progress=False)
+        yield bound <= best.value if instance.goal == "min" else bound >= best.value

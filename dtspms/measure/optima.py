@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..problem.distances import Number
 from ..problem.instance import Instance
 from ..problem.solution import Solution
-from ..solvers.exact import exact, fits_in_memory, is_plain_tsp, two_tsp_bound
+from ..solvers.exact import exact, fits_in_memory, is_plain_tsp, tightest, two_tsp_bound
 from ..solvers.prices.ascent import price_bound
 from ..solvers.search.annealing import default_iterations, search
 from ..solvers.tree.rounds import find_root
@@ -48,8 +48,6 @@ def optimum(start: Solution, time_limit: float, *, brief: bool = False) -> Optim
     if not gives_up_soon:
         steps = default_iterations(instance)
         best = search(instance, start=start, iterations=steps, time_limit=time_limit, progress=False)
-    if instance.goal == "max":
-        return _between(best, bound)
     return _between(best, bound, price_bound(best, PRICE_EFFORT, time_limit, progress=False))
 
 
@@ -61,11 +59,8 @@ def _is_in_reach(instance: Instance) -> bool:
 def _between(best: Solution, *bounds: Number | None) -> Optimum:
     """With the tightest of the ``bounds``. One that meets the value, but for the rounding of floats, proves it."""
     value, slack = best.value, rounding_slack(best.value)
-    proved = [bound for bound in bounds if bound is not None]
-    if best.instance.goal == "min":
-        low, high = max(proved), value
-    else:
-        low, high = value, min(proved)
+    bound = tightest(bounds, best.instance.goal)
+    low, high = (bound, value) if best.instance.goal == "min" else (value, bound)
     if high - low <= slack:
         return Optimum(best, Interval(value, value))
     return Optimum(best, Interval(low, high))

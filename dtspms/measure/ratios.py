@@ -14,7 +14,7 @@ from ..problem.distances import Number, divide
 from ..problem.instance import Goal, Instance, require_instance
 from ..problem.solution import Solution, best_of, is_certified, require_solution
 from ..solvers.exact import exact as solve_exactly
-from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, two_tsp_bound
+from ..solvers.exact import fits_in_memory, is_plain_tsp, narrow, tightest, two_tsp_bound
 from ..solvers.prices.ascent import price_bound
 from ..solvers.search.annealing import default_iterations, search
 from ..support import rounding
@@ -24,6 +24,7 @@ from .sum_bounds import has_time, lowered_ceiling, raised_floor
 RatioName = Literal["standard", "differential"]
 EXACT_ORDERS = 20  # up to here OPT and WOR are solved exactly
 EFFORT = 5  # the default of ``extremes``, in about seconds of work
+SEARCH_WORK = 4_000_000  # iterations times orders, for each unit of effort: about half a second
 
 
 @dataclass(frozen=True)
@@ -267,9 +268,10 @@ def extremes(
     progress : bool
         Whether a long call shows its progress.
     effort : float
-        Work that raises the bound on the least value: by prices up to 300 orders, and by the exact solver up to 40
-        orders on nearly metric distances. Each gets a fixed number of steps, which take up to about so many seconds
-        on two cores. So the result repeats, unless the time limit cuts it. With 0 neither runs.
+        Work that narrows both intervals by prices, up to 1,000 orders. For the least value it also pays for the exact
+        solver, up to 40 orders on nearly metric distances, and above 5 for a longer search. Each gets a fixed number
+        of steps, which take up to about so many seconds on two cores. So the result repeats, unless the time limit
+        cuts it. With 0 none of them runs.
 
     Returns
     -------
@@ -302,8 +304,11 @@ def extremes(
 
     # Where a gap is left, narrow it: by our bound of solvers/prices/, and then by the paper's bounds from I_Σ.
     if floor < least.value:
-        by_prices = price_bound(least, effort, clock.share(0.9), progress=progress)
+        by_prices = price_bound(least, effort, clock.share(0.7), progress=progress)
         floor = max(floor, by_prices)
+    if ceiling > most.value:
+        by_prices = price_bound(most, effort, clock.share(0.7), progress=progress)
+        ceiling = min(ceiling, by_prices)
     if floor < least.value and has_time(instance, clock):  # Lemmas 3.1 and 5.1
         floor = raised_floor(instance, minimised.tsp_sum, floor, ceiling, clock, progress=progress)
     if ceiling > most.value and has_time(instance, clock):  # Lemma 5.1
@@ -332,14 +337,29 @@ def _extreme(
         found = solve_exactly(instance, time_limit=clock.share(1), progress=progress)
         bounds = [found.bound]
     else:
-        bounds = [two_tsp_bound(instance, clock.share(0.6))]
-        found = search(instance, iterations=default_iterations(instance), time_limit=clock.share(1), progress=progress)
+        by_tsps = two_tsp_bound(instance, clock.share(0.6))
+        bounds = [by_tsps]
+        found = _searched(instance, by_tsps, effort, clock, progress=progress)
         if exact and effort:
             narrowed = narrow(_better(found, start), effort, clock, progress=progress)
             if narrowed is not None:
                 found = narrowed
                 bounds.append(narrowed.bound)
-    return _better(found, start), _tightest([*bounds, bound_of_start], instance.goal)
+    return _better(found, start), tightest([*bounds, bound_of_start], instance.goal)
+
+
+def _searched(instance: Instance, bound: Number, effort: float, clock: Clock, *, progress: bool) -> Solution:
+    """The default search, and a longer one if the effort pays for it. A maximum's interval is narrow without."""
+    usual = default_iterations(instance)
+    trial = search(instance, iterations=usual // 25, time_limit=clock.share(0.1), progress=False)
+    if trial.value == bound:  # as with few different distances
+        return trial
+    found = best_of([search(instance, iterations=usual, time_limit=clock.share(1), progress=progress), trial])
+    useful, affordable = instance.n**3 / 4, effort * SEARCH_WORK / instance.n
+    longer = int(min(useful, affordable))
+    if instance.goal == "max" or longer <= usual:
+        return found
+    return search(instance, iterations=longer, start=found, time_limit=clock.share(1), progress=progress)
 
 
 def _is_in_reach(instance: Instance) -> bool:
@@ -353,9 +373,3 @@ def _better(found: Solution, start: Solution | None) -> Solution:
     if start is None:
         return found
     return best_of([found, start.on(found.instance)])
-
-
-def _tightest(bounds: list[Number | None], goal: Goal) -> Number:
-    """The highest of the lower bounds on a minimum, or the lowest of the upper bounds on a maximum."""
-    proved = [bound for bound in bounds if bound is not None]
-    return max(proved) if goal == "min" else min(proved)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, NamedTuple
 
 from .. import tsp
 from ..problem.distances import Number
-from ..problem.instance import Instance, require_instance
+from ..problem.instance import Goal, Instance, require_instance
 from ..problem.limits import memory_limit, require_memory
 from ..problem.solution import Solution, best_of, certified, there_and_back
 from ..support.atomic import require_writable
@@ -122,7 +123,7 @@ def _prove(proof: Proof, seed: int, start: Solution | None, jobs: int | None, *,
         return _search_and_bound(proof, seed, start, progress=progress)
     _find_first_solution(proof, choice, seed, start, progress=progress)
     # The tables may not be ready in time, and the tree's coarse costs may give less than the two TSPs do.
-    by_prices: Number = 0
+    by_prices: Number = math.inf
     if n > QUICK_TSP_ORDERS and clock.limit < math.inf:
         _raise_to_two_tsp_bound(proof)
         if suits_prices(instance) and not proof.complete:
@@ -137,7 +138,7 @@ def _prove(proof: Proof, seed: int, start: Solution | None, jobs: int | None, *,
             tables.close_gap(math.inf, show)
     if n <= QUICK_TSP_ORDERS and not proof.complete:
         proof.raise_bound_to_value(two_tsp_bound(instance))
-    if by_prices:  # only now, as the tree would aim its first round above it, and might never finish one
+    if by_prices < math.inf:  # only now, as the tree would aim its first round above it, and might never finish one
         proof.raise_bound_to_value(by_prices)
     proof.save()
     return proof.result()
@@ -239,7 +240,13 @@ def quick_bound(instance: Instance, time_limit: float, *, progress: bool) -> Num
         return two_tsp_bound(instance, time_limit)
     bound, clock = two_tsp_bound(instance, time_limit / 2), Clock(time_limit / 2)
     rough = search(instance, iterations=10 * instance.n, time_limit=clock.share(0.1), progress=False)
-    return max(bound, _price_bound_in(clock.left, rough, progress=progress))
+    return tightest([bound, _price_bound_in(clock.left, rough, progress=progress)], instance.goal)
+
+
+def tightest(bounds: Iterable[Number | None], goal: Goal) -> Number:
+    """The highest of the lower bounds on a minimum, or the lowest of the upper bounds on a maximum."""
+    proved = [bound for bound in bounds if bound is not None]
+    return max(proved) if goal == "min" else min(proved)
 
 
 def _price_bound_in(time_limit: float, solution: Solution, *, progress: bool) -> Number:

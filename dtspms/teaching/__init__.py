@@ -1,6 +1,6 @@
 """What the lessons call: the paper's figures (``paper``), their other pictures (``draw``) and checkers (``check``).
 
-``price_bound`` is the solvers' lower bound that lesson 16 explains.
+``price_bound`` is the solvers' bound that lesson 16 explains.
 """
 
 from ..solvers.prices.ascent import price_bound

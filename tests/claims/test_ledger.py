@@ -9,7 +9,7 @@ import dtspms
 from dtspms import claims, reductions
 from dtspms.claims.corrections import CASES, KINDS, _value_modulo
 from dtspms.measure.methods import METHODS
-from dtspms.solvers.prices import ascent
+from dtspms.solvers.prices import ascent, loops
 
 ledger_module = importlib.import_module("dtspms.claims.ledger")
 
@@ -140,8 +140,9 @@ def test_the_table_of_theorem_3_4_reports_the_proved_ratios():
     assert "apx" not in set(claims.theorem_3_4(orders=5, stacks=1, instances=1)["our best method"])
 
 
-@pytest.mark.parametrize("loop", ["find_payments", "move_prices"])
-def test_one_top_too_few_fails_the_row_of_the_prices(monkeypatch, loop):
-    right = getattr(ascent, loop)
-    monkeypatch.setattr(ascent, loop, lambda prices, tops, *rest: right(prices, tops[: max(len(tops) - 1, 1)], *rest))
+def test_one_top_too_few_fails_the_row_of_the_prices(monkeypatch):
+    def one_too_few(cost, tables, arcs, rest, tops, offers):
+        loops.find_rests(cost, tables, arcs, rest, tops[: max(len(tops) - 1, 1)], offers)
+
+    monkeypatch.setattr(ascent, "find_rests", one_too_few)
     assert verdict_of("Ours: the bound by prices", monkeypatch).startswith("FAILS")

@@ -1,6 +1,7 @@
 import copy
 import math
 import pickle
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -197,3 +198,20 @@ def test_the_bound_of_an_unfinished_proof_is_kept():
     unfinished = narrow(dtspms.solve(instance, "search"), 0.05, Clock(), progress=False)
     assert dtspms.extremes(instance, exact=False).opt.low < unfinished.bound < unfinished.value
     assert dtspms.extremes(instance, exact=False, start=unfinished).opt.low == unfinished.bound
+
+
+def test_a_high_effort_lengthens_the_search_for_the_least_value(monkeypatch):
+    module, searches = sys.modules["dtspms.measure.ratios"], []
+
+    def short_search(instance, iterations, start=None, **_):
+        searches.append((instance.goal, iterations, start is not None))
+        return dtspms.solve(instance, "random")
+
+    monkeypatch.setattr(module, "search", short_search)
+    monkeypatch.setattr(module, "price_bound", lambda solution, *_, **__: solution.value)
+    monkeypatch.setattr(module, "two_tsp_bound", lambda *_: 0)
+    instance = generate.euclidean(125)
+    dtspms.extremes(instance)
+    dtspms.extremes(instance, effort=10)
+    least, most = ([(goal, 6400, False), (goal, 160_000, False)] for goal in ("min", "max"))
+    assert searches == [*least, *most, *least, ("min", 320_000, True), *most]

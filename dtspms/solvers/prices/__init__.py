@@ -1,1 +1,1 @@
-"""A lower bound by prices, for minimisation: ``ascent`` proves and raises it, and ``loops`` has its inner loops."""
+"""A bound by prices: ``ascent`` proves and raises it, ``units`` makes its integers, and ``loops`` has its loops."""

@@ -1,135 +1,176 @@
-"""A lower bound on a minimum, for any distances: let the stacks pay for the arcs that the trucks drive.
+"""A bound on OPT, for any distances and either goal: let the stacks pay for the arcs that the trucks drive.
 
-Read delivery backwards, so that both tours climb the stacks. For each arc (i, j) of a plan, a truck drives a *leg*
-from i to j. On each arc of its tour k legs are under way, which began at the *tops* of the stacks. Choose any prices
-p(i; u, v) ≥ 0 in each city. Let leg(i, j) be the cheapest path under p(i; ·), and let rest(u, v) be d(u, v) less the
-most that k tops can pay for that arc. Then
+Minimise, and read delivery backwards, so that both tours climb the stacks. From each *top* w a *leg* is under way, to
+the next order of its stack. Choose any two tables in each city: the leg has paid go(w, v) when it passes v, and
+end(w, v) if it ends there. Let rest(u, v) be d(u, v) less the most that k tops can pay on that arc. Then
 
-    OPT ≥ TSP(rest_P) + TSP(rest_D) + the least sum of leg_P + leg_D over the arcs of any plan.
+    OPT ≥ TSP(rest_P) + TSP(rest_D) + the least sum of end_P + end_D over the arcs of any plan.
 
 Each of the three terms is relaxed as Held and Karp do, and subgradient steps raise the sum. All numbers are integers,
-so the bound is exact, and the same on every machine. docs/solvers.md and lesson 16 have the proof.
+so the bound is exact, and the same on every machine. Lesson 16 has the proof, and docs/solvers.md the method.
 """
+
+from __future__ import annotations
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from ...problem.distances import Array, Number
-from ...problem.instance import Instance, unscale
+from ...problem.instance import Instance
 from ...problem.limits import memory_limit
-from ...problem.solution import Solution
-from ...support.clock import Clock
+from ...problem.solution import Solution, require_solution
+from ...support.clock import Clock, seconds
+from ...support.numeric import off_diagonal
 from ...support.progress import status_line
-from .loops import LOW_BITS, MOST_PRICE, find_legs, find_payments, move_multipliers, move_prices, relaxed_plan
+from .loops import END, MOST_PRICE, drift, find_rests, push_multipliers, push_tables, relaxed_plan
+from .units import Units
 
-MOST_ORDERS = 300
-ARC_BITS = 11  # costs are scaled until a solution's mean arc has so many bits
-FIRST_STEP, MULTIPLIER_STEP = 0.7, 0.3  # of a stack's share of that arc; of the step of a price
-STEPS_A_VERTEX, STEPS_IF_SMALL = 100, 3000  # on a map, more gain next to nothing
-THREAD_ORDERS = 60  # from here on a thread for each city is worth its hand-overs
+MOST_ORDERS = 1000
+MOST_WORK = 2**33  # k·N³, for all the rests of a city; that takes about two seconds, and cannot be interrupted
+BYTES_AN_ARC = 200
+STEPS_A_ROUND = 15  # only the last looks at all arcs
+GOOD_ARCS = 10  # for each vertex, in the other steps
+FIRST_STEP = 0.2  # of a stack's share of the mean arc
+USEFUL_STEPS = {"min": 80, "max": 20}  # for each vertex; more gain next to nothing
+LEAST_VERTICES = 40  # a smaller instance gets as many steps as this one
+THREAD_ORDERS = 100  # from here on a thread for each city is worth its hand-overs
+
+
+class Relaxation:
+    """A relaxed plan in k stacks, or for k = 1 a relaxed tour, with its multipliers."""
+
+    def __init__(self, size: int, stacks: int) -> None:
+        self.multipliers, self.speeds = np.zeros((2, 2, size), np.int32)
+        self.arcs = np.zeros((size - 1 + stacks, 2), np.int64)
+
+    def solve(self, cost: Array) -> None:
+        self.bound: int = relaxed_plan(cost, self.multipliers, self.arcs)
+
+    def move(self, step: int) -> None:
+        push_multipliers(self.speeds, self.arcs, step)
+        drift(self.multipliers.ravel(), self.speeds.ravel())
 
 
 class PricedCity:
-    """One city's prices, and the multipliers of its tour."""
+    """One city's tables, with its rests and its relaxed tour."""
 
-    def __init__(self, cost: Array, stacks: int, prices: Array) -> None:
+    def __init__(self, cost: Array, stacks: int) -> None:
         size = len(cost)
-        self.cost, self.prices = cost, np.ascontiguousarray(prices, np.uint16)
-        self.paid, self.tops = np.zeros((size, size), np.int64), np.zeros(stacks, np.int64)
-        self.labels, self.settled = np.zeros((2, size, size), np.int32)
-        self.room = np.zeros((size, size), np.int32), np.zeros(size, np.int32)
-        self.multipliers, self.tour = np.zeros((2, size), np.int64), np.zeros((size, 2), np.int64)
-        find_payments(self.prices, self.tops, self.paid)
-        self.solve()
+        self.cost, self.rest = cost, np.zeros_like(cost)
+        self.tables, self.speeds = np.zeros((2, 2, size, size), np.int32)
+        # Between the two-TSP bound's 0 and Lemma 3.1's d/k. The more stacks, the better is the first.
+        self.tables[:] = np.minimum(cost.T // stacks**2, MOST_PRICE)
+        self.room = np.zeros(stacks, np.int64), np.zeros(size, np.int32)
+        self.all_arcs = np.argwhere(off_diagonal(size)).copy()
+        self.tour = Relaxation(size, stacks=1)
+        self.solve(self.all_arcs)
 
-    def solve(self) -> None:
-        find_legs(self.prices, self.labels, self.settled, *self.room)
-        self.legs, self.rest = self.labels >> LOW_BITS, self.cost - self.paid
-        self.tour_bound = relaxed_plan(self.rest, self.multipliers, self.tour)
+    def solve(self, arcs: Array) -> None:
+        """The tour's bound is proved only if these are all arcs, as the others keep their last rests."""
+        find_rests(self.cost, self.tables, arcs, self.rest, *self.room)
+        self.tour.solve(self.rest)
 
-    def move(self, plan: Array, step: int) -> None:
-        move_prices(self.prices, self.tops, self.paid, self.tour, plan, self.labels, self.settled, step)
-        move_multipliers(self.multipliers, self.tour, math.ceil(MULTIPLIER_STEP * step))
-        self.solve()
+    def move(self, plan: Array, step: int, arcs: Array) -> None:
+        push_tables(self.tables, self.speeds, self.tour.arcs, plan, step, *self.room)
+        drift(self.tables.ravel(), self.speeds.ravel())
+        self.tour.move(step)
+        self.solve(arcs)
+
+    def good_arcs(self) -> Array:
+        """Those that come closest to being the cheapest out of their tail, or into their head."""
+        size = len(self.cost)
+        slack = self.rest + self.tour.multipliers[1].astype(np.int64)
+        np.fill_diagonal(slack, 2**40)
+        slack -= slack.min(axis=1, keepdims=True)
+        slack -= slack.min(axis=0)
+        tails, heads = self.all_arcs.T
+        keys = slack[tails, heads] * size + (heads - tails) % size  # or ties might let in most arcs
+        rank = min(GOOD_ARCS * size, len(keys) - 1)
+        return self.all_arcs[keys <= np.partition(keys, rank)[rank]]
 
 
 class Ascent:
-    """Two cities with their prices, and the multipliers of the plan. ``bound()`` is valid whatever all those are."""
+    """Two priced cities and a relaxed plan. Like the tables, the plan has its arcs turned round."""
 
-    def __init__(self, pickup: PricedCity, delivery: PricedCity) -> None:
-        size, stacks = len(pickup.cost), len(pickup.tops)
-        self.pickup, self.delivery = pickup, delivery
-        self.multipliers, self.plan = np.zeros((2, size), np.int64), np.zeros((size - 1 + stacks, 2), np.int64)
+    def __init__(self, costs: Array, stacks: int) -> None:
+        self.pickup, self.delivery = (PricedCity(cost, stacks) for cost in costs)
+        self.plan = Relaxation(costs.shape[1], stacks)
+        self.solve_plan()
+
+    def solve_plan(self) -> None:
+        self.plan.solve(self.pickup.tables[END] + self.delivery.tables[END])
 
     def bound(self) -> int:
-        legs = np.add(self.pickup.legs, self.delivery.legs, dtype=np.int64)
-        return self.pickup.tour_bound + self.delivery.tour_bound + relaxed_plan(legs, self.multipliers, self.plan)
+        return self.pickup.tour.bound + self.delivery.tour.bound + self.plan.bound
 
-    def move(self, step: int, pool: ThreadPoolExecutor | None = None) -> None:
-        """One subgradient step, from what the last ``bound()`` chose."""
-        move_multipliers(self.multipliers, self.plan, math.ceil(MULTIPLIER_STEP * step))
-        if pool:
-            other = pool.submit(self.delivery.move, self.plan, step)
-            self.pickup.move(self.plan, step)
-            other.result()
-        else:
-            self.pickup.move(self.plan, step)
-            self.delivery.move(self.plan, step)
+    def run_round(self, step: int, pool: ThreadPoolExecutor | None = None) -> None:
+        """Take some subgradient steps. After them, ``bound()`` is proved again."""
+        good = self.pickup.good_arcs(), self.delivery.good_arcs()
+        every = self.pickup.all_arcs, self.delivery.all_arcs
+        for pickup_arcs, delivery_arcs in [good] * (STEPS_A_ROUND - 1) + [every]:
+            if pool:
+                other = pool.submit(self.delivery.move, self.plan.arcs, step, delivery_arcs)
+                self.pickup.move(self.plan.arcs, step, pickup_arcs)
+                other.result()
+            else:
+                self.pickup.move(self.plan.arcs, step, pickup_arcs)
+                self.delivery.move(self.plan.arcs, step, delivery_arcs)
+            self.plan.move(step)
+            self.solve_plan()
 
 
 def suits_prices(instance: Instance) -> bool:
-    return instance.goal == "min" and instance.n <= MOST_ORDERS and 4 * (instance.n + 1) ** 3 <= memory_limit()
-
-
-def steps_for(effort: float, instance: Instance) -> int:
-    """As many steps as take about ``effort`` seconds on two cores, but no more than are of use."""
     size, stacks = instance.n + 1, min(instance.stacks, instance.n)
-    seconds_a_step = 5e-5 + 1.3e-9 * size**3 * (1 + stacks / 32)  # measured
-    return int(min(effort / seconds_a_step, max(STEPS_A_VERTEX * size, STEPS_IF_SMALL)))
+    return instance.n <= MOST_ORDERS and stacks * size**3 <= MOST_WORK and BYTES_AN_ARC * size**2 <= memory_limit()
+
+
+def _seconds_a_round(size: int, stacks: int) -> float:
+    """On two cores, as measured."""
+    arcs = size * (size + GOOD_ARCS * STEPS_A_ROUND)
+    return 1e-3 + arcs * (stacks + 1) * (4e-8 + 1.5e-10 * size)
 
 
 def price_bound(solution: Solution, effort: float, time_limit: float | None = None, *, progress: bool = True) -> Number:
-    """A bound on OPT of the solution's instance, or 0 if that does not suit. The solution only sets the scale."""
-    instance, steps, clock = solution.instance, steps_for(effort, solution.instance), Clock(time_limit)
-    if not (suits_prices(instance) and steps and solution.value and clock.left):
-        return 0
-    *costs, scale = instance._costs
-    known: Any = float(solution.value) if costs[0].dtype.kind == "f" else int(solution.value * scale)
-    arc = known / (2 * instance.n + 2)
-    shift = ARC_BITS - math.frexp(arc)[1]
-    stacks = min(instance.stacks, instance.n)
-    # An arc that costs more than a whole solution may as well cost just that much.
-    ascent = Ascent(*(_first_prices(_shifted(cost.clip(max=known), shift), stacks) for cost in costs))
+    """The bound by prices of lesson 16: a lower bound on a minimum, or an upper bound on a maximum.
 
-    def as_value(bound: int) -> Number:
-        cost = max(bound, 0) / Fraction(2) ** shift
-        return unscale(float(cost) if isinstance(known, float) else math.ceil(cost), scale)
+    Parameters
+    ----------
+    solution : Solution
+        Any solution of the instance. It sets the size of the steps, so a good one gives a closer bound.
+    effort : float
+        It fixes the number of steps, which take up to about so many seconds on two cores.
+    time_limit : float, optional
+        It stops after about so many seconds.
+    progress : bool
+        Whether a long run shows its progress.
 
-    best, first_step = as_value(ascent.bound()), FIRST_STEP * math.ldexp(arc, shift) / stacks
+    Returns
+    -------
+    number
+        If the instance is too large, or the effort or the time too small, that is 0, or for a maximum infinity.
+    """
+    require_solution(solution, "price_bound")
+    instance = solution.instance
+    size, stacks = instance.n + 1, min(instance.stacks, instance.n)
+    effort, clock = seconds(effort, "effort"), Clock(time_limit)
+    seconds_a_round = _seconds_a_round(size, stacks)
+    if not suits_prices(instance) or min(effort, clock.left / 3) < seconds_a_round:
+        return 0 if instance.goal == "min" else math.inf
+    useful_steps = USEFUL_STEPS[instance.goal] * max(size, LEAST_VERTICES)
+    rounds = int(min(effort / seconds_a_round, useful_steps / STEPS_A_ROUND))
+
+    units = Units(solution)
+    ascent = Ascent(units.cities, stacks)
+    best, first_step = ascent.bound(), FIRST_STEP * units.arc / stacks
     with status_line("prices", clock, shown=progress) as show, ThreadPoolExecutor(1) as pool:
-        for count in range(steps):
+        for count in range(rounds):
             # If time runs short, the steps shrink to nothing in its last quarter.
-            to_go = min(1 - count / steps, 4 - 4 * clock.elapsed / clock.limit)
-            if to_go <= 0 or best >= solution.value:
+            to_go = min(1 - count / rounds, 4 - 4 * clock.elapsed / clock.limit)
+            if to_go <= 0 or units.value(best) == solution.value:
                 break
-            ascent.move(math.ceil(first_step * to_go * to_go), pool if instance.n >= THREAD_ORDERS else None)
-            best = max(best, as_value(ascent.bound()))
-            show(f"bound {float(best):.6g}, step {count + 1} of {steps}")
-    return best
-
-
-def _shifted(cost: Array, shift: int) -> Array:
-    """``cost`` times 2^shift, rounded down."""
-    if cost.dtype.kind == "f":
-        return np.floor(np.ldexp(cost, shift)).astype(np.int64)
-    return cost << shift if shift >= 0 else cost >> -shift
-
-
-def _first_prices(cost: Array, stacks: int) -> PricedCity:
-    """Midway between the two-TSP bound's prices, 0, and those of Lemma 3.1, d/k."""
-    shares = (cost // (2 * stacks)).clip(max=MOST_PRICE).astype(np.uint16)
-    return PricedCity(np.ascontiguousarray(cost), stacks, np.broadcast_to(shares, (len(cost), *cost.shape)))
+            ascent.run_round(math.ceil(first_step * to_go * to_go), pool if instance.n >= THREAD_ORDERS else None)
+            best = max(best, ascent.bound())
+            show(f"bound {float(units.value(best)):.6g}, round {count + 1} of {rounds}")
+    return units.value(best)

@@ -1,108 +1,119 @@
 """The compiled loops of the bound by prices, for k stacks and size = n + 1 vertices. They share these arrays:
 
-- ``prices``, shape (size, size, size): ``prices[i, u, v]`` is what the leg from i pays for the arc (u, v).
-- ``tops``, shape (k,): the vertices whose legs pay for one arc.
-- ``paid``, shape (size, size): the most that k tops can pay for each arc.
-- ``labels`` and ``settled``, shape (size, size): the legs, as ``find_legs`` writes them.
+- ``tables``, shape (2, size, size): go(w, v) as ``tables[GO, v, w]``, and end(w, v) as ``tables[END, v, w]``. So the
+  loops over the tops w run along a row, in vector instructions. go(w, w) counts as 0, whatever is stored.
 - ``multipliers``, shape (2, size): what each order charges for an arc out of it, and for one into it.
-- ``arcs``, ``plan`` and ``tour``, shape (n + k, 2), with k = 1 for a tour: the tail and the head of each arc.
+- ``speeds``, in the shape of either: by how much each entry is about to move.
+- ``arcs``, shape (any, 2): the tail and the head of each arc.
+
+A *label* has a number in its high bits and vertices in its low ones, so that one maximum or minimum finds both.
 """
 
 import numpy as np
+from numpy import int32  # numba would widen each result, and half as many would fit a vector
 
 from ...problem.distances import Array
 from ...support.compiling import compiled
 
-MOST_PRICE = 2**16 - 1  # with wider prices the legs of 132 orders overflow the cache, and take four times as long
-# A *label* has a length in its high bits and a small number in its low ones, so that one minimum finds both.
-LOW_BITS = 9
-LOW = 2**LOW_BITS - 1
-NEVER = 2**31 - 1
+GO, END = 0, 1
+VERTEX_BITS = 10
+VERTEX = 2**VERTEX_BITS - 1
+MOST_PRICE = 2**19  # so that the label of a difference of two has 32 bits
+NO_TOP = -(2**31)
 INFINITE = 2**62
+KEPT_SPEED = 26  # of 32, from one step to the next; without it the tables oscillate in many stacks
 
 
-@compiled(_nrt=False)
-def find_legs(prices: Array, labels: Array, settled: Array, names: Array, nearest: Array) -> None:
-    """Dijkstra's algorithm from every start i. No path returns to i, or goes on from the depot.
+@compiled(_nrt=False, inline="always")
+def _label(payment: int, top: int) -> int32:
+    return int32(int32(int32(payment) << int32(VERTEX_BITS)) | int32(top))
 
-    ``settled[i]`` gets the vertices by distance. ``labels[i, v]`` gets leg(i, v), and the rank of the vertex before v.
-    ``names[i]`` is room for each vertex's number until it is settled, and ``nearest[i]`` for the one to settle next.
-    Their shapes are (size, size) and (size,). The starts take turns, so that the processor can fetch the prices of
-    several at once. Invariant: once an order other than i is settled from i, its label is final.
+
+@compiled(_nrt=False, inline="always")
+def dearest_tops(tables: Array, u: int, v: int, tops: Array, offers: Array) -> int:
+    """Fill ``tops``, of shape (k,), with the possible tops that pay most for the arc (u, v). Returns what they pay.
+
+    The leg of the first one ends at v. ``offers``, of shape (size,), is room for a label of what each vertex pays if
+    its leg does not, or NO_TOP once it cannot be chosen.
     """
-    size = len(prices)
-    for i in range(size):
-        nearest[i] = i
-        for v in range(size):
-            labels[i, v], names[i, v] = NEVER, v or NEVER
-    for rank in range(size):
-        for i in range(size):
-            if nearest[i] != NEVER:
-                u = nearest[i] & LOW
-                settled[i, rank] = u
-                names[i, u] = NEVER
-                nearest[i] = _scan(np.int32(nearest[i] & ~LOW | rank), prices[i, u], labels[i], names[i])
+    k, size = len(tops), len(offers)
+    before, ending = tables[GO, u], tables[END, v]
+    after = tables[GO, v] if v else ending  # at the depot all legs end
+    tops[:] = u
+    if u == 0:
+        return ending[0] + (k - 1) * after[0]
+
+    # Take u and the k − 1 best offers, and end the leg that gains most by it.
+    for w in range(size):
+        offers[w] = _label(after[w] - before[w], w)
+    offers[u] = offers[v] = NO_TOP
+    paid, last_offer = after[u], 0
+    ender, gain = 0, ending[u] - after[u]
+    for place in range(1, k):
+        best = int32(NO_TOP)
+        for w in range(size):
+            best = max(best, offers[w])
+        top, last_offer = best & VERTEX, int(best >> VERTEX_BITS)
+        tops[place] = top
+        paid += last_offer
+        if top:  # the depot may be the top of several stacks
+            offers[top] = NO_TOP
+        if ending[top] - after[top] > gain:
+            ender, gain = place, ending[top] - after[top]
+
+    # Or else end the leg of a vertex that was not taken, in place of the last one that was.
+    if v and k > 1:
+        best = int32(NO_TOP)
+        for w in range(size):
+            label = _label(ending[w] - before[w], w)
+            best = max(best, int32(NO_TOP) if offers[w] == NO_TOP else label)
+        if (best >> VERTEX_BITS) - last_offer > gain:
+            ender, gain = k - 1, (best >> VERTEX_BITS) - last_offer
+            tops[ender] = best & VERTEX
+    tops[0], tops[ender] = tops[ender], tops[0]
+    return paid + gain
 
 
 @compiled(_nrt=False)
-def _scan(label: np.int32, prices: Array, labels: Array, names: Array) -> np.int32:
-    """Extend a path by each arc. Returns the nearest vertex not yet settled, with its distance. It has no branch.
-
-    The arrays are single rows of those of ``find_legs``, of shape (size,).
-    """
-    nearest = np.int32(NEVER)
-    for v in range(len(labels)):
-        labels[v] = min(labels[v], np.int32(label + (np.int32(prices[v]) << LOW_BITS)))
-        nearest = min(nearest, np.int32(labels[v] & ~LOW | names[v]))
-    return nearest
+def find_rests(cost: Array, tables: Array, arcs: Array, rest: Array, tops: Array, offers: Array) -> None:
+    """Update ``rest`` for the ``arcs``. It has the shape (size, size), like ``cost``."""
+    for i in range(len(arcs)):
+        u, v = arcs[i, 0], arcs[i, 1]
+        rest[u, v] = cost[u, v] - dearest_tops(tables, u, v, tops, offers)
 
 
 @compiled(_nrt=False)
-def dearest_tops(prices: Array, u: int, v: int, tops: Array) -> int:
-    """Fill ``tops`` with those that can pay most for the arc (u, v), and return what they pay.
-
-    The first is u. Each other is the depot, or one of the orders but u and v, and no order twice.
-    Invariant: ``tops[1:]`` is the best choice among the vertices before i, dearest first.
-    """
-    tops[:] = 0
-    tops[0] = u
-    for i in range(1, len(prices) if u and len(tops) > 1 else 0):
-        place = len(tops) - 1
-        if prices[i, u, v] > prices[tops[place], u, v] and i != u and i != v:
-            while place > 1 and prices[i, u, v] > prices[tops[place - 1], u, v]:
-                tops[place] = tops[place - 1]
-                place -= 1
-            tops[place] = i
-    paid = 0
-    for top in tops:
-        paid += prices[top, u, v]
-    return paid
-
-
-@compiled(_nrt=False)
-def find_payments(prices: Array, tops: Array, paid: Array) -> None:
-    """Fill ``paid``, with ``tops`` as room."""
-    for u in range(len(prices)):
-        for v in range(len(prices)):
-            paid[u, v] = dearest_tops(prices, u, v, tops)
-
-
-@compiled(_nrt=False)
-def move_prices(
-    prices: Array, tops: Array, paid: Array, tour: Array, plan: Array, labels: Array, settled: Array, step: int
-) -> None:
-    """Lower the prices that were counted for each arc of ``tour``, and raise those on the legs of ``plan``."""
+def push_tables(tables: Array, speeds: Array, tour: Array, plan: Array, step: int, tops: Array, offers: Array) -> None:
+    """Push the tables so that the ``tour``'s dearest tops pay less, and the arcs (v, w) of the ``plan`` cost more."""
+    for v, w in plan:
+        speeds[END, v, w] += step
     for u, v in tour:
-        dearest_tops(prices, u, v, tops)
-        for top in tops:
-            prices[top, u, v] = max(prices[top, u, v] - step, 0)
-        paid[u, v] = dearest_tops(prices, u, v, tops)
-    for i, v in plan:
-        while v != i:
-            u = settled[i, labels[i, v] & LOW]
-            prices[i, u, v] = min(prices[i, u, v] + step, MOST_PRICE)
-            paid[u, v] = dearest_tops(prices, u, v, tops)
-            v = u
+        dearest_tops(tables, u, v, tops, offers)
+        for place, w in enumerate(tops):
+            table = END if place == 0 or v == 0 else GO
+            speeds[table, v, w] -= step
+            if w != u:
+                speeds[GO, u, w] += step
+
+
+@compiled(_nrt=False)
+def push_multipliers(speeds: Array, arcs: Array, step: int) -> None:
+    """Each follows its order's number of arcs out, or in, less 1."""
+    for v in range(1, speeds.shape[1]):
+        speeds[0, v] -= step
+        speeds[1, v] -= step
+    for u, v in arcs:
+        speeds[0, u] += step if u else 0
+        speeds[1, v] += step if v else 0
+
+
+@compiled(_nrt=False)
+def drift(values: Array, speeds: Array) -> None:
+    """Move each value by its speed, and slow that down. Both arrays are flat."""
+    for i in range(len(values)):
+        moved = int32(values[i] + speeds[i])
+        values[i] = min(max(moved, int32(-MOST_PRICE)), int32(MOST_PRICE))
+        speeds[i] = int32(speeds[i] * (KEPT_SPEED / 32))
 
 
 @compiled()
@@ -110,59 +121,49 @@ def relaxed_plan(cost: Array, multipliers: Array, arcs: Array) -> int:
     """A bound on the cost of any plan with k stacks, none empty. A tour is the case k = 1.
 
     It fills the n + k ``arcs`` with a cheapest forest of n − k arcs on the orders, and the k cheapest arcs out of and
-    into the depot. ``cost`` has shape (size, size), and the ``multipliers`` are added to it.
-
-    Invariant of Prim's loop: for each order v outside the tree, ``weight[v]`` is the cost of its cheapest arc to or
-    from the tree, which runs from ``tail[v]`` to ``head[v]``. All three have shape (size,).
+    into the depot. ``cost`` has shape (size, size). The ``multipliers`` are added to it, and the depot's must be 0.
     """
     n = len(cost) - 1
     k = len(arcs) - n
     leave, enter = multipliers[0], multipliers[1]
-    # Prim's algorithm. Each order v but the first gets the arc that joins it to the tree, in its cheaper direction.
-    weight, tail, head = np.full(n + 1, INFINITE), np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
-    outside, u = np.full(n + 1, True), 1
-    while u:
-        outside[u], nearest = False, 0
-        for v in range(2, n + 1):
-            if outside[v]:
-                for a, b in (u, v), (v, u):
-                    if cost[a, b] + leave[a] + enter[b] < weight[v]:
-                        weight[v], tail[v], head[v] = cost[a, b] + leave[a] + enter[b], a, b
-                if weight[v] < weight[nearest]:
-                    nearest = v
-        u = nearest
-    # A cheapest forest is a cheapest tree less its k − 1 dearest arcs.
-    firsts, lasts = cost[0] + enter, cost[:, 0] + leave
-    firsts[0] = lasts[0] = INFINITE
-    for place in range(n - k):
-        v = _take_least(weight)
-        arcs[place] = tail[v], head[v]
+    tree = _cheapest_tree(cost, leave, enter)
+    for kept in range(n - 1, n - k, -1):  # a cheapest forest is a cheapest tree less its k − 1 dearest arcs
+        tree[tree[:kept].argmax()] = tree[kept - 1]
+    for i in range(n - k):
+        arcs[i] = tree[i] >> VERTEX_BITS & VERTEX, tree[i] & VERTEX
+    firsts, lasts = np.full(n + 1, INFINITE), np.full(n + 1, INFINITE)
+    for v in range(1, n + 1):
+        firsts[v], lasts[v] = cost[0, v] + enter[v], cost[v, 0] + leave[v]
     for stack in range(k):
-        arcs[n - k + stack] = 0, _take_least(firsts)
-        arcs[n + stack] = _take_least(lasts), 0
-    bound = 0
-    for a, b in arcs:
-        bound += cost[a, b] + (leave[a] if a else 0) + (enter[b] if b else 0)
-    return bound - leave[1:].sum() - enter[1:].sum()
-
-
-@compiled(_nrt=False)
-def _take_least(values: Array) -> int:
-    """The index of the least of ``values``, of shape (size,). That entry becomes INFINITE."""
-    least = 0
-    for v in range(len(values)):
-        if values[v] < values[least]:
-            least = v
-    values[least] = INFINITE
-    return least
-
-
-@compiled(_nrt=False)
-def move_multipliers(multipliers: Array, arcs: Array, step: int) -> None:
-    """Each follows its order's number of arcs out, or in, less 1. The depot's are never read."""
-    for v in range(multipliers.shape[1]):
-        multipliers[0, v] -= step
-        multipliers[1, v] -= step
+        first, last = firsts.argmin(), lasts.argmin()
+        arcs[n - k + stack], arcs[n + stack] = (0, first), (last, 0)
+        firsts[first] = lasts[last] = INFINITE
+    bound = -multipliers.sum()
     for u, v in arcs:
-        multipliers[0, u] += step
-        multipliers[1, v] += step
+        bound += cost[u, v] + leave[u] + enter[v]
+    return bound
+
+
+@compiled()
+def _cheapest_tree(cost: Array, leave: Array, enter: Array) -> Array:
+    """Prim's algorithm on the orders, with each pair in its cheaper direction. Returns labels of cost, tail and head.
+
+    Invariant: the first ``left`` entries of ``outside`` are the orders not yet in the tree. Those of ``labels`` are
+    their cheapest arcs to or from it, and the later ones are the arcs of the tree. Both have the shape (n − 1,).
+    """
+    outside = np.arange(2, len(cost)).astype(np.uint32)  # unsigned indices spare a test for negative ones
+    labels = np.full(len(outside), INFINITE)
+    u = np.uint32(1)
+    for left in range(len(outside), 0, -1):
+        nearest, least = 0, INFINITE
+        for i in range(left):
+            v = outside[i]
+            there = (cost[u, v] + leave[u] + enter[v]) << 2 * VERTEX_BITS | u << VERTEX_BITS | v
+            back = (cost[v, u] + leave[v] + enter[u]) << 2 * VERTEX_BITS | v << VERTEX_BITS | u
+            labels[i] = min(labels[i], there, back)
+            if labels[i] < least:
+                nearest, least = i, labels[i]
+        u = outside[nearest]
+        outside[nearest], labels[nearest] = outside[left - 1], labels[left - 1]
+        labels[left - 1] = least
+    return labels

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import pairwise, permutations, product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -94,7 +94,7 @@ def lower_bounds(table: Any) -> Figure:
 
 @checker
 def most_paid(function: Function) -> str:
-    """Exercise 16.2: ``function(prices, u, v, k)`` returns the most that k tops can pay for the arc (u, v)."""
+    """Exercise 16.2: ``function(prices, u, v, k)`` returns the most that k tops can pay for an arc to an order."""
 
     def judge(tops: list[int], paid: int, got: Any) -> None:
         require(got == paid, f"the dearest possible tops are {tops}, and they pay {paid}")
@@ -102,11 +102,12 @@ def most_paid(function: Function) -> str:
     rng = np.random.default_rng(0)
     for size, _ in product((4, 6), range(5)):
         prices = rng.permutation(20)[:size]
-        on_every_arc = np.tile(prices[:, None, None], (size, size)).astype(np.uint16)
-        for k, (u, v) in product(range(1, size), permutations(range(size), 2)):
-            tops = np.zeros(k, np.int64)
-            paid = dearest_tops(on_every_arc, u, v, tops)
-            attempt(function, (prices.tolist(), u, v, k), partial(judge, tops.tolist(), paid))
+        for k, u, v in product(range(1, size), range(size), range(1, size)):
+            if u != v:
+                tables, tops = np.zeros((2, size, size), np.int32), np.zeros(k, np.int64)
+                tables[:, v] = prices
+                paid = dearest_tops(tables, u, v, tops, np.zeros(size, np.int32))
+                attempt(function, (prices.tolist(), u, v, k), partial(judge, sorted(tops.tolist()), paid))
     return "it counts the dearest possible tops on every arc"
 
 
