@@ -2,21 +2,30 @@ PYTHON ?= python3
 CONDA ?= micromamba
 BIN := .venv/bin
 WITH_SLOW := -m "not browser and not install"
+# pip would compile every module of every library. Python compiles those that are imported, and keeps them.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile -c constraints.txt
+# The dependencies in pyproject.toml less JupyterLab and those of the site, and the kernel that JupyterLab would bring.
+CORE := charset-normalizer filelock ipykernel ipywidgets joblib matplotlib networkx numba numpy pandas papermill \
+	pillow pyyaml rustworkx scipy tqdm
 
-.PHONY: setup figures site test lab lint test-slow test-browser test-wheel test-install test-oldest test-conda benchmark
+.PHONY: setup figures paper site test lab lint test-slow test-browser test-wheel test-install test-oldest test-conda benchmark
 
 figures: .venv/compiled
 	$(BIN)/dtspms reproduce
 
-setup: .venv/compiled
+# These four lessons have the paper's twelve figures and its two families.
+paper: .venv/compiled
+	$(BIN)/dtspms reproduce 2 3 7 8
 
-site: .venv/compiled
+setup: .venv/installed .venv/compiled
+
+site: setup
 	$(BIN)/dtspms reproduce --html
 
-test: .venv/compiled
+test: setup
 	$(BIN)/pytest -n 2 --dist worksteal
 
-lab: .venv/compiled
+lab: setup
 	$(BIN)/jupyter lab notebooks/01-start-here.ipynb --ServerApp.root_dir=.
 
 lint: .venv/installed
@@ -24,10 +33,10 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-slow: .venv/compiled
+test-slow: setup
 	$(BIN)/pytest -m slow -n 2 --dist worksteal
 
-test-browser: .venv/compiled
+test-browser: setup
 	$(BIN)/pytest -m browser -n 2 --dist loadfile tests/test_widgets_in_a_browser.py tests/course/test_site_in_a_browser.py
 
 test-wheel: .venv/installed
@@ -52,15 +61,20 @@ test-conda:
 	$(IN_CONDA) pytest $(WITH_SLOW) -n 2 --dist worksteal
 
 benchmark: .venv/installed
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[benchmark]"
+	$(INSTALL) -e ".[benchmark]"
 	$(BIN)/python benchmarks/run.py
 
-.venv/compiled: .venv/installed $(wildcard $(addprefix dtspms/,problem/*.py solvers/*.py solvers/*/*.py support/*.py tsp/*.py))
+.venv/compiled: .venv/core $(wildcard $(addprefix dtspms/,problem/*.py solvers/*.py solvers/*/*.py support/*.py tsp/*.py))
 	$(BIN)/dtspms compile
 	touch $@
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/installed: .venv/core
+	$(INSTALL) -e ".[dev]"
+	touch $@
+
+.venv/core: pyproject.toml constraints.txt
 	$(PYTHON) -c "import sys; sys.exit(None if sys.version_info >= (3, 11) else 'dtspms needs Python 3.11 or later')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(INSTALL) --no-warn-conflicts $(CORE)
+	$(INSTALL) --no-deps -e .
 	touch $@

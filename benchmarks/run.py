@@ -29,14 +29,16 @@ import pandas as pd
 import public_ratios
 
 import dtspms
-from dtspms import families, generate
-from dtspms.course import kernel, reproduce
+from dtspms import cli, families, generate
+from dtspms.course import reproduce, side_by_side
 from dtspms.measure.exact_worst_cases import MOST_ORDERS
 from dtspms.support.atomic import write_atomically
+from dtspms.teaching import price_bound
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
 PROOFS = Path(__file__).parents[1] / "scratch" / "proofs"
 CLASS_INSTANCES = 40
+SEARCH_SEEDS = 5
 UNROUNDED = partial(generate.euclidean, rounded=False)
 
 
@@ -117,13 +119,24 @@ def intervals() -> None:
 
 def prices() -> None:
     for orders, stacks in product((66, 132), (2, 3)):
-        for effort in 0, 20:
-            options = {"effort": effort, "time_limit": None, "progress": False}
-            runs = [timed(dtspms.extremes, instance, **options) for _, instance, _ in public(orders, stacks)]
-            widths = [known.opt.high / known.opt.low - 1 for known, _ in runs]
-            spread = f"{mean(widths):.1%} on average, from {min(widths):.1%} to {max(widths):.1%}"
-            seconds = mean(seconds for _, seconds in runs)
-            print(f"{orders} orders, {stacks} stacks, effort {effort}: width {spread}, in {seconds:.1f} s")
+        options = {"effort": public_ratios.EFFORT, "time_limit": None, "progress": False}
+        runs = [timed(dtspms.extremes, instance, **options) for _, instance, _ in public(orders, stacks)]
+        print(f"{orders} orders, {stacks} stacks: {mean(seconds for _, seconds in runs):.1f} s")
+        for name in "opt", "wor":
+            widths = [getattr(known, name).high / getattr(known, name).low - 1 for known, _ in runs]
+            print(f"  {name}: width {mean(widths):.1%} on average, from {min(widths):.1%} to {max(widths):.1%}")
+
+
+def large() -> None:
+    """The default search, and the bound by prices, on one generated map of each size."""
+    for orders, stacks in product((132, 330, 500, 1000), (2, 3)):
+        started = time.process_time()
+        found, seconds = timed(dtspms.solve, generate.euclidean(orders, stacks=stacks), "search", progress=False)
+        cpu = time.process_time() - started
+        print(f"{orders} orders, {stacks} stacks: {found.value} in {seconds:.1f} s, and {cpu:.1f} s of CPU")
+        if orders >= 500 and stacks == 2:
+            bound, seconds = timed(price_bound, found, public_ratios.EFFORT, progress=False)
+            print(f"  the bound by prices leaves a width of {found.value / bound - 1:.0%}, in {seconds:.0f} s")
 
 
 def proofs() -> None:
@@ -187,14 +200,16 @@ def _cells(solution: dtspms.Solution) -> list[str]:
 
 def search() -> None:
     better = []
-    for size, limit in (33, 5), (66, 10), (66, 40), (132, 60):
-        gaps = []
-        for name, instance, known in public(size):
-            solution = dtspms.solve(instance, "search", time_limit=limit, progress=False)
-            gaps.append(100 * (solution.value / known - 1))
+    for size, limit in (33, 5), (66, 10), (132, 15):
+        gaps = np.zeros((SEARCH_SEEDS, 10))
+        for seed, (place, (name, instance, known)) in product(range(SEARCH_SEEDS), enumerate(public(size))):
+            solution = dtspms.solve(instance, "search", seed=seed, time_limit=limit, progress=False)
+            gaps[seed, place] = 100 * (solution.value / known - 1)
             if solution.value < known:
                 better.append([name, size, known, solution.value, *_cells(solution)])
-        print(f"{size} orders in {limit} s: mean gap {mean(gaps):+.2f}%:", *(f"{gap:+.2f}" for gap in gaps))
+        print(f"{size} orders in {limit} s: mean gap {gaps.mean():+.2f}%; by seed", gaps.mean(axis=1).round(2))
+        counts = f"{(gaps < 0).sum()} better, {(gaps == 0).sum()} equal, {(gaps > 0).sum()} worse"
+        print(f"  runs from {gaps.min():+.2f}% to {gaps.max():+.2f}%: {counts}")
     _keep(better)
 
 
@@ -259,16 +274,16 @@ def double_covers() -> None:
 
 
 def site() -> None:
-    """All of `reproduce --html` but the lessons themselves: the preparation, Sphinx, and the writing of every file."""
+    """`reproduce --html` as it runs by default: the notebooks, and then Sphinx and the writing of every file."""
     in_lessons = []
 
-    def execute(*arguments: Any) -> Any:
-        executed, seconds = timed(kernel.execute, *arguments)
+    def run_all(*arguments: Any) -> Any:
+        executed, seconds = timed(side_by_side.run_all, *arguments)
         in_lessons.append(seconds)
         return executed
 
-    with tempfile.TemporaryDirectory() as folder, patch.object(reproduce, "execute", execute):
-        _, seconds = timed(reproduce.reproduce, [], {}, out=Path(folder), html=True)
+    with tempfile.TemporaryDirectory() as folder, patch.object(reproduce, "run_all", run_all):
+        _, seconds = timed(cli.main, ["reproduce", "--html", "--out", folder])
         size = sum(path.stat().st_size for path in Path(folder, "html").rglob("*") if path.is_file())
     print(f"lessons {sum(in_lessons):.0f} s; the site {seconds - sum(in_lessons):.1f} s more, {size / 1e6:.0f} MB")
 
@@ -325,7 +340,7 @@ def worst_search() -> None:
 
 
 if __name__ == "__main__":
-    on_generated = apx, compilation, classes, dapx, double_covers, roads, site, worst_cases, worst_search
+    on_generated = apx, compilation, classes, dapx, double_covers, large, roads, site, worst_cases, worst_search
     on_public = cp_sat, reach, intervals, prices, search, proofs, ratios
     parts = {part.__name__: part for part in (*on_generated, *on_public)}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -19,6 +19,7 @@ from .files.options import MatrixForm, Options
 from .files.sources import read_with_account
 from .files.store import solution_fields
 from .measure.methods import METHODS, MethodName, solve
+from .problem.limits import memory_limit, whole_number
 from .problem.solution import Solution
 from .solvers.exact import fits_in_memory, quick_bound
 from .solvers.precompile import compile_loops
@@ -27,6 +28,7 @@ from .support.json_text import to_json
 
 EXACT_BY_DEFAULT = 18
 BOUND_SECONDS = 10
+NOTEBOOK_BYTES = 2**30  # the largest lesson with its workers, as measured on two cores
 
 
 class _Parser(argparse.ArgumentParser):
@@ -90,6 +92,7 @@ def _parser() -> _Parser:
     add("-y", action="append", default=[], metavar="YAML", help="parameters in YAML, such as '{k: 2, c: 5}'")
     add("--quick", action="store_true", help="small parameters, for a trial")
     add("--out", type=_path, metavar="DIR", help="default: here, scratch/ with parameters, scratch/quick/ with --quick")
+    add("--jobs", type=int, metavar="N", help="notebooks at once; default: one a core, within the memory limit")
     add("--html", action="store_true", help="also write a site to html/: the lessons, the manual and the gallery")
     add("--no-solutions", action="store_true", help="with --html: leave out the worked answers")
 
@@ -203,10 +206,20 @@ def _reproduce(arguments: Any) -> None:
     for source, document in documents.items():
         values |= {name: value for name, value in from_yaml(document, source).items() if name not in typed}
     options["values"] = values | dict(arguments.r)
+    options["at_once"] = _notebooks_at_once(arguments.jobs)
     out = reproduce(arguments.notebooks, typed, **options, solutions=not arguments.no_solutions)
     print(f"Wrote figures and tables under {out}")
     if arguments.html:
         print(f"The site starts at {out / 'html' / 'index.html'}")
+
+
+def _notebooks_at_once(jobs: int | None) -> int:
+    from joblib import cpu_count
+
+    if jobs not in (None, -1):
+        return whole_number(jobs, "--jobs")
+    fitting = int(memory_limit() // NOTEBOOK_BYTES)
+    return max(min(cpu_count(), fitting), 1)
 
 
 def _init(arguments: Any) -> None:

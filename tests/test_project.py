@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from fnmatch import fnmatch
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -123,3 +124,19 @@ def test_jupyterlab_runs_no_widget_beside_a_cell():
     """From 4.4 to 4.6 it does so by default, and matplotlib can then save a blank figure."""
     (settings,) = Path(sys.prefix, "share/jupyter/lab/schemas").rglob("kernels-settings.json")
     assert json.loads(settings.read_text())["properties"]["commsOverSubshells"]["default"] == "disabled"
+
+
+def test_make_figures_installs_every_dependency_but_the_lab_and_the_site(root):
+    declared = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    core = re.search(r"^CORE := (.*)", (root / "Makefile").read_text().replace("\\\n", ""), re.MULTILINE)[1].split()
+    names = {each.partition(">=")[0] for each in declared}
+    assert set(core) - names == {"ipykernel"}
+    assert {name for name in names - set(core) if "sphinx" not in name} == {"jupyterlab", "latex2mathml", "myst-nb"}
+
+
+def test_make_paper_draws_all_twelve_figures(root):
+    numbers = re.search(r"^paper:.*\n.* reproduce (.*)", (root / "Makefile").read_text(), re.MULTILINE)[1].split()
+    lessons = [next(root.glob(f"notebooks/{number.zfill(2)}-*.ipynb")) for number in numbers]
+    results = {name for path in lessons for name in json.loads(path.read_bytes())["metadata"]["dtspms"]["results"]}
+    for number in range(1, 13):
+        assert any(fnmatch(f"figures/figure-{number:02}.pdf", pattern) for pattern in results)

@@ -5,7 +5,7 @@ Nothing here knows the paper's completions: it searches every tour that a plan a
 
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import chain, product, zip_longest
+from itertools import product, zip_longest
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..problem.instance import Instance
 from ..problem.plans import find_plan
 from ..problem.solution import climbs
 from ..problem.vertices import Tour, reverse
-from ..tsp.matchings import Matching, cycles_of, normalised
+from ..tsp.matchings import Matching, normalised
 
 Shape = tuple[Component, ...]
 
@@ -79,10 +79,20 @@ def tours_containing(lanes: Lanes, matching: Matching, stacks: int = 2) -> Itera
 
 
 def hamiltonian_cycle(edges: Sequence[Edge], size: int) -> Tour | None:
-    if sorted(chain(*edges)) != sorted(2 * [*range(size)]):
-        return None
-    cycle, *others = cycles_of(edges)
-    return None if others else tuple(cycle)
+    """The tour that the edges form, if they do. It stops at the first fault, as the ledger tries most of a million."""
+    neighbours: list[list[int]] = [[] for _ in range(size)]
+    for u, v in edges:
+        neighbours[u].append(v)
+        neighbours[v].append(u)
+    tour = [0]
+    for _ in range(size):
+        here = tour[-1]
+        if len(neighbours[here]) != 2 or (here == 0 and len(tour) > 1):
+            return None
+        first, second = neighbours[here]
+        came_from_first = len(tour) > 1 and first == tour[-2]
+        tour.append(second if came_from_first else first)
+    return tuple(tour[:-1])
 
 
 def merged(first: Sequence[Edge], second: Sequence[Edge], size: int, shortcut: tuple[int, Edge] | None) -> Tour | None:

@@ -1,5 +1,6 @@
 """Running one notebook through papermill, in a kernel of this very Python."""
 
+import asyncio
 import json
 import logging
 import os
@@ -8,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event, Thread
 from typing import Any
 
 from ..support.atomic import write_atomically
@@ -36,10 +38,20 @@ def own_kernel(folder: Path) -> Iterator[None]:
         os.environ["JUPYTER_PATH"] = before
 
 
-def _kernel_manager_class() -> type:
+def _kernel_manager_class(stop: Event) -> type:
     from jupyter_client import AsyncKernelManager
 
     class Manager(AsyncKernelManager):
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**options)
+            Thread(target=self.kill_once_stopped, daemon=True).start()
+
+        def kill_once_stopped(self) -> None:
+            """Ctrl-C reaches neither the kernel nor papermill's thread. This ends both, and the kernel's workers."""
+            stop.wait()
+            if self.provisioner and self.has_kernel:
+                asyncio.run(self.provisioner.kill())
+
         async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:  # type: ignore[override]
             """Shut down without the usual interrupt first.
 
@@ -51,19 +63,19 @@ def _kernel_manager_class() -> type:
     return Manager
 
 
-def execute(notebook: Path, parameters: dict[str, Any], folder: Path, label: str) -> Any:
+def execute(notebook: Path, parameters: dict[str, Any], folder: Path, stop: Event) -> Any:
+    """The executed notebook, which is also written to ``folder``. Once ``stop`` is set, it fails."""
     import nbformat
     import papermill
     from nbclient.exceptions import DeadKernelError
 
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # each failure is raised below
     result = folder / notebook.name
-    bar = {"desc": label, "leave": False, "unit": "cell"} if sys.stderr.isatty() else False
     # Papermill takes its paths for templates.
     source, target = (str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, result))
-    kernel: Any = {"kernel_name": KERNEL, "language": "python", "kernel_manager_class": _kernel_manager_class()}
+    kernel: Any = {"kernel_name": KERNEL, "language": "python", "kernel_manager_class": _kernel_manager_class(stop)}
     try:
-        executed = papermill.execute_notebook(source, target, parameters, progress_bar=bar, **kernel)
+        executed = papermill.execute_notebook(source, target, parameters, progress_bar=False, **kernel)
     except papermill.PapermillExecutionError as error:
         # Papermill reports the last error even if its cell may fail, and adds cells that point to it.
         executed = nbformat.read(result, 4)

@@ -1,12 +1,13 @@
 """The command ``reproduce``, which runs lessons and publishes what they write."""
 
+import glob
 import shutil
 import tempfile
-import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from ..support.atomic import LOCK
@@ -27,6 +28,7 @@ from .notebooks import (
 )
 from .outputs import RECORD, SITE, publish, publish_with_site, require_room
 from .parameters import like, require_no_decimal_comma
+from .side_by_side import run_all
 from .site.build import Site
 from .site.gallery import write_gallery
 
@@ -41,10 +43,12 @@ def reproduce(
     html: bool = False,
     solutions: bool = True,
     values: Mapping[str, Any] | None = None,
+    at_once: int = 1,
 ) -> Path:
     """Run notebooks and return the folder written to. Nothing there changes unless all of them succeed.
 
     ``overrides`` are parameters as typed after ``-p``. ``values`` are parameters that need no reading, as from YAML.
+    Up to ``at_once`` of our notebooks run side by side.
     """
     root = working_folder()
     course = root if any(map(is_lesson, root.glob("notebooks/*.ipynb"))) else shipped_course()
@@ -72,18 +76,34 @@ def reproduce(
     site = Site(course, whole_course, notebooks, out / SITE, solutions=solutions) if html else None
     with tempfile.TemporaryDirectory() as temporary, own_kernel(Path(temporary)), _staging(out) as staged:
         sources = {each: site.runnable(each, Path(temporary, "homework")) if site else each for each in notebooks}
-        for number, notebook in enumerate(notebooks, 1):
-            started, label = time.monotonic(), f"[{number}/{len(notebooks)}] {notebook.stem}"
+
+        def run(notebook: Path, stop: Event) -> Any:
             folder = {"out": str(staged)} if notebook in staging else {}
-            executed = execute(sources[notebook], settings[notebook] | folder, Path(temporary), label)
+            return execute(sources[notebook], settings[notebook] | folder, Path(tempfile.mkdtemp(dir=temporary)), stop)
+
+        seconds = {notebook: _usual_seconds(notebook, settings[notebook], whole_course) for notebook in notebooks}
+        for notebook, executed in run_all(run, seconds, at_once).items():
             if site:
                 site.add(notebook, executed, _notice(settings[notebook], quick=quick) if altered else "")
-            print(f"{label}: {time.monotonic() - started:.0f} s", flush=True)
         _publish(staged, out, site)
     write_gallery(out)
     if site and not solutions:
         report_removed(site.answers_removed.total())
     return out
+
+
+def _usual_seconds(notebook: Path, settings: Mapping[str, Any], whole_course: list[Path]) -> float | None:
+    """About how long one of our notebooks takes, or None for one that must run alone.
+
+    A user's own may read what an earlier one wrote, or write the same file. And an experiment with other parameters
+    may measure or limit times, which shared cores would falsify.
+    """
+    may_use_a_clock = notebook.parent.match(EXPERIMENTS) and (settings or defaults(notebook).get("timed"))
+    if notebook not in whole_course or may_use_a_clock:
+        return None
+    for ours in shipped_course().glob(f"notebooks/**/{glob.escape(notebook.name)}"):
+        return read(ours).metadata.get("dtspms", {}).get("seconds")
+    return None
 
 
 def _results_of(notebook: Path, course: Path) -> list[str]:

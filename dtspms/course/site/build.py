@@ -11,6 +11,7 @@ import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -46,6 +47,8 @@ class Site:
     def __init__(
         self, course: Path, lessons: Sequence[Path], running: Sequence[Path], folder: Path, *, solutions: bool
     ) -> None:
+        if not find_spec("myst_nb"):  # `make figures` leaves it out
+            raise ValueError("--html needs Sphinx and myst-nb: run make site, or install dtspms with its dependencies")
         self.course, self.folder, self.solutions = course, folder, solutions
         self.lessons = {lesson.stem: lesson for lesson in lessons}
         self.experiments = {path.stem for path in lessons if path.parent.match(EXPERIMENTS)}
