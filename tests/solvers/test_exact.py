@@ -102,6 +102,7 @@ def test_the_bound_is_never_weaker_than_the_two_tsps(monkeypatch, orders, limit,
     """The far depot makes the tree's costs coarse. The methods get no work done, as when the time is short."""
     monkeypatch.setattr("dtspms.solvers.tree.rounds.Tree.close_gap", lambda *_: None)
     monkeypatch.setattr("dtspms.solvers.exact.search", lambda instance, **_: dtspms.solve(instance, "random"))
+    monkeypatch.setattr("dtspms.solvers.exact.suits_prices", lambda _: False)
     instance = far_depot(orders, stacks=3, goal=goal)
     assert dtspms.solve(instance, time_limit=limit).bound == pytest.approx(two_tsps(instance), rel=1e-9)
 
