@@ -200,7 +200,7 @@ def _cells(solution: dtspms.Solution) -> list[str]:
 
 def search() -> None:
     better = []
-    for size, limit in (33, 5), (66, 10), (132, 15):
+    for size, limit in (33, 2), (66, 5), (132, 10):
         gaps = np.zeros((SEARCH_SEEDS, 10))
         for seed, (place, (name, instance, known)) in product(range(SEARCH_SEEDS), enumerate(public(size))):
             solution = dtspms.solve(instance, "search", seed=seed, time_limit=limit, progress=False)

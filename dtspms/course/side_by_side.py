@@ -20,7 +20,7 @@ def run_all(run: Run, seconds: Mapping[Path, float | None], at_once: int) -> dic
 
     After a failure no more are started, but those under way may finish, so that their results can be kept.
     """
-    waiting = _in_order(seconds)
+    waiting = _longest_first(seconds) if at_once > 1 else list(seconds)
     running: dict[Future[Any], tuple[Path, float]] = {}
     results: dict[Path, Any] = {}
     failures: list[BaseException] = []
@@ -55,7 +55,7 @@ def run_all(run: Run, seconds: Mapping[Path, float | None], at_once: int) -> dic
     return {notebook: results[notebook] for notebook in seconds}
 
 
-def _in_order(seconds: Mapping[Path, float | None]) -> list[Path]:
+def _longest_first(seconds: Mapping[Path, float | None]) -> list[Path]:
     """Between two that run alone, the longest go first, so that no core waits long for the last."""
     ordered: list[Path] = []
     for _, stretch in groupby(seconds, key=lambda notebook: seconds[notebook] is None):

@@ -165,7 +165,7 @@ def test_the_findings_on_more_stacks(results):
     assert excess[2] < excess[1] / 2
 
 
-@pytest.mark.parametrize(("stacks", "search_is_within"), [(2, 1.22), (3, 1.34)])
+@pytest.mark.parametrize(("stacks", "search_is_within"), [(2, 1.15), (3, 1.28)])
 def test_the_search_gains_more_on_larger_public_instances(results, stacks, search_is_within):
     table = results("benchmark-ratios").query(f"stacks == {stacks}")
     values = table.pivot_table("value", ["orders", "instance"], "method")
@@ -174,7 +174,8 @@ def test_the_search_gains_more_on_larger_public_instances(results, stacks, searc
     assert gain[132] == pytest.approx(2, abs=0.15)
     ends = table.groupby(["method", "orders"])[["standard_low", "standard_high"]].median()
     low, high = ends.loc["dapx"].standard_low, ends.loc["dapx"].standard_high
-    assert high[33] < low[66] < low[132] < high[66]
+    assert high[33] < low[66] < low[132]
+    assert (high[66] < low[132]) == (stacks == 2)
     assert ends.loc["dapx + search"].standard_high[132] < search_is_within
 
 

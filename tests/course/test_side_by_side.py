@@ -18,11 +18,18 @@ from dtspms.course.side_by_side import run_all
 A, B, C, D, MINE = map(Path, ["a", "b", "c", "d", "mine"])
 
 
-def test_the_longest_start_first_and_the_results_keep_their_order():
-    started = []
-    results = run_all(lambda notebook, _: started.append(notebook) or notebook.name, {A: 1, B: 3, C: 2}, 1)
-    assert started == [B, C, A]
-    assert list(results.items()) == [(A, "a"), (B, "b"), (C, "c")]
+@pytest.mark.parametrize(("at_once", "first"), [(1, {A, B}), (2, {B, C})])
+def test_side_by_side_the_longest_start_first_and_the_results_keep_their_order(at_once, first):
+    started, together = [], threading.Barrier(at_once, timeout=30)
+
+    def run(notebook, _):
+        started.append(notebook)
+        together.wait()
+        return notebook.name
+
+    results = run_all(run, {A: 1, B: 3, C: 2, D: 1}, at_once)
+    assert set(started[:2]) == first
+    assert list(results.items()) == [(A, "a"), (B, "b"), (C, "c"), (D, "d")]
 
 
 def test_ours_run_together_and_a_notebook_of_the_user_alone_in_its_place():
