@@ -275,7 +275,8 @@ def test_exact_with_a_time_limit_keeps_the_better_bound(monkeypatch, goal, order
 def test_the_command_line_reports_it(tmp_path, capsys):
     dtspms.save(instance := generate.euclidean(30), tmp_path / "instance.json")
     assert main(["solve", str(tmp_path / "instance.json"), "--method", "apx"]) == 0
-    assert int(capsys.readouterr().out.split("OPT >= ")[1]) > 1.05 * two_tsp_bound(instance)
+    bound = int(capsys.readouterr().out.split("OPT >= ")[1])
+    assert 1.05 * two_tsp_bound(instance) < bound <= dtspms.solve(instance, "search", iterations=3000).value
 
 
 def test_it_shows_progress_and_an_interrupt_leaves_no_thread(monkeypatch, capsys):
